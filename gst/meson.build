@@ -1,0 +1,4 @@
+subdir('common')
+subdir('kernels')
+subdir('filters')
+subdir('source')

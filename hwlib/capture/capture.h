@@ -1,0 +1,46 @@
+/* Pixel transport: the receiver on the chip's data port. It never blocks; the device waits. */
+#pragma once
+
+#include <imager/format.h>
+
+/* What the driver has told the chip to send. */
+typedef struct {
+  int width; /* samples a row, dummy pixels included */
+  int height; /* rows a buffer */
+  int bits;
+  ImagerColor color; /* mono or Bayer: it picks the V4L2 format */
+  gint64 period_ns; /* between buffers */
+} ImagerCaptureFormat;
+
+typedef struct ImagerCaptureBuffer ImagerCaptureBuffer;
+
+struct ImagerCaptureBuffer {
+  guint8 *data; /* native-endian samples, which the holder may overwrite */
+  gsize stride;
+  int sample_bytes; /* 1 or 2 */
+  int shift; /* a sample is the code shifted left by this */
+  guint64 sequence; /* from 0 at each start; a gap means lost buffers */
+  gint64 end_ns; /* when the last row arrived, by the board's clock */
+  gboolean broken; /* the receiver saw an error, or another size than it was told */
+  gboolean scarce; /* the receiver is short of buffers: copy this one, do not keep it */
+  /* From any thread, and also after the capture has been stopped or freed. */
+  void (*release) (ImagerCaptureBuffer *buffer);
+};
+
+/* What to wait for before trying again. */
+typedef struct {
+  int fd; /* to poll for input, or -1 */
+  gint64 delay_us; /* real time, or -1 for as long as it takes */
+} ImagerCaptureWait;
+
+typedef struct ImagerCapture ImagerCapture;
+
+struct ImagerCapture {
+  /* The first buffer is a frame that the chip begins after this call. */
+  gboolean (*start) (ImagerCapture *capture, const ImagerCaptureFormat *format, GError **error);
+  /* TRUE with a buffer, or TRUE with NULL and `wait` (which comes as { -1, -1 }) filled in. */
+  gboolean (*try_next) (ImagerCapture *capture, ImagerCaptureBuffer **buffer,
+      ImagerCaptureWait *wait, GError **error);
+  void (*stop) (ImagerCapture *capture);
+  void (*free) (ImagerCapture *capture);
+};

@@ -1,0 +1,37 @@
+/* An emulated board. Its chip model sees only bus transfers and pin levels.
+ *
+ * Time on it is virtual, so that a seed always gives the same frames. It advances with each bus
+ * transfer, with each sleep, and to the end of a frame when the capture hands that frame out.
+ * A live board holds each frame back until the wall clock has caught up. */
+#pragma once
+
+#include "core/board.h"
+
+typedef struct {
+  /* Fixed when the board is made. */
+  double mclk_hz;
+  guint address; /* the I2C address that the host talks to */
+  guint32 seed;
+  guint defects;
+  gboolean live;
+
+  /* Changed by imager_emulator_update (), from the next frame. */
+  const char *scene; /* a built-in name or a picture file; NULL or empty for the default */
+  double light;
+  gboolean noise; /* shot and read noise, fixed pattern and PRNU */
+  double temperature_c;
+} ImagerEmulatorSettings;
+
+ImagerBoard *imager_emulator_new (
+    const char *chip_name, const ImagerEmulatorSettings *settings, GError **error);
+
+/* On failure the earlier settings stay. */
+gboolean imager_emulator_update (
+    ImagerBoard *board, const ImagerEmulatorSettings *settings, GError **error);
+
+/* The accesses so far that the datasheet forbids. Each is also logged with g_warning (), which
+ * fails any test that does not expect it. */
+guint imager_emulator_count_violations (ImagerBoard *board);
+
+/* Add this to a time of the board's clock to get CLOCK_MONOTONIC. Fixed at each capture start. */
+gint64 imager_emulator_get_epoch_ns (ImagerBoard *board);

@@ -1,0 +1,39 @@
+/* What a device's frames are. */
+#pragma once
+
+#include <imager/error.h>
+
+G_BEGIN_DECLS
+
+typedef enum {
+  IMAGER_COLOR_MONO,
+  /* Bayer mosaics. Moving the origin by a column flips bit 0 of (order - RGGB), by a row bit 1. */
+  IMAGER_COLOR_RGGB,
+  IMAGER_COLOR_GRBG,
+  IMAGER_COLOR_GBRG,
+  IMAGER_COLOR_BGGR,
+  IMAGER_COLOR_RGB, /* three planes: red, green, blue */
+} ImagerColor;
+
+/* Optically black pixels at each edge of a frame. */
+typedef struct {
+  int left, right, top, bottom;
+} ImagerMargins;
+
+/* Allocated by the caller: new members take the place of `reserved`, which has to be zero. */
+typedef struct {
+  /* The request. Zero asks for the default. */
+  int width, height; /* scanners: pixels a line, lines a frame */
+  int bits;
+  double rate_hz; /* frames a second; afterwards, what the registers really give */
+
+  /* What follows from it and from the controls. */
+  ImagerColor color;
+  ImagerMargins black;
+  int field_rows; /* 0: progressive. Else the two fields alternate every so many rows, top first */
+  gboolean triggered; /* frames come on a trigger, not at the rate */
+
+  int reserved[8];
+} ImagerFormat;
+
+G_END_DECLS

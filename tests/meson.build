@@ -1,0 +1,30 @@
+test_env = environment({
+  'GST_PLUGIN_PATH': ':'.join(build_plugin_dirs),
+  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+  # Saved presets go here, not into the user's home.
+  'XDG_DATA_HOME': meson.current_build_dir() / 'data-home',
+  'CK_DEFAULT_TIMEOUT': '120',
+  'TEST_SHARED_DIR': meson.project_source_root() / '../shared',
+  'TEST_SOURCE_DIR': meson.project_source_root(),
+  'TEST_BUILD_DIR': meson.project_build_root(),
+})
+
+subdir('support')
+
+# Each folder adds {'name', 'sources', 'dependencies'} for its test programs.
+test_programs = []
+subdir('fileio')
+subdir('kernels')
+subdir('filters')
+subdir('develop')
+subdir('frameparse')
+subdir('emulator')
+subdir('hwlib')
+subdir('source')
+
+foreach program : test_programs
+  test(program['name'],
+    executable('test-' + program['name'], program['sources'],
+      dependencies: program['dependencies']),
+    env: test_env, timeout: 600, suite: program.get('suite', 'unit'))
+endforeach
