@@ -1,0 +1,1 @@
+fileio_sources += files('pnm.c')
