@@ -1,0 +1,34 @@
+/* ImagerFrameMeta: what one frame was taken with. docs/formats.md describes the fields. */
+#pragma once
+
+#include <gst/gst.h>
+
+#define FRAME_META_NAME "ImagerFrameMeta"
+
+#define FRAME_META_SEQUENCE "sequence" /* guint64 */
+#define FRAME_META_EXPOSURE "exposure" /* double, microseconds */
+#define FRAME_META_GAIN "gain" /* double */
+#define FRAME_META_BLACK_LEVEL "black-level" /* double, sensor codes */
+#define FRAME_META_BREAKPOINTS "breakpoints" /* string, "code:linear,..." */
+#define FRAME_META_CURVE_ORIGIN "curve-origin" /* string, "nominal" or "measured" */
+#define FRAME_META_SETTLING "settling" /* boolean */
+
+/* Call it from class_init, so that applications can add the meta. Any number of calls is fine. */
+void frame_meta_register (void);
+
+/* NULL if the buffer has none. */
+const GstStructure *frame_meta_get (GstBuffer *buffer);
+/* Adds the meta if it is missing. This and the setters need a writable buffer. */
+GstStructure *frame_meta_ensure (GstBuffer *buffer);
+
+/* Where the meta or the field is absent these give FALSE or NULL, and leave `value` alone. */
+gboolean frame_meta_get_uint64 (GstBuffer *buffer, const char *field, guint64 *value);
+gboolean frame_meta_get_double (GstBuffer *buffer, const char *field, double *value);
+gboolean frame_meta_get_boolean (GstBuffer *buffer, const char *field, gboolean *value);
+const char *frame_meta_get_string (GstBuffer *buffer, const char *field);
+
+void frame_meta_set_uint64 (GstBuffer *buffer, const char *field, guint64 value);
+void frame_meta_set_double (GstBuffer *buffer, const char *field, double value);
+void frame_meta_set_boolean (GstBuffer *buffer, const char *field, gboolean value);
+void frame_meta_set_string (GstBuffer *buffer, const char *field, const char *value);
+void frame_meta_remove_field (GstBuffer *buffer, const char *field);

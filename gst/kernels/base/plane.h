@@ -1,0 +1,60 @@
+/* One plane of samples. Kernels get them native-endian, and aligned to their size. */
+#pragma once
+
+#include <glib.h>
+
+typedef struct {
+  guint8 *data;
+  gsize stride; /* bytes */
+  int width, height;
+  int sample_bytes; /* 1, 2 or 4 */
+} RawPlane;
+
+/* Kernel tables have an entry for each sample size: index them with sample_bytes / 2. */
+#define RAW_N_SAMPLE_SIZES 3
+
+static inline gpointer
+raw_plane_row (const RawPlane *plane, int y)
+{
+  return plane->data + plane->stride * y;
+}
+
+/* For sparse access; loops over whole rows belong in a template. */
+static inline guint32
+raw_plane_get (const RawPlane *plane, int x, int y)
+{
+  gconstpointer row = raw_plane_row (plane, y);
+
+  if (plane->sample_bytes == 2)
+    return ((const guint16 *) row)[x];
+  return plane->sample_bytes == 1 ? ((const guint8 *) row)[x] : ((const guint32 *) row)[x];
+}
+
+static inline void
+raw_plane_set (const RawPlane *plane, int x, int y, guint32 sample)
+{
+  gpointer row = raw_plane_row (plane, y);
+
+  if (plane->sample_bytes == 2)
+    ((guint16 *) row)[x] = sample;
+  else if (plane->sample_bytes == 1)
+    ((guint8 *) row)[x] = sample;
+  else
+    ((guint32 *) row)[x] = sample;
+}
+
+static inline RawPlane
+raw_plane_window (const RawPlane *plane, int x, int y, int width, int height)
+{
+  return (RawPlane){ plane->data + plane->stride * y + (gsize) x * plane->sample_bytes,
+    plane->stride, width, height, plane->sample_bytes };
+}
+
+static inline gboolean
+raw_plane_is_aligned (const RawPlane *plane)
+{
+  return ((guintptr) plane->data | plane->stride) % plane->sample_bytes == 0;
+}
+
+/* Copies rows of any alignment, reversing each sample's bytes if `swap`. The planes may be one. */
+void raw_plane_copy (const RawPlane *dest, const RawPlane *src, gboolean swap);
