@@ -1,0 +1,1 @@
+filter_sources += files('gstrawfilter.c', 'settings.c', 'staging.c')

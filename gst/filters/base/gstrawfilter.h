@@ -1,0 +1,87 @@
+/* The base class of every raw filter.
+ *
+ * A subclass declares its properties as settings, each bound to a member of its instance. The
+ * base class writes those members only between frames, holding the object lock. So the virtual
+ * functions below read them freely, and other threads (transform_caps) under that lock. */
+#pragma once
+
+#include <gst/base/gstbasetransform.h>
+#include <gst/video/video.h>
+
+#include "common/frame-meta.h"
+#include "common/raw-frame.h"
+
+#define GST_TYPE_RAW_FILTER (gst_raw_filter_get_type ())
+G_DECLARE_DERIVABLE_TYPE (GstRawFilter, gst_raw_filter, GST, RAW_FILTER, GstBaseTransform)
+
+/* Flags for a setting that changes while playing; and for one that a controller may drive too. */
+#define RAW_PARAM_SETTING (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
+#define RAW_PARAM_TUNING (RAW_PARAM_SETTING | GST_PARAM_CONTROLLABLE)
+/* Read-only, which also keeps it out of presets. */
+#define RAW_PARAM_READING (G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)
+
+#define RAW_FILTER_MAX_PROPERTIES 32
+
+/* Called with the object lock held. */
+typedef void (*GstRawFilterReadFunc) (GstRawFilter *filter, GValue *value);
+
+typedef struct {
+  GParamSpec *pspec;
+  gssize offset;
+  GstRawFilterReadFunc read;
+} GstRawFilterProperty;
+
+struct _GstRawFilterClass {
+  GstBaseTransformClass parent_class;
+
+  /* Whether `process` may get one frame as both `in` and `out`. */
+  gboolean in_place;
+
+  /* All run in the streaming thread, in this order. An error becomes an element error with the
+   * same text. Only `process` or `process_video` is required. */
+
+  /* Sees each buffer before negotiation: gst_base_transform_reconfigure_src () here takes effect
+   * for this very frame. */
+  gboolean (*inspect) (GstRawFilter *filter, GstBuffer *buffer, GError **error);
+  /* Before the first frame, and after caps or a setting changed: check, load and allocate here.
+   * `in` has `bit-depth` applied. `out` is NULL for a class with `process_video`. */
+  gboolean (*configure) (
+      GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GError **error);
+  /* TRUE passes this buffer through. Asked only while both pads have the same caps. */
+  gboolean (*is_idle) (GstRawFilter *filter, GstBuffer *buffer);
+  /* Planes are native-endian and aligned. out->buffer is writable and has the input's meta. */
+  gboolean (*process) (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error);
+  /* In place of `process`, where the output is ordinary video. */
+  gboolean (*process_video) (
+      GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GError **error);
+
+  /* Forget earlier frames: at the start, after a flush, and when the input's caps change. */
+  void (*reset) (GstRawFilter *filter);
+
+  /*< private >*/
+  GstRawFilterProperty properties[RAW_FILTER_MAX_PROPERTIES];
+  guint n_properties;
+};
+
+/* Takes both caps. NULL stands for every raw format. */
+void gst_raw_filter_class_add_pads (GstRawFilterClass *klass, GstCaps *sink, GstCaps *src);
+
+/* Installs a property; the class needs no set_property or get_property. `offset` is that of a
+ * gboolean, int (enums too), guint, double, const char * (NULL if empty) or, for any other type,
+ * const GValue * in the instance. The base class owns what the pointers point to. */
+void gst_raw_filter_class_add_setting (GstRawFilterClass *klass, gssize offset, GParamSpec *pspec);
+void gst_raw_filter_class_add_reading (
+    GstRawFilterClass *klass, GstRawFilterReadFunc read, GParamSpec *pspec);
+
+/* In `inspect` and `configure`: whether the setting bound to `member` was set since the last
+ * `configure` that succeeded. After a start, all were. */
+gboolean gst_raw_filter_was_set (GstRawFilter *filter, gconstpointer member);
+
+/* The input's format with `bit-depth` applied, for the streaming thread. */
+gboolean gst_raw_filter_parse_input (
+    GstRawFilter *filter, const GstCaps *caps, RawFormat *format, GError **error);
+
+/* Whether `post-messages` is on; ask before building a message. */
+gboolean gst_raw_filter_wants_messages (GstRawFilter *filter);
+/* Posts `statistics`, which it takes, as an element message with the buffer's `timestamp`. */
+void gst_raw_filter_post (GstRawFilter *filter, GstBuffer *buffer, GstStructure *statistics);
