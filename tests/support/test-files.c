@@ -1,0 +1,57 @@
+#include "test-support.h"
+
+#include <glib/gstdio.h>
+#include <stdlib.h>
+
+static char *temp_dir;
+
+char *
+test_shared_path (const char *name)
+{
+  const char *shared = g_getenv ("TEST_SHARED_DIR");
+  g_autofree char *path = shared ? g_build_filename (shared, "data", name, NULL) : NULL;
+
+  if (path && g_file_test (path, G_FILE_TEST_EXISTS))
+    return g_steal_pointer (&path);
+
+  g_autofree char *reason = g_strdup_printf ("no data/%s in $TEST_SHARED_DIR", name);
+  if (g_test_initialized ())
+    g_test_skip (reason);
+  else
+    g_printerr ("SKIP: %s\n", reason);
+  return NULL;
+}
+
+static void
+remove_temp_dir (void)
+{
+  g_autoptr (GDir) dir = g_dir_open (temp_dir, 0, NULL);
+  const char *name;
+
+  while (dir && (name = g_dir_read_name (dir))) {
+    g_autofree char *path = g_build_filename (temp_dir, name, NULL);
+
+    g_remove (path);
+  }
+  g_rmdir (temp_dir);
+}
+
+char *
+test_temp_path (const char *name)
+{
+  if (!temp_dir) {
+    temp_dir = g_dir_make_tmp ("gst-imager-test-XXXXXX", NULL);
+    g_assert_nonnull (temp_dir);
+    atexit (remove_temp_dir);
+  }
+  return g_build_filename (temp_dir, name, NULL);
+}
+
+char *
+test_temp_file (const char *name, const void *contents, gssize length)
+{
+  char *path = test_temp_path (name);
+
+  g_assert_true (g_file_set_contents (path, contents, length, NULL));
+  return path;
+}
