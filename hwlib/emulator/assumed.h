@@ -1,0 +1,36 @@
+/* Everything that the emulator takes for granted and no datasheet states. No real chip has been
+ * measured. docs/emulator.md lists the same. Levels are ADC codes at unity gain. */
+#pragma once
+
+/* The board: a 400 kHz bus, and a receiver like a V4L2 driver's. */
+#define EMU_TRANSFER_NS 72000
+#define EMU_QUEUE_DEPTH 4
+
+/* "A few milliseconds" (8.1). Writes are lost meanwhile. */
+#define EMU_POWER_UP_NS 3000000
+#define EMU_KAC9617_REVISION 0x03
+
+/* A chip's own offset, which leaves room for a frame's dark signal below 220. */
+#define EMU_OFFSET_MIN_CODES 40
+#define EMU_OFFSET_MAX_CODES 215
+/* 63 steps bring any such offset to the target of 100. Neither follows the gain. */
+#define EMU_KAC9617_OFFSET_STEP_CODES 2.0
+
+/* The nominal response curve. */
+#define EMU_KNEE_CODES_PER_LEVEL 16.0
+#define EMU_SLOPE_UNITY 16384.0
+
+/* Shot noise: 27,000 electrons fill the ADC. */
+#define EMU_CODES_PER_ELECTRON 0.15f
+#define EMU_DARK_DOUBLING_C 8.0
+/* A hot pixel's extra dark signal, at 25 C. */
+#define EMU_HOT_MIN_CODES_PER_S 24000.0
+#define EMU_HOT_MAX_CODES_PER_S 120000.0
+
+/* A monochrome pixel weighs colours as Rec. 709 does; green has the rest. */
+#define EMU_MONO_RED 0.2126f
+#define EMU_MONO_BLUE 0.0722f
+
+/* The "inner 4" black rows and columns (7.2) are the middle ones of each 8. */
+#define EMU_BLACK_INSET 2
+#define EMU_BLACK_USED 4

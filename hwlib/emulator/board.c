@@ -1,0 +1,246 @@
+/* The emulated board: a bus, pins and a virtual clock around any chip model. */
+#include "emulator/assumed.h"
+#include "emulator/receiver.h"
+
+#include <math.h>
+
+#define BOARD_OF(pointer, member) \
+  ((Board *) ((char *) (pointer) - (G_STRUCT_OFFSET (Board, member))))
+
+typedef struct {
+  ImagerBoard parent;
+  ImagerBus bus;
+  ImagerPins pins;
+  ImagerClock clock;
+  EmuHost host;
+  EmuModel *model;
+  guint address;
+  guint32 seed;
+  char *scene_name;
+} Board;
+
+typedef struct {
+  const char *name;
+  EmuModel *(*create) (EmuHost *host, const ImagerEmulatorSettings *settings, GError **error);
+} ModelType;
+
+static const ModelType model_types[] = {
+  { "kac9617", emu_kac9617_new },
+};
+
+void
+emu_host_violation (EmuHost *host, const char *format, ...)
+{
+  va_list args;
+
+  va_start (args, format);
+  g_autofree char *text = g_strdup_vprintf (format, args);
+  va_end (args);
+  host->violations++;
+  g_warning ("emulated %s: %s", host->chip_name, text);
+}
+
+static void
+pass_time (Board *self, gint64 duration_ns)
+{
+  emu_host_advance (&self->host, self->model, self->host.now_ns + duration_ns);
+}
+
+static gboolean
+begin_transfer (Board *self, GError **error)
+{
+  pass_time (self, EMU_TRANSFER_NS);
+  if (self->model->acknowledges (self->model, self->address))
+    return TRUE;
+  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NO_ACK,
+      "address: the emulated %s does not acknowledge 0x%02x; check the address and the reset pin",
+      self->host.chip_name, self->address);
+  return FALSE;
+}
+
+static gboolean
+bus_read (ImagerBus *bus, guint8 reg, guint8 *value, GError **error)
+{
+  Board *self = BOARD_OF (bus, bus);
+
+  if (!begin_transfer (self, error))
+    return FALSE;
+  *value = self->model->read (self->model, reg);
+  return TRUE;
+}
+
+static gboolean
+bus_write (ImagerBus *bus, guint8 reg, guint8 value, GError **error)
+{
+  Board *self = BOARD_OF (bus, bus);
+
+  if (!begin_transfer (self, error))
+    return FALSE;
+  self->model->write (self->model, reg, value);
+  return TRUE;
+}
+
+static int
+find_pin (Board *self, const char *name, GError **error)
+{
+  for (int pin = 0; self->model->pin_names[pin]; pin++) {
+    if (g_str_equal (name, self->model->pin_names[pin]))
+      return pin;
+  }
+  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NOT_FOUND,
+      "pins: the emulated %s has no pin \"%s\"", self->host.chip_name, name);
+  return -1;
+}
+
+static gboolean
+pins_has (ImagerPins *pins, const char *name)
+{
+  return find_pin (BOARD_OF (pins, pins), name, NULL) >= 0;
+}
+
+static gboolean
+pins_set (ImagerPins *pins, const char *name, gboolean level, GError **error)
+{
+  Board *self = BOARD_OF (pins, pins);
+  int pin = find_pin (self, name, error);
+
+  if (pin < 0)
+    return FALSE;
+  self->model->drive_pin (self->model, pin, level != FALSE);
+  return TRUE;
+}
+
+static gboolean
+pins_get (ImagerPins *pins, const char *name, gboolean *level, GError **error)
+{
+  Board *self = BOARD_OF (pins, pins);
+  int pin = find_pin (self, name, error);
+
+  if (pin < 0)
+    return FALSE;
+  *level = self->model->release_pin (self->model, pin);
+  return TRUE;
+}
+
+static gint64
+clock_now_ns (ImagerClock *clock)
+{
+  return BOARD_OF (clock, clock)->host.now_ns;
+}
+
+static gboolean
+clock_sleep (ImagerClock *clock, gint64 duration_ns, GError **error)
+{
+  pass_time (BOARD_OF (clock, clock), duration_ns);
+  return TRUE;
+}
+
+static void
+board_free (ImagerBoard *board)
+{
+  Board *self = (Board *) board;
+
+  if (board->capture)
+    board->capture->free (board->capture);
+  if (self->model)
+    self->model->free (self->model);
+  g_clear_pointer (&self->host.ambient.scene, emu_scene_unref);
+  g_free (self->scene_name);
+  g_free (self);
+}
+
+static const ModelType *
+find_model_type (const char *chip_name, GError **error)
+{
+  g_autoptr (GString) names = g_string_new (NULL);
+
+  for (gsize i = 0; i < G_N_ELEMENTS (model_types); i++) {
+    if (g_str_equal (chip_name, model_types[i].name))
+      return &model_types[i];
+    g_string_append_printf (names, "%s%s", i ? ", " : "", model_types[i].name);
+  }
+  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NOT_FOUND,
+      "The emulator has no chip \"%s\"; it has %s", chip_name, names->str);
+  return NULL;
+}
+
+ImagerBoard *
+imager_emulator_new (const char *chip_name, const ImagerEmulatorSettings *settings, GError **error)
+{
+  const ModelType *type = find_model_type (chip_name, error);
+
+  if (!type)
+    return NULL;
+
+  Board *self = g_new0 (Board, 1);
+  g_autoptr (ImagerBoard) board = &self->parent;
+
+  self->parent = (ImagerBoard){ &self->bus, &self->pins, &self->clock, NULL, board_free };
+  self->bus = (ImagerBus){ .read = bus_read, .write = bus_write };
+  self->pins = (ImagerPins){ .has = pins_has, .set = pins_set, .get = pins_get };
+  self->clock = (ImagerClock){ .now_ns = clock_now_ns, .sleep = clock_sleep };
+  self->host.chip_name = type->name;
+  self->address = settings->address;
+  self->seed = settings->seed;
+  if (!imager_emulator_update (board, settings, error))
+    return NULL;
+  self->model = type->create (&self->host, settings, error);
+  if (!self->model)
+    return NULL;
+  self->host.receiver = emu_receiver_new (&self->host, self->model, settings->live);
+  board->capture = (ImagerCapture *) self->host.receiver;
+  return g_steal_pointer (&board);
+}
+
+static gboolean
+check_ambient (const ImagerEmulatorSettings *settings, GError **error)
+{
+  if (!isfinite (settings->light) || settings->light < 0) {
+    g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
+        "emulator-light: the factor is negative or not finite; give 0 or more");
+    return FALSE;
+  }
+  if (!(settings->temperature_c >= -273 && settings->temperature_c <= 200)) {
+    g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
+        "emulator-temperature: out of range; give -273 to 200 degrees Celsius");
+    return FALSE;
+  }
+  return TRUE;
+}
+
+gboolean
+imager_emulator_update (ImagerBoard *board, const ImagerEmulatorSettings *settings, GError **error)
+{
+  Board *self = (Board *) board;
+  EmuAmbient *ambient = &self->host.ambient;
+  const char *name = settings->scene ? settings->scene : "";
+
+  if (!check_ambient (settings, error))
+    return FALSE;
+  if (g_strcmp0 (name, self->scene_name) != 0) {
+    EmuScene *scene = emu_scene_open (name, self->seed, error);
+
+    if (!scene)
+      return FALSE;
+    g_clear_pointer (&ambient->scene, emu_scene_unref);
+    ambient->scene = scene;
+    g_free (self->scene_name);
+    self->scene_name = g_strdup (name);
+  }
+  ambient->light = settings->light;
+  ambient->noise = settings->noise;
+  ambient->temperature_c = settings->temperature_c;
+  return TRUE;
+}
+
+guint
+imager_emulator_count_violations (ImagerBoard *board)
+{
+  return ((Board *) board)->host.violations;
+}
+
+gint64
+imager_emulator_get_epoch_ns (ImagerBoard *board)
+{
+  return emu_receiver_get_epoch_ns (((Board *) board)->host.receiver);
+}

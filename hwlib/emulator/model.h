@@ -1,0 +1,64 @@
+/* What a board and the chip model on it know of each other. */
+#pragma once
+
+#include "emulator/emulator.h"
+#include "emulator/scene.h"
+
+typedef struct EmuReceiver EmuReceiver;
+
+/* What the chip looks at, and under which conditions. */
+typedef struct {
+  EmuScene *scene;
+  double light;
+  gboolean noise;
+  double temperature_c;
+} EmuAmbient;
+
+/* The board's side. It outlives the model. */
+typedef struct {
+  gint64 now_ns;
+  gint64 capture_start_ns; /* the zero of the scene's time */
+  EmuAmbient ambient;
+  EmuReceiver *receiver;
+  const char *chip_name;
+  guint violations;
+} EmuHost;
+
+void emu_host_violation (EmuHost *host, const char *format, ...) G_GNUC_PRINTF (2, 3);
+
+/* The time of one frame, its blanking included. */
+typedef struct {
+  gint64 start_ns, end_ns;
+  gboolean sent; /* FALSE while the data port is silent */
+} EmuPeriod;
+
+typedef struct EmuModel EmuModel;
+
+/* The board runs a model up to the host's time before any other call. */
+struct EmuModel {
+  void (*run) (EmuModel *model);
+  /* The period under way, or the first one while the chip wakes. FALSE if the chip is idle. */
+  gboolean (*get_period) (EmuModel *model, EmuPeriod *period);
+
+  gboolean (*acknowledges) (EmuModel *model, guint address);
+  guint8 (*read) (EmuModel *model, guint8 reg);
+  void (*write) (EmuModel *model, guint8 reg, guint8 value);
+
+  /* Ends with NULL. A pin's number is its place here. */
+  const char *const *pin_names;
+  void (*drive_pin) (EmuModel *model, int pin, gboolean level);
+  /* Leaves the pin to the chip and its pull resistor, and gives the level. */
+  gboolean (*release_pin) (EmuModel *model, int pin);
+
+  void (*free) (EmuModel *model);
+};
+
+/* Moves the clock on, and the model with it. */
+static inline void
+emu_host_advance (EmuHost *host, EmuModel *model, gint64 until_ns)
+{
+  host->now_ns = MAX (host->now_ns, until_ns);
+  model->run (model);
+}
+
+EmuModel *emu_kac9617_new (EmuHost *host, const ImagerEmulatorSettings *settings, GError **error);

@@ -1,0 +1,156 @@
+/* A picture file as a scene: sRGB, scaled in linear light to cover the array, and centred. */
+#include "emulator/scene.h"
+
+#include "pnm/pnm.h"
+
+#include <glib/gstdio.h>
+#include <math.h>
+#include <string.h>
+
+#if HAVE_PIXBUF
+#include <gdk-pixbuf/gdk-pixbuf.h>
+#endif
+
+#define PICTURE_MAX_PIXELS (1 << 27)
+
+typedef struct {
+  EmuScene parent;
+  EmuColor rows[EMU_SCENE_HEIGHT][EMU_SCENE_WIDTH];
+} Picture;
+
+/* Failing to read is left for the loader to report. */
+static gboolean
+is_pnm_file (const char *path)
+{
+  guint8 start[3];
+  FILE *file = g_fopen (path, "rb");
+
+  if (!file)
+    return TRUE;
+
+  gsize size = fread (start, 1, sizeof start, file);
+
+  fclose (file);
+  return pnm_has_signature (start, size);
+}
+
+#if HAVE_PIXBUF
+static PnmImage *
+convert_pixbuf (GdkPixbuf *pixbuf)
+{
+  PnmImage *image = g_new0 (PnmImage, 1);
+  int channels = gdk_pixbuf_get_n_channels (pixbuf);
+
+  *image = (PnmImage){ gdk_pixbuf_get_width (pixbuf), gdk_pixbuf_get_height (pixbuf), 3, 255 };
+  image->samples = g_new (guint16, (gsize) image->width * image->height * 3);
+
+  guint16 *out = image->samples;
+
+  for (gsize y = 0; y < image->height; y++) {
+    const guint8 *in = gdk_pixbuf_read_pixels (pixbuf) + y * gdk_pixbuf_get_rowstride (pixbuf);
+
+    /* What is transparent shows black. */
+    for (guint x = 0; x < image->width; x++, in += channels) {
+      for (int c = 0; c < 3; c++)
+        *out++ = channels == 4 ? (in[c] * in[3] + 127) / 255 : in[c];
+    }
+  }
+  return image;
+}
+
+static PnmImage *
+load_other (const char *path, GError **error)
+{
+  int width = 0, height = 0;
+
+  if (gdk_pixbuf_get_file_info (path, &width, &height) &&
+      (gint64) width * height > PICTURE_MAX_PIXELS) {
+    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_FILE, "%d x %d is more than %d pixels", width,
+        height, PICTURE_MAX_PIXELS);
+    return NULL;
+  }
+
+  g_autoptr (GdkPixbuf) stored = gdk_pixbuf_new_from_file (path, error);
+
+  if (!stored)
+    return NULL;
+
+  g_autoptr (GdkPixbuf) upright = gdk_pixbuf_apply_embedded_orientation (stored);
+
+  return convert_pixbuf (upright ? upright : stored);
+}
+#else
+static PnmImage *
+load_other (const char *path, GError **error)
+{
+  g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_FILE,
+      "this build lacks gdk-pixbuf, which PNG and JPEG need");
+  return NULL;
+}
+#endif
+
+/* A tent filter, as wide as the larger of the two pixels. */
+static EmuColor
+sample (const PnmImage *image, const float *linear, double center_x, double center_y, double reach)
+{
+  int left = MAX (ceil (center_x - reach), 0), right = MIN (center_x + reach, image->width - 1);
+  int top = MAX (ceil (center_y - reach), 0), bottom = MIN (center_y + reach, image->height - 1);
+  gsize next = image->channels == 3;
+  EmuColor sum = { 0 };
+
+  for (int y = top; y <= bottom; y++) {
+    for (int x = left; x <= right; x++) {
+      const guint16 *in = image->samples + ((gsize) y * image->width + x) * image->channels;
+      float weight = (reach - fabs (x - center_x)) * (reach - fabs (y - center_y));
+
+      sum += weight * (EmuColor){ linear[in[0]], linear[in[next]], linear[in[2 * next]], 1 };
+    }
+  }
+  return sum / sum[3];
+}
+
+static void
+fill_picture (Picture *self, const PnmImage *image)
+{
+  g_autofree float *linear = g_new (float, image->maxval + 1);
+  double step =
+      MIN ((double) image->width / EMU_SCENE_WIDTH, (double) image->height / EMU_SCENE_HEIGHT);
+  double left = (image->width - 1 - step * (EMU_SCENE_WIDTH - 1)) / 2;
+  double top = (image->height - 1 - step * (EMU_SCENE_HEIGHT - 1)) / 2;
+
+  for (guint value = 0; value <= image->maxval; value++)
+    linear[value] = EMU_SCENE_WHITE * emu_srgb_to_linear ((float) value / image->maxval);
+  for (int y = 0; y < EMU_SCENE_HEIGHT; y++) {
+    for (int x = 0; x < EMU_SCENE_WIDTH; x++)
+      self->rows[y][x] = sample (image, linear, left + x * step, top + y * step, MAX (step, 1));
+  }
+}
+
+static void
+picture_render_row (EmuScene *scene, int y, double time_s, EmuColor *out)
+{
+  Picture *self = (Picture *) scene;
+
+  memcpy (out, self->rows[y], sizeof self->rows[y]);
+}
+
+EmuScene *
+emu_scene_picture_new (const char *path, GError **error)
+{
+  g_autoptr (GError) cause = NULL;
+  g_autoptr (PnmImage) image =
+      is_pnm_file (path) ? pnm_load (path, &cause) : load_other (path, &cause);
+
+  if (!image) {
+    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_FILE,
+        "emulator-scene: cannot use \"%s\" (%s); give a PGM, PPM, PNG or JPEG picture", path,
+        cause->message);
+    return NULL;
+  }
+
+  Picture *self = g_rc_box_new0 (Picture);
+
+  self->parent.render_row = picture_render_row;
+  fill_picture (self, image);
+  return &self->parent;
+}

@@ -1,0 +1,116 @@
+/* The table of scenes, and those that are the same in every row. */
+#include "emulator/scene.h"
+
+#include <math.h>
+#include <string.h>
+
+#define RAMP_START_CODES 2.5
+#define RAMP_DECADES 5.0
+#define FULL_SCALE_CODES 4095.0
+#define FLAT_CODES 2000.0
+
+typedef struct {
+  EmuScene parent;
+  EmuColor row[EMU_SCENE_WIDTH];
+} Profile;
+
+static void
+profile_render_row (EmuScene *scene, int y, double time_s, EmuColor *out)
+{
+  Profile *self = (Profile *) scene;
+
+  memcpy (out, self->row, sizeof self->row);
+}
+
+static EmuScene *
+profile_new (double (*level) (double position))
+{
+  Profile *self = g_rc_box_new0 (Profile);
+
+  self->parent.render_row = profile_render_row;
+  for (int x = 0; x < EMU_SCENE_WIDTH; x++)
+    self->row[x] = emu_grey (level (x / (EMU_SCENE_WIDTH - 1.0)));
+  return &self->parent;
+}
+
+static double
+ramp_level (double position)
+{
+  return RAMP_START_CODES * pow (10, RAMP_DECADES * position);
+}
+
+static double
+linear_ramp_level (double position)
+{
+  return FULL_SCALE_CODES * position;
+}
+
+static double
+flat_level (double position)
+{
+  return FLAT_CODES;
+}
+
+static double
+dark_level (double position)
+{
+  return 0;
+}
+
+/* The first is the default. */
+static const struct {
+  const char *name;
+  EmuScene *(*create) (guint32 seed);
+  double (*level) (double position);
+} built_in[] = {
+  { "chart", .create = emu_scene_chart_new },
+  { "ramp", .level = ramp_level },
+  { "linear-ramp", .level = linear_ramp_level },
+  { "flat", .level = flat_level },
+  { "dark", .level = dark_level },
+};
+
+EmuScene *
+emu_scene_open (const char *name, guint32 seed, GError **error)
+{
+  g_autoptr (GString) names = g_string_new (NULL);
+
+  for (gsize i = 0; i < G_N_ELEMENTS (built_in); i++) {
+    if (!*name || g_str_equal (name, built_in[i].name))
+      return built_in[i].create ? built_in[i].create (seed) : profile_new (built_in[i].level);
+    g_string_append_printf (names, "%s, ", built_in[i].name);
+  }
+  if (g_file_test (name, G_FILE_TEST_IS_REGULAR))
+    return emu_scene_picture_new (name, error);
+  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NOT_FOUND,
+      "emulator-scene: \"%s\" is neither a built-in scene nor a file; give %sor a picture's path",
+      name, names->str);
+  return NULL;
+}
+
+EmuScene *
+emu_scene_ref (EmuScene *scene)
+{
+  return g_rc_box_acquire (scene);
+}
+
+static void
+clear_scene (gpointer data)
+{
+  EmuScene *scene = data;
+
+  if (scene->clear)
+    scene->clear (scene);
+}
+
+void
+emu_scene_unref (EmuScene *scene)
+{
+  g_rc_box_release_full (scene, clear_scene);
+}
+
+float
+emu_srgb_to_linear (float value)
+{
+  return value <= 0.04045f ? value / 12.92f : powf ((value + 0.055f) / 1.055f, 2.4f);
+}
