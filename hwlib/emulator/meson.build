@@ -1,12 +1,15 @@
 hwlib_sources += files(
   'board.c',
   'camera.c',
+  'canvas.c',
   'digital.c',
+  'harbor-art.c',
   'kac9617.c',
   'pixels.c',
   'receiver.c',
   'registers.c',
   'scene-chart.c',
+  'scene-harbor.c',
   'scene-picture.c',
   'scene.c',
 )

@@ -63,6 +63,7 @@ static const struct {
   EmuScene *(*create) (guint32 seed);
   double (*level) (double position);
 } built_in[] = {
+  { "harbor", .create = emu_scene_harbor_new },
   { "chart", .create = emu_scene_chart_new },
   { "ramp", .level = ramp_level },
   { "linear-ramp", .level = linear_ramp_level },
