@@ -1,0 +1,451 @@
+/**
+ * SECTION:element-rawframeparse
+ *
+ * Cuts a stream of bytes into raw frames, unpacks them and gives them timestamps. A PGM header
+ * supplies the size and depth itself.
+ *
+ * |[
+ * gst-launch-1.0 filesrc location=capture.raw ! rawframeparse width=1920 height=1080 order=bggr \
+ *   bit-depth=10 packing=mipi ! rawdevelop ! videoconvert ! autovideosink
+ * ]|
+ */
+#include <gst/base/gstbaseparse.h>
+
+#include "frame-index.h"
+#include "frame-output.h"
+#include "stored-frame.h"
+
+#define DEFAULT_FPS 30
+
+#define GST_TYPE_RAW_FRAME_PARSE (gst_raw_frame_parse_get_type ())
+G_DECLARE_FINAL_TYPE (GstRawFrameParse, gst_raw_frame_parse, GST, RAW_FRAME_PARSE, GstBaseParse)
+
+struct _GstRawFrameParse {
+  GstBaseParse parent;
+
+  /* Under the object lock. The streaming thread, which alone writes the last two, reads them
+   * without it. */
+  ParseSettings properties;
+  ParseSettings settings; /* the properties, as they were at the stream's first frame */
+  FrameIndex *index; /* NULL until then */
+
+  gboolean has_headers;
+  gboolean upstream_has_times;
+  gboolean warned_of_dropped_bits;
+  FrameOutput output;
+};
+
+enum {
+  PROP_WIDTH = 1,
+  PROP_HEIGHT,
+  PROP_ORDER,
+  PROP_BIT_DEPTH,
+  PROP_PACKING,
+  PROP_STRIDE,
+  PROP_OFFSET,
+  PROP_FRAMERATE,
+};
+
+G_DEFINE_TYPE_WITH_CODE (GstRawFrameParse, gst_raw_frame_parse, GST_TYPE_BASE_PARSE,
+    G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, NULL));
+GST_ELEMENT_REGISTER_DECLARE (rawframeparse);
+GST_ELEMENT_REGISTER_DEFINE (
+    rawframeparse, "rawframeparse", GST_RANK_NONE, GST_TYPE_RAW_FRAME_PARSE);
+
+static const GEnumValue order_values[] = {
+  { PARSE_ORDER_MONO, "No colour filter", "mono" },
+  { RAW_ORDER_RGGB, "Red, green; green, blue", "rggb" },
+  { RAW_ORDER_GRBG, "Green, red; blue, green", "grbg" },
+  { RAW_ORDER_GBRG, "Green, blue; red, green", "gbrg" },
+  { RAW_ORDER_BGGR, "Blue, green; green, red", "bggr" },
+  { 0 },
+};
+
+static const GEnumValue packing_values[] = {
+  { UNPACK_NONE, "Little-endian words, sample in the low bits", "none" },
+  { UNPACK_BIG_ENDIAN, "Big-endian words, sample in the low bits", "big-endian" },
+  { UNPACK_HIGH_ALIGNED, "Little-endian words, sample in the high bits", "high-aligned" },
+  { UNPACK_MIPI, "MIPI CSI-2 RAW8, RAW10, RAW12 or RAW14", "mipi" },
+  { 0 },
+};
+
+/* Rounded up, so that a frame's time converts back to that frame. */
+static GstClockTime
+time_of_frame (const ParseSettings *settings, guint64 number)
+{
+  return gst_util_uint64_scale_ceil (number, GST_SECOND * settings->fps_d, settings->fps_n);
+}
+
+static gboolean
+convert_locked (GstRawFrameParse *self, GstFormat from, guint64 value, GstFormat to, gint64 *result)
+{
+  const ParseSettings *settings = &self->settings;
+  guint64 number = value;
+
+  if (from == GST_FORMAT_BYTES)
+    number = frame_index_count_before (self->index, value);
+  else if (from == GST_FORMAT_TIME) /* One more, for callers who round a frame's time down. */
+    number = gst_util_uint64_scale (value + 1, settings->fps_n, GST_SECOND * settings->fps_d);
+  else if (from != GST_FORMAT_DEFAULT)
+    return FALSE;
+
+  if (to == GST_FORMAT_BYTES)
+    *result = frame_index_offset_of (self->index, number);
+  else if (to == GST_FORMAT_TIME)
+    *result = time_of_frame (settings, number);
+  else if (to == GST_FORMAT_DEFAULT)
+    *result = number;
+  else
+    return FALSE;
+  return TRUE;
+}
+
+static gboolean
+convert (GstBaseParse *parse, GstFormat from, gint64 value, GstFormat to, gint64 *result)
+{
+  GstRawFrameParse *self = GST_RAW_FRAME_PARSE (parse);
+
+  if (from == to || value <= 0) {
+    *result = value;
+    return TRUE;
+  }
+  GST_OBJECT_LOCK (self);
+  gboolean converted = self->index && convert_locked (self, from, value, to, result);
+  GST_OBJECT_UNLOCK (self);
+  return converted;
+}
+
+/* -1 if it is not known. */
+static gint64
+stream_bytes (GstRawFrameParse *self)
+{
+  gint64 bytes;
+  return gst_pad_peer_query_duration (GST_BASE_PARSE_SINK_PAD (self), GST_FORMAT_BYTES, &bytes)
+      ? bytes
+      : -1;
+}
+
+static guint64
+index_frame (GstRawFrameParse *self, guint64 offset, const StoredFrame *stored)
+{
+  GstBaseParse *parse = GST_BASE_PARSE (self);
+  gboolean is_first = !self->index;
+
+  GST_OBJECT_LOCK (self);
+  if (is_first)
+    self->index = frame_index_new (offset, stored->total_bytes, !self->has_headers);
+  guint64 number = frame_index_visit (self->index, offset, stored->total_bytes);
+  GST_OBJECT_UNLOCK (self);
+
+  if (is_first)
+    gst_base_parse_set_frame_rate (parse, self->settings.fps_n, self->settings.fps_d, 0, 0);
+  /* Each PGM picture may have another size, which changes the estimate. */
+  gint64 bytes = is_first || self->has_headers ? stream_bytes (self) : -1;
+  if (bytes > 0 && !self->upstream_has_times) {
+    gsize last_padding = stored->total_bytes - stored->least_bytes;
+    guint64 count = MAX (frame_index_count_before (self->index, bytes + last_padding), number + 1);
+    gst_base_parse_set_duration (parse, GST_FORMAT_TIME, time_of_frame (&self->settings, count), 0);
+  }
+  return number;
+}
+
+static void
+stamp (GstRawFrameParse *self, GstBuffer *out, GstBuffer *in, guint64 number)
+{
+  GstClockTime pts = time_of_frame (&self->settings, number);
+
+  GST_BUFFER_DURATION (out) = time_of_frame (&self->settings, number + 1) - pts;
+  if (self->upstream_has_times && GST_BUFFER_PTS_IS_VALID (in))
+    pts = GST_BUFFER_PTS (in);
+  GST_BUFFER_PTS (out) = GST_BUFFER_DTS (out) = pts;
+  if (GST_BUFFER_IS_DISCONT (in))
+    GST_BUFFER_FLAG_SET (out, GST_BUFFER_FLAG_DISCONT);
+}
+
+static GstFlowReturn
+make_frame (GstRawFrameParse *self, GstBaseParseFrame *frame, const StoredFrame *stored,
+    const guint8 *data, GError **error)
+{
+  if (!frame_output_prepare (&self->output, GST_BASE_PARSE_SRC_PAD (self), &stored->format,
+          self->settings.fps_n, self->settings.fps_d, error))
+    return GST_FLOW_NOT_NEGOTIATED;
+
+  g_autoptr (GstBuffer) out = NULL;
+  GstMapInfo map;
+  if (gst_buffer_pool_acquire_buffer (self->output.pool, &out, NULL) != GST_FLOW_OK ||
+      !gst_buffer_map (out, &map, GST_MAP_WRITE))
+    return GST_FLOW_ERROR;
+  gboolean dropped_bits;
+  gboolean unpacked =
+      stored_frame_unpack (stored, data, &self->output.format, map.data, &dropped_bits, error);
+  gst_buffer_unmap (out, &map);
+  if (!unpacked)
+    return GST_FLOW_ERROR;
+
+  /* No error, since some receivers repeat the top bits there. */
+  if (dropped_bits && !self->warned_of_dropped_bits) {
+    self->warned_of_dropped_bits = TRUE;
+    GST_ELEMENT_WARNING (self, STREAM, FORMAT,
+        ("packing: bits below the top %d are set, and are dropped; if the samples are low-aligned, "
+         "set packing=none",
+            stored->format.depth),
+        (NULL));
+  }
+  stamp (self, out, frame->buffer, index_frame (self, frame->offset, stored));
+  frame->out_buffer = g_steal_pointer (&out);
+  return GST_FLOW_OK;
+}
+
+/* What handle_frame has at hand, and what it makes of it. */
+typedef struct {
+  const guint8 *data;
+  gsize size;
+  guint64 offset;
+  gboolean is_last; /* the stream ends with these bytes */
+  gsize skip_bytes;
+  gsize wanted_bytes;
+} Bytes;
+
+static gsize
+bytes_before_frame (GstRawFrameParse *self, const Bytes *bytes)
+{
+  if (bytes->offset < self->settings.offset_bytes)
+    return MIN (self->settings.offset_bytes - bytes->offset, bytes->size);
+  if (!self->index)
+    return 0;
+
+  /* Reverse playback steps back by bytes, and so lands inside a frame. */
+  guint64 number = frame_index_count_before (self->index, bytes->offset);
+  guint64 next = frame_index_offset_of (self->index, number + 1);
+  if (frame_index_offset_of (self->index, number) < bytes->offset && bytes->offset < next)
+    return MIN (next - bytes->offset, bytes->size);
+
+  gsize spaces = 0;
+  while (self->has_headers && spaces < bytes->size && g_ascii_isspace (bytes->data[spaces]))
+    spaces++;
+  return spaces;
+}
+
+/* FALSE without an error: more bytes are wanted. */
+static gboolean
+describe_frame (GstRawFrameParse *self, Bytes *bytes, StoredFrame *stored, GError **error)
+{
+  gboolean size_is_set = self->settings.width && self->settings.height;
+  PnmHeader header;
+
+  if (!self->index || self->has_headers) {
+    g_autoptr (GError) header_error = NULL;
+    PnmParseResult result = pnm_parse_header (bytes->data, bytes->size, &header, &header_error);
+
+    if (result == PNM_PARSE_NEED_MORE && bytes->data[0] == 'P' && !bytes->is_last) {
+      bytes->wanted_bytes = bytes->size + 1;
+      return FALSE;
+    }
+    /* Samples may start like a header by chance. */
+    if (!self->index)
+      self->has_headers =
+          result == PNM_PARSE_OK || (!size_is_set && pnm_has_signature (bytes->data, bytes->size));
+    if (self->has_headers && result != PNM_PARSE_OK) {
+      g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE,
+          "No PGM picture at byte %" G_GUINT64_FORMAT ": %s", bytes->offset,
+          header_error ? header_error->message : "the stream is cut short in its header");
+      return FALSE;
+    }
+  }
+  return stored_frame_init (stored, &self->settings, self->has_headers ? &header : NULL, error);
+}
+
+static gboolean
+is_whole (GstRawFrameParse *self, Bytes *bytes, const StoredFrame *stored, GError **error)
+{
+  if (bytes->size >= (bytes->is_last ? stored->least_bytes : stored->total_bytes))
+    return TRUE;
+  bytes->wanted_bytes = stored->total_bytes;
+  if (bytes->is_last && GST_BASE_PARSE (self)->segment.rate > 0)
+    g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE,
+        "The stream is cut short: the %dx%d frame at byte %" G_GUINT64_FORMAT
+        " has %zu of its %zu bytes%s",
+        stored->format.width, stored->format.height, bytes->offset, bytes->size,
+        stored->total_bytes,
+        self->has_headers ? "" : "; check width, height, bit-depth, packing, stride and offset");
+  return FALSE;
+}
+
+static gboolean
+take_settings (GstRawFrameParse *self, GError **error)
+{
+  GST_OBJECT_LOCK (self);
+  self->settings = self->properties;
+  GST_OBJECT_UNLOCK (self);
+
+  gint64 total = self->settings.offset_bytes ? stream_bytes (self) : -1;
+  if (total <= 0 || self->settings.offset_bytes < (guint64) total)
+    return TRUE;
+  g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT,
+      "offset: %" G_GUINT64_FORMAT " leaves nothing of a stream of %" G_GINT64_FORMAT " bytes",
+      self->settings.offset_bytes, total);
+  return FALSE;
+}
+
+static GstFlowReturn
+handle_frame (GstBaseParse *parse, GstBaseParseFrame *frame, gint *skip_bytes)
+{
+  GstRawFrameParse *self = GST_RAW_FRAME_PARSE (parse);
+  g_autoptr (GError) error = NULL;
+  GstFlowReturn flow = GST_FLOW_OK;
+  StoredFrame stored = { 0 };
+  GstMapInfo map;
+
+  if (!gst_buffer_map (frame->buffer, &map, GST_MAP_READ))
+    return GST_FLOW_ERROR;
+  Bytes bytes = { map.data, map.size, frame->offset, GST_BASE_PARSE_DRAINING (parse) };
+  if (map.size > 0 && (self->index || take_settings (self, &error))) {
+    *skip_bytes = bytes_before_frame (self, &bytes);
+    if (*skip_bytes == 0 && describe_frame (self, &bytes, &stored, &error) &&
+        is_whole (self, &bytes, &stored, &error))
+      flow = make_frame (self, frame, &stored, map.data, &error);
+  }
+  gst_buffer_unmap (frame->buffer, &map);
+
+  if (error) {
+    gst_element_message_full (GST_ELEMENT (self), GST_MESSAGE_ERROR, error->domain, error->code,
+        g_strdup (error->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
+    return flow == GST_FLOW_OK ? GST_FLOW_ERROR : flow;
+  }
+  if (!frame->out_buffer) {
+    if (bytes.wanted_bytes)
+      gst_base_parse_set_min_frame_size (parse, bytes.wanted_bytes);
+    return flow;
+  }
+  /* The next PGM picture may be smaller, and must not wait for bytes beyond its end. */
+  gst_base_parse_set_min_frame_size (parse, self->has_headers ? 1 : stored.total_bytes);
+  return gst_base_parse_finish_frame (parse, frame, MIN (stored.total_bytes, bytes.size));
+}
+
+static gboolean
+sink_event (GstBaseParse *parse, GstEvent *event)
+{
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT) {
+    const GstSegment *segment;
+    gst_event_parse_segment (event, &segment);
+    GST_RAW_FRAME_PARSE (parse)->upstream_has_times = segment->format == GST_FORMAT_TIME;
+  }
+  return GST_BASE_PARSE_CLASS (gst_raw_frame_parse_parent_class)->sink_event (parse, event);
+}
+
+static gboolean
+stop (GstBaseParse *parse)
+{
+  GstRawFrameParse *self = GST_RAW_FRAME_PARSE (parse);
+
+  GST_OBJECT_LOCK (self);
+  g_clear_pointer (&self->index, frame_index_free);
+  GST_OBJECT_UNLOCK (self);
+  frame_output_clear (&self->output);
+  self->upstream_has_times = self->warned_of_dropped_bits = FALSE;
+  return TRUE;
+}
+
+static int *
+int_property (ParseSettings *properties, guint id)
+{
+  int *members[] = { [PROP_WIDTH] = &properties->width,
+    [PROP_HEIGHT] = &properties->height,
+    [PROP_ORDER] = &properties->order,
+    [PROP_BIT_DEPTH] = &properties->bit_depth,
+    [PROP_PACKING] = &properties->packing,
+    [PROP_STRIDE] = &properties->stride_bytes };
+  return members[id];
+}
+
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  ParseSettings *properties = &GST_RAW_FRAME_PARSE (object)->properties;
+
+  GST_OBJECT_LOCK (object);
+  if (id == PROP_FRAMERATE) {
+    properties->fps_n = gst_value_get_fraction_numerator (value);
+    properties->fps_d = gst_value_get_fraction_denominator (value);
+  } else if (id == PROP_OFFSET) {
+    properties->offset_bytes = g_value_get_uint64 (value);
+  } else {
+    *int_property (properties, id) =
+        G_VALUE_HOLDS_ENUM (value) ? g_value_get_enum (value) : g_value_get_int (value);
+  }
+  GST_OBJECT_UNLOCK (object);
+}
+
+static void
+get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  ParseSettings *properties = &GST_RAW_FRAME_PARSE (object)->properties;
+
+  GST_OBJECT_LOCK (object);
+  if (id == PROP_FRAMERATE)
+    gst_value_set_fraction (value, properties->fps_n, properties->fps_d);
+  else if (id == PROP_OFFSET)
+    g_value_set_uint64 (value, properties->offset_bytes);
+  else
+    (G_VALUE_HOLDS_ENUM (value) ? g_value_set_enum : g_value_set_int) (
+        value, *int_property (properties, id));
+  GST_OBJECT_UNLOCK (object);
+}
+
+static void
+gst_raw_frame_parse_init (GstRawFrameParse *self)
+{
+  self->properties = (ParseSettings){ .order = PARSE_ORDER_MONO, .fps_n = DEFAULT_FPS, .fps_d = 1 };
+}
+
+static void
+install_properties (GObjectClass *klass)
+{
+  const GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY;
+  GParamSpec *specs[] = {
+    [PROP_WIDTH] = g_param_spec_int (
+        "width", "Width", "Pixels in a row (0: from a PGM header)", 0, RAW_MAX_SIZE, 0, flags),
+    [PROP_HEIGHT] = g_param_spec_int (
+        "height", "Height", "Rows in a frame (0: from a PGM header)", 0, RAW_MAX_SIZE, 0, flags),
+    [PROP_ORDER] = g_param_spec_enum ("order", "Order", "Colours of the top left 2x2 pixels",
+        g_enum_register_static ("GstRawFrameParseOrder", order_values), PARSE_ORDER_MONO, flags),
+    [PROP_BIT_DEPTH] = g_param_spec_int ("bit-depth", "Bit depth",
+        "Bits of a sample, stored in the 1, 2 or 4 bytes that hold it (0: from a PGM header)", 0,
+        32, 0, flags),
+    [PROP_PACKING] = g_param_spec_enum ("packing", "Packing", "How samples lie in the bytes",
+        g_enum_register_static ("GstRawFrameParsePacking", packing_values), UNPACK_NONE, flags),
+    [PROP_STRIDE] = g_param_spec_int ("stride", "Stride",
+        "Bytes from one row to the next (0: rows have no padding)", 0, G_MAXINT, 0, flags),
+    [PROP_OFFSET] = g_param_spec_uint64 (
+        "offset", "Offset", "Bytes to skip before the first frame", 0, G_MAXINT64, 0, flags),
+    [PROP_FRAMERATE] = gst_param_spec_fraction (
+        "framerate", "Frame rate", "Frames a second", 1, 86400, 1000000, 1, DEFAULT_FPS, 1, flags),
+  };
+
+  g_object_class_install_properties (klass, G_N_ELEMENTS (specs), specs);
+}
+
+static void
+gst_raw_frame_parse_class_init (GstRawFrameParseClass *klass)
+{
+  static GstStaticPadTemplate sink_template =
+      GST_STATIC_PAD_TEMPLATE ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS_ANY);
+  GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
+  GstBaseParseClass *parse_class = GST_BASE_PARSE_CLASS (klass);
+  g_autoptr (GstCaps) src_caps = raw_format_template_caps (RAW_CAPS_ALL & ~RAW_CAPS_PLANAR);
+
+  G_OBJECT_CLASS (klass)->set_property = set_property;
+  G_OBJECT_CLASS (klass)->get_property = get_property;
+  install_properties (G_OBJECT_CLASS (klass));
+  parse_class->stop = stop;
+  parse_class->sink_event = sink_event;
+  parse_class->handle_frame = handle_frame;
+  parse_class->convert = convert;
+
+  GST_MINI_OBJECT_FLAG_SET (src_caps, GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
+  gst_element_class_add_static_pad_template (element_class, &sink_template);
+  gst_element_class_add_pad_template (
+      element_class, gst_pad_template_new ("src", GST_PAD_SRC, GST_PAD_ALWAYS, src_caps));
+  gst_element_class_set_static_metadata (element_class, "Raw frame parser", "Codec/Parser/Video",
+      "Cuts raw files and PGM pictures into timestamped sensor frames", "The gst-imager authors");
+}
