@@ -1,0 +1,2 @@
+filter_sources += files('gstrawdevelop.c', 'develop-caps.c')
+filter_elements += 'rawdevelop'

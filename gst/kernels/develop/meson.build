@@ -1,0 +1,1 @@
+kernel_sources += files('balance.c', 'demosaic.c', 'plan.c', 'render.c', 'survey.c', 'tone.c')

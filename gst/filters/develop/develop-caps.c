@@ -1,0 +1,149 @@
+#include "develop-caps.h"
+
+typedef struct {
+  GstVideoFormat format;
+  DevelopLayout layout;
+  gboolean blue_first;
+} Output;
+
+/* In order of preference. */
+static const Output outputs[] = {
+  { GST_VIDEO_FORMAT_RGB, DEVELOP_LAYOUT_RGB8 },
+  { GST_VIDEO_FORMAT_BGR, DEVELOP_LAYOUT_RGB8, TRUE },
+  { GST_VIDEO_FORMAT_RGBx, DEVELOP_LAYOUT_RGBA8 },
+  { GST_VIDEO_FORMAT_BGRx, DEVELOP_LAYOUT_RGBA8, TRUE },
+  { GST_VIDEO_FORMAT_RGBA, DEVELOP_LAYOUT_RGBA8 },
+  { GST_VIDEO_FORMAT_BGRA, DEVELOP_LAYOUT_RGBA8, TRUE },
+  { GST_VIDEO_FORMAT_RGBA64_LE, DEVELOP_LAYOUT_RGBA16_LE },
+  { GST_VIDEO_FORMAT_BGRA64_LE, DEVELOP_LAYOUT_RGBA16_LE, TRUE },
+  { GST_VIDEO_FORMAT_ARGB64, DEVELOP_LAYOUT_ARGB16 },
+  { GST_VIDEO_FORMAT_GRAY8, DEVELOP_LAYOUT_GRAY8 },
+  { GST_VIDEO_FORMAT_GRAY16_LE, DEVELOP_LAYOUT_GRAY16_LE },
+};
+
+static const char *const shared_fields[] = { "width", "height", "framerate", "pixel-aspect-ratio",
+  "interlace-mode", "field-order" };
+
+GstCaps *
+develop_caps_sink (void)
+{
+  /* Linear comes first, so that rawlinearize hands over all the bits that it has. */
+  return gst_caps_merge (raw_format_template_caps (RAW_CAPS_LINEAR),
+      raw_format_template_caps (RAW_CAPS_ALL & ~RAW_CAPS_LINEAR));
+}
+
+GstCaps *
+develop_caps_src (void)
+{
+  GstVideoFormat formats[G_N_ELEMENTS (outputs)];
+
+  for (guint i = 0; i < G_N_ELEMENTS (outputs); i++)
+    formats[i] = outputs[i].format;
+  return gst_video_make_raw_caps (formats, G_N_ELEMENTS (formats));
+}
+
+GstCaps *
+develop_caps_transform (GstPadDirection direction, const GstCaps *caps)
+{
+  g_autoptr (GstCaps) all = direction == GST_PAD_SINK ? develop_caps_src () : develop_caps_sink ();
+  if (gst_caps_is_any (caps))
+    return g_steal_pointer (&all);
+
+  GstCaps *result = gst_caps_new_empty ();
+  for (guint kind = 0; kind < gst_caps_get_size (all); kind++) {
+    for (guint i = 0; i < gst_caps_get_size (caps); i++) {
+      GstStructure *other = gst_structure_copy (gst_caps_get_structure (all, kind));
+      for (guint field = 0; field < G_N_ELEMENTS (shared_fields); field++) {
+        const GValue *value =
+            gst_structure_get_value (gst_caps_get_structure (caps, i), shared_fields[field]);
+        if (value)
+          gst_structure_set_value (other, shared_fields[field], value);
+      }
+      result = gst_caps_merge_structure (result, other);
+    }
+  }
+  return result;
+}
+
+/* Lower is better. Keeping colour, or grey, matters most; then the depth that downstream names
+ * first, since a converter lists what lies behind it before all that it could convert. */
+static guint
+rank_output (guint index, gboolean mono, guint structure_index)
+{
+  gboolean gray = GST_VIDEO_FORMAT_INFO_IS_GRAY (gst_video_format_get_info (outputs[index].format));
+  return (guint) (gray != mono) << 24 | structure_index << 8 | index;
+}
+
+GstCaps *
+develop_caps_fixate_output (const GstCaps *input, GstCaps *candidates, gboolean srgb)
+{
+  RawFormat format;
+  gboolean mono = raw_format_from_caps (&format, input, NULL) && format.kind == RAW_KIND_MONO;
+  GstStructure *best = NULL;
+  guint best_rank = G_MAXUINT;
+
+  for (guint index = 0; index < G_N_ELEMENTS (outputs); index++) {
+    g_autoptr (GstStructure) wanted = gst_structure_new (RAW_MEDIA_VIDEO, "format", G_TYPE_STRING,
+        gst_video_format_to_string (outputs[index].format), NULL);
+    for (guint i = 0; i < gst_caps_get_size (candidates); i++) {
+      const GstStructure *candidate = gst_caps_get_structure (candidates, i);
+      if (rank_output (index, mono, i) < best_rank &&
+          gst_structure_can_intersect (wanted, candidate)) {
+        gst_clear_structure (&best);
+        best = gst_structure_intersect (wanted, candidate);
+        best_rank = rank_output (index, mono, i);
+      }
+    }
+  }
+  if (!best)
+    return candidates;
+  gst_caps_unref (candidates);
+
+  if (gst_structure_has_field (best, "pixel-aspect-ratio"))
+    gst_structure_fixate_field_nearest_fraction (best, "pixel-aspect-ratio", 1, 1);
+  /* sRGB is what RGB caps mean where they say nothing. */
+  if (!srgb && !gst_structure_has_field (best, "colorimetry")) {
+    GstVideoColorimetry linear = { GST_VIDEO_COLOR_RANGE_0_255, GST_VIDEO_COLOR_MATRIX_RGB,
+      GST_VIDEO_TRANSFER_GAMMA10, GST_VIDEO_COLOR_PRIMARIES_BT709 };
+    if (g_str_has_prefix (gst_structure_get_string (best, "format"), "GRAY"))
+      linear.matrix = GST_VIDEO_COLOR_MATRIX_BT601;
+    g_autofree char *name = gst_video_colorimetry_to_string (&linear);
+    gst_structure_set (best, "colorimetry", G_TYPE_STRING, name, NULL);
+  }
+  return gst_caps_fixate (gst_caps_new_full (best, NULL));
+}
+
+DevelopSource
+develop_source_from_frame (const RawFrame *frame)
+{
+  const RawFormat *format = &frame->format;
+  DevelopSource source = {
+    .kind = format->kind == RAW_KIND_BAYER ? DEVELOP_SOURCE_BAYER : DEVELOP_SOURCE_MONO,
+    .width = format->width,
+    .height = format->height,
+    .planes = { frame->planes[0] },
+    .shift = format->shift,
+    .bit_depth = format->depth,
+    .red_x = (int) format->order & 1,
+    .red_y = (int) format->order >> 1,
+  };
+
+  if (format->kind == RAW_KIND_PLANAR) {
+    source.kind = DEVELOP_SOURCE_PLANAR;
+    source.planes[DEVELOP_GREEN] = frame->planes[0];
+    source.planes[DEVELOP_BLUE] = frame->planes[1];
+    source.planes[DEVELOP_RED] = frame->planes[2];
+  }
+  return source;
+}
+
+DevelopTarget
+develop_target_from_frame (const GstVideoFrame *frame)
+{
+  const Output *output = outputs;
+
+  while (output->format != GST_VIDEO_FRAME_FORMAT (frame))
+    output++;
+  return (DevelopTarget){ GST_VIDEO_FRAME_PLANE_DATA (frame, 0),
+    GST_VIDEO_FRAME_PLANE_STRIDE (frame, 0), output->layout, output->blue_first };
+}

@@ -1,0 +1,346 @@
+/**
+ * SECTION:element-rawdevelop
+ *
+ * Turns raw frames into pictures: black level, white balance, demosaic, tone mapping, colour
+ * matrix, exposure and the sRGB curve.
+ *
+ * |[
+ * gst-launch-1.0 filesrc location=frame.pgm ! rawframeparse order=rggb ! rawdevelop \
+ *   ! videoconvert ! pngenc ! filesink location=frame.png
+ * ]|
+ */
+#include "develop-caps.h"
+#include "filters/base/gstrawfilter.h"
+#include "kernels/develop/plan.h"
+
+#define MATRIX_ENTRIES (DEVELOP_COLORS * DEVELOP_COLORS)
+#define MATRIX_LIMIT 16.0
+/* For frames that carry no time. */
+#define ASSUMED_FRAME_TIME (GST_SECOND / 30)
+
+enum {
+  TRANSFER_SRGB,
+  TRANSFER_LINEAR
+};
+
+#define GST_TYPE_RAW_DEVELOP (gst_raw_develop_get_type ())
+G_DECLARE_FINAL_TYPE (GstRawDevelop, gst_raw_develop, GST, RAW_DEVELOP, GstRawFilter)
+
+struct _GstRawDevelop {
+  GstRawFilter parent;
+
+  int demosaic;
+  double black_codes, white_codes;
+  gboolean auto_white_balance;
+  double red_gain, blue_gain;
+  const GValue *color_matrix;
+  double saturation;
+  gboolean auto_exposure;
+  double exposure_stops;
+  int tone_mapping;
+  double tone_strength;
+  int transfer;
+  double adaptation_s;
+
+  DevelopSettings settings;
+  DevelopPlanner *planner;
+  DevelopRenderer *renderer;
+  int renderer_width;
+  int negotiated_transfer;
+  GstClockTime last_pts;
+};
+
+G_DEFINE_TYPE (GstRawDevelop, gst_raw_develop, GST_TYPE_RAW_FILTER);
+GST_ELEMENT_REGISTER_DECLARE (rawdevelop);
+GST_ELEMENT_REGISTER_DEFINE (rawdevelop, "rawdevelop", GST_RANK_NONE, GST_TYPE_RAW_DEVELOP);
+
+static const GEnumValue demosaic_values[] = {
+  { DEMOSAIC_DIRECTIONAL, "Follow edges: sharp, with little false colour", "directional" },
+  { DEMOSAIC_FAST, "Bilinear", "fast" },
+  { DEMOSAIC_NONE, "Show the mosaic itself, in grey", "none" },
+  { 0 },
+};
+
+static const GEnumValue tone_mapping_values[] = {
+  { DEVELOP_TONE_AUTO, "Local from 15 bits up, else global; off for linear output", "auto" },
+  { DEVELOP_TONE_OFF, "Keep the light in proportion", "off" },
+  { DEVELOP_TONE_GLOBAL, "One curve: deeper shadows, and highlights that roll off", "global" },
+  { DEVELOP_TONE_LOCAL, "Also lift dark regions, as far as the scene's range needs", "local" },
+  { 0 },
+};
+
+static const GEnumValue transfer_values[] = {
+  { TRANSFER_SRGB, "The sRGB curve, for display", "srgb" },
+  { TRANSFER_LINEAR, "Proportional to light, for measurement", "linear" },
+  { 0 },
+};
+
+static GstCaps *
+transform_caps (GstBaseTransform *trans, GstPadDirection direction, GstCaps *caps, GstCaps *filter)
+{
+  g_autoptr (GstCaps) other = develop_caps_transform (direction, caps);
+
+  if (!filter)
+    return g_steal_pointer (&other);
+  /* Upstream has to see our order of preference, whatever its own. */
+  return direction == GST_PAD_SRC
+      ? gst_caps_intersect_full (other, filter, GST_CAPS_INTERSECT_FIRST)
+      : gst_caps_intersect_full (filter, other, GST_CAPS_INTERSECT_FIRST);
+}
+
+static GstCaps *
+fixate_caps (GstBaseTransform *trans, GstPadDirection direction, GstCaps *caps, GstCaps *other)
+{
+  GstRawDevelop *self = GST_RAW_DEVELOP (trans);
+
+  if (direction == GST_PAD_SRC)
+    return gst_caps_fixate (other);
+  self->negotiated_transfer = self->transfer;
+  return develop_caps_fixate_output (caps, other, self->transfer == TRANSFER_SRGB);
+}
+
+static gboolean
+inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
+{
+  GstRawDevelop *self = GST_RAW_DEVELOP (filter);
+
+  if (self->transfer != self->negotiated_transfer)
+    gst_base_transform_reconfigure_src (GST_BASE_TRANSFORM (self));
+  return TRUE;
+}
+
+static gboolean
+read_matrix (const GValue *array, float matrix[DEVELOP_COLORS][DEVELOP_COLORS], GError **error)
+{
+  guint size = gst_value_array_get_size (array);
+
+  if (size != 0 && size != MATRIX_ENTRIES) {
+    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
+        "color-matrix: it has %u numbers; give 9, row by row, or none", size);
+    return FALSE;
+  }
+  for (guint i = 0; i < MATRIX_ENTRIES; i++) {
+    guint row = i / DEVELOP_COLORS, column = i % DEVELOP_COLORS;
+    matrix[row][column] =
+        size ? g_value_get_double (gst_value_array_get_value (array, i)) : row == column;
+  }
+  return TRUE;
+}
+
+static gboolean
+configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GError **error)
+{
+  GstRawDevelop *self = GST_RAW_DEVELOP (filter);
+
+  if (self->renderer_width != in->width) {
+    g_clear_pointer (&self->renderer, develop_renderer_free);
+    self->renderer = develop_renderer_new (in->width);
+    self->renderer_width = in->width;
+  }
+  self->settings = (DevelopSettings){
+    .demosaic = self->demosaic,
+    .white_codes = self->white_codes,
+    .auto_white_balance = self->auto_white_balance,
+    .red_gain = self->red_gain,
+    .blue_gain = self->blue_gain,
+    .saturation = self->saturation,
+    .auto_exposure = self->auto_exposure,
+    .exposure_stops = self->exposure_stops,
+    .tone_mapping = self->tone_mapping,
+    .tone_strength = self->tone_strength,
+    .srgb = self->transfer == TRANSFER_SRGB,
+    .adaptation_s = self->adaptation_s,
+    .path = raw_path_best (),
+  };
+  return read_matrix (self->color_matrix, self->settings.matrix, error);
+}
+
+static gboolean
+choose_black (GstRawDevelop *self, const RawFrame *in, GError **error)
+{
+  double black = self->black_codes;
+  double top = raw_format_max_code (&in->format);
+  double white = self->white_codes > 0 ? self->white_codes : top;
+
+  if (black < 0)
+    frame_meta_get_double (in->buffer, FRAME_META_BLACK_LEVEL, &black);
+  if (white > top) {
+    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
+        "white-level: %.0f is above %.0f, the top code of %d bits; give it in sensor codes", white,
+        top, in->format.depth);
+    return FALSE;
+  }
+  if (!(black < white)) {
+    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
+        "black-level: %.0f%s is not below the white level of %.0f; set a lower one, in sensor "
+        "codes",
+        black, self->black_codes < 0 ? " from the frame's meta" : "", white);
+    return FALSE;
+  }
+  self->settings.black_codes = black;
+  return TRUE;
+}
+
+static float
+advance_clock (GstRawDevelop *self, GstBuffer *buffer)
+{
+  GstClockTime pts = GST_BUFFER_PTS (buffer), elapsed = ASSUMED_FRAME_TIME;
+
+  if (GST_CLOCK_TIME_IS_VALID (pts) && GST_CLOCK_TIME_IS_VALID (self->last_pts) &&
+      pts != self->last_pts)
+    elapsed = MAX (pts, self->last_pts) - MIN (pts, self->last_pts);
+  self->last_pts = pts;
+  return (float) elapsed / GST_SECOND;
+}
+
+static void
+post_report (GstRawFilter *filter, GstBuffer *buffer, const DevelopReport *report)
+{
+  gst_raw_filter_post (filter, buffer,
+      gst_structure_new ("rawdevelop", "black-level", G_TYPE_DOUBLE, (double) report->black_codes,
+          "red-gain", G_TYPE_DOUBLE, (double) report->red_gain, "blue-gain", G_TYPE_DOUBLE,
+          (double) report->blue_gain, "exposure-stops", G_TYPE_DOUBLE,
+          (double) report->exposure_stops, "shadow-lift-stops", G_TYPE_DOUBLE,
+          (double) report->shadow_lift_stops, NULL));
+}
+
+static gboolean
+process_video (GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GError **error)
+{
+  GstRawDevelop *self = GST_RAW_DEVELOP (filter);
+  DevelopSource source = develop_source_from_frame (in);
+  DevelopTarget target = develop_target_from_frame (out);
+  DevelopRecipe recipe;
+  DevelopReport report;
+
+  if (!choose_black (self, in, error))
+    return FALSE;
+  develop_plan (
+      self->planner, &self->settings, &source, advance_clock (self, in->buffer), &recipe, &report);
+  develop_render_rows (self->renderer, &recipe, &source, &target, 0, source.height);
+
+  /* These described the raw samples. */
+  frame_meta_remove_field (out->buffer, FRAME_META_BLACK_LEVEL);
+  frame_meta_remove_field (out->buffer, FRAME_META_BREAKPOINTS);
+  frame_meta_remove_field (out->buffer, FRAME_META_CURVE_ORIGIN);
+  if (gst_raw_filter_wants_messages (filter))
+    post_report (filter, in->buffer, &report);
+  return TRUE;
+}
+
+static void
+reset (GstRawFilter *filter)
+{
+  GstRawDevelop *self = GST_RAW_DEVELOP (filter);
+
+  develop_planner_forget (self->planner);
+  self->last_pts = GST_CLOCK_TIME_NONE;
+}
+
+static void
+finalize (GObject *object)
+{
+  GstRawDevelop *self = GST_RAW_DEVELOP (object);
+
+  develop_planner_free (self->planner);
+  g_clear_pointer (&self->renderer, develop_renderer_free);
+  G_OBJECT_CLASS (gst_raw_develop_parent_class)->finalize (object);
+}
+
+static void
+gst_raw_develop_init (GstRawDevelop *self)
+{
+  self->planner = develop_planner_new ();
+}
+
+#define ADD_SETTING(member, pspec) \
+  gst_raw_filter_class_add_setting (klass, G_STRUCT_OFFSET (GstRawDevelop, member), pspec)
+
+static void
+add_color_settings (GstRawFilterClass *klass)
+{
+  ADD_SETTING (demosaic,
+      g_param_spec_enum ("demosaic", "Demosaic", "How a Bayer frame's missing colours are found",
+          g_enum_register_static ("GstRawDevelopDemosaic", demosaic_values), DEMOSAIC_DIRECTIONAL,
+          RAW_PARAM_TUNING));
+  ADD_SETTING (auto_white_balance,
+      g_param_spec_boolean ("auto-white-balance", "Automatic white balance",
+          "Make the picture's bright, pale surfaces neutral", TRUE, RAW_PARAM_TUNING));
+  ADD_SETTING (red_gain,
+      g_param_spec_double ("red-gain", "Red gain",
+          "Linear factor for red, on top of any automatic white balance", 1.0 / 16, 16, 1,
+          RAW_PARAM_TUNING));
+  ADD_SETTING (blue_gain,
+      g_param_spec_double ("blue-gain", "Blue gain",
+          "Linear factor for blue, on top of any automatic white balance", 1.0 / 16, 16, 1,
+          RAW_PARAM_TUNING));
+  ADD_SETTING (color_matrix,
+      gst_param_spec_array ("color-matrix", "Colour matrix",
+          "Nine linear factors, row by row, from balanced sensor RGB to sRGB's primaries "
+          "(empty: no change)",
+          g_param_spec_double ("factor", "Factor", "Linear factor", -MATRIX_LIMIT, MATRIX_LIMIT, 0,
+              G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS),
+          RAW_PARAM_SETTING));
+  ADD_SETTING (saturation,
+      g_param_spec_double ("saturation", "Saturation",
+          "Linear factor for each colour's distance from grey", 0, 4, 1, RAW_PARAM_TUNING));
+}
+
+static void
+add_tone_settings (GstRawFilterClass *klass)
+{
+  ADD_SETTING (black_codes,
+      g_param_spec_double ("black-level", "Black level",
+          "Sensor code of black (-1: the frame meta's; without one, auto-exposure estimates it)",
+          -1, G_MAXUINT32, -1, RAW_PARAM_TUNING));
+  ADD_SETTING (white_codes,
+      g_param_spec_double ("white-level", "White level",
+          "Sensor code at which the input saturates (0: the top code, or the level at which "
+          "auto-white-balance sees it clip)",
+          0, G_MAXUINT32, 0, RAW_PARAM_TUNING));
+  ADD_SETTING (auto_exposure,
+      g_param_spec_boolean ("auto-exposure", "Automatic exposure",
+          "Brighten a dark picture, by digital gain", TRUE, RAW_PARAM_TUNING));
+  ADD_SETTING (exposure_stops,
+      g_param_spec_double ("exposure-stops", "Exposure",
+          "Digital gain in stops, on top of any automatic exposure", -16, 24, 0, RAW_PARAM_TUNING));
+  ADD_SETTING (tone_mapping,
+      g_param_spec_enum ("tone-mapping", "Tone mapping",
+          "How the scene's range is fitted to a display's",
+          g_enum_register_static ("GstRawDevelopToneMapping", tone_mapping_values),
+          DEVELOP_TONE_AUTO, RAW_PARAM_TUNING));
+  ADD_SETTING (tone_strength,
+      g_param_spec_double ("tone-strength", "Tone strength",
+          "Share of its lift of the shadows that local tone mapping applies", 0, 1, 1,
+          RAW_PARAM_TUNING));
+  ADD_SETTING (transfer,
+      g_param_spec_enum ("transfer", "Transfer curve", "How the output's values stand for light",
+          g_enum_register_static ("GstRawDevelopTransfer", transfer_values), TRANSFER_SRGB,
+          RAW_PARAM_SETTING));
+  ADD_SETTING (adaptation_s,
+      g_param_spec_double ("adaptation-time", "Adaptation time",
+          "Time constant of the automatic stages, in seconds (0: judge each frame alone)", 0, 3600,
+          0.5, RAW_PARAM_TUNING));
+}
+
+static void
+gst_raw_develop_class_init (GstRawDevelopClass *klass)
+{
+  GstRawFilterClass *filter_class = GST_RAW_FILTER_CLASS (klass);
+
+  G_OBJECT_CLASS (klass)->finalize = finalize;
+  GST_BASE_TRANSFORM_CLASS (klass)->transform_caps = transform_caps;
+  GST_BASE_TRANSFORM_CLASS (klass)->fixate_caps = fixate_caps;
+  filter_class->inspect = inspect;
+  filter_class->configure = configure;
+  filter_class->process_video = process_video;
+  filter_class->reset = reset;
+
+  gst_raw_filter_class_add_pads (filter_class, develop_caps_sink (), develop_caps_src ());
+  add_color_settings (filter_class);
+  add_tone_settings (filter_class);
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Raw developer",
+      "Filter/Converter/Video",
+      "Turns raw frames into pictures: demosaic, white balance, colour matrix and tone mapping",
+      "The gst-imager authors");
+}

@@ -1,0 +1,393 @@
+/* The directional method interpolates green minus colour, which is far smoother than either. It
+ * estimates that difference along rows and along columns, and blends the estimates from the four
+ * sides of a pixel by how steady each is. Red and blue then follow green.
+ *
+ * Every stage keeps a ring of rows. A row is stored as its even and its odd columns, so that the
+ * pixels of one colour lie side by side and each loop is plain vector work. */
+#include "demosaic.h"
+
+typedef enum {
+  LIGHT,
+  ROW_DIFFERENCE,
+  COLUMN_DIFFERENCE,
+  ROW_CHANGE,
+  COLUMN_CHANGE,
+  /* These exist at red and blue pixels only. */
+  ROW_ROUGHNESS,
+  COLUMN_ROUGHNESS,
+  OWN_DIFFERENCE, /* green minus the pixel's colour */
+  OTHER_DIFFERENCE, /* green minus the colour on its diagonals */
+  STAGES,
+} Stage;
+
+/* How many pixels away an input can still change an output. */
+#define DIRECTIONAL_REACH 8
+#define RING_ROWS (DIRECTIONAL_REACH + 2)
+/* Pixel pairs worked out beyond each side, and as many again that are only read. */
+#define MARGIN_PAIRS 8
+/* Keeps the weights finite on flat areas. Well under one code of 16 bits. */
+#define LEAST_ROUGHNESS 1e-6f
+
+struct Demosaic {
+  int pairs;
+  gsize half_row_floats;
+  float *rings;
+  float *codes;
+  const DevelopSource *source;
+  const DevelopLevels *levels;
+  DemosaicOptions options;
+  int next_input_row;
+  int next_output_row;
+};
+
+Demosaic *
+demosaic_new (int width)
+{
+  Demosaic *self = g_new0 (Demosaic, 1);
+  self->pairs = (width + 1) / 2;
+  self->half_row_floats = (self->pairs + 4 * MARGIN_PAIRS + 7) & ~7;
+  self->rings = g_new0 (float, self->half_row_floats * 2 * RING_ROWS * STAGES);
+  self->codes = g_new0 (float, self->half_row_floats * 2);
+  return self;
+}
+
+void
+demosaic_free (Demosaic *self)
+{
+  g_free (self->rings);
+  g_free (self->codes);
+  g_free (self);
+}
+
+/* A stage's values at columns x, x + 2, x + 4 and so on. */
+static inline float *
+at (const Demosaic *self, Stage stage, int x, int y)
+{
+  gsize row = stage * RING_ROWS + (y + 2 * RING_ROWS) % RING_ROWS;
+  return self->rings + (2 * row + (x & 1)) * self->half_row_floats + 2 * MARGIN_PAIRS + (x >> 1);
+}
+
+#define FIRST_COLUMN (-2 * MARGIN_PAIRS)
+
+static inline int
+padded_pairs (const Demosaic *self)
+{
+  return self->pairs + 2 * MARGIN_PAIRS;
+}
+
+/* 0 or 1: the first column of a row that is not green. */
+static inline int
+color_column (const Demosaic *self, int y)
+{
+  return (self->source->red_x ^ self->source->red_y ^ y) & 1;
+}
+
+static inline gboolean
+works_on_roots (const Demosaic *self)
+{
+  return self->options.method == DEMOSAIC_DIRECTIONAL && self->options.root_offset > 0;
+}
+
+static inline void
+load_light (Demosaic *self, int y)
+{
+  const DevelopSource *source = self->source;
+  int row = develop_reflect (y, source->height);
+  float *codes = self->codes - FIRST_COLUMN;
+
+  develop_read_codes (source, 0, row, codes);
+  for (int x = FIRST_COLUMN; x < 0; x++)
+    codes[x] = codes[develop_reflect (x, source->width)];
+  for (int x = source->width; x < 2 * (self->pairs + MARGIN_PAIRS); x++)
+    codes[x] = codes[develop_reflect (x, source->width)];
+
+  int even_color = develop_source_color_at (source, 0, row);
+  int odd_color = develop_source_color_at (source, develop_reflect (1, source->width), row);
+  const DevelopLevels *levels = self->levels;
+  float even_scale = levels->scale[even_color], odd_scale = levels->scale[odd_color];
+  float black = levels->black_codes;
+  float ceiling = levels->ceiling, offset = self->options.root_offset;
+  float *even = at (self, LIGHT, FIRST_COLUMN, y), *odd = at (self, LIGHT, FIRST_COLUMN + 1, y);
+  int count = padded_pairs (self);
+
+  codes += FIRST_COLUMN;
+  EACH_LANE (i, count)
+  {
+    even[i] = light_from_code (codes[2 * i], black, even_scale, ceiling);
+    odd[i] = light_from_code (codes[2 * i + 1], black, odd_scale, ceiling);
+  }
+  if (works_on_roots (self)) {
+    EACH_LANE (i, count)
+    {
+      even[i] = sqrtf (sqrtf (even[i] + offset));
+      odd[i] = sqrtf (sqrtf (odd[i] + offset));
+    }
+  }
+}
+
+/* The neighbours' mean, corrected by the curvature of the pixel's own colour, minus the pixel. */
+static inline void
+estimate_difference (Demosaic *self, Stage stage, int x, int y, int dx, int dy)
+{
+  const float *centre = at (self, LIGHT, x, y);
+  const float *before = at (self, LIGHT, x - dx, y - dy), *after = at (self, LIGHT, x + dx, y + dy);
+  const float *far_before = at (self, LIGHT, x - 2 * dx, y - 2 * dy);
+  const float *far_after = at (self, LIGHT, x + 2 * dx, y + 2 * dy);
+  float *out = at (self, stage, x, y);
+  float half = (x & 1) == color_column (self, y) ? 0.5f : -0.5f;
+  int count = padded_pairs (self);
+
+  EACH_LANE (i, count)
+  out[i] = half * (before[i] + after[i] - centre[i] - 0.5f * (far_before[i] + far_after[i]));
+}
+
+static inline void
+measure_change (Demosaic *self, Stage stage, Stage difference, int x, int y, int dx, int dy)
+{
+  const float *before = at (self, difference, x - dx, y - dy);
+  const float *after = at (self, difference, x + dx, y + dy);
+  float *out = at (self, stage, x, y);
+  int count = padded_pairs (self);
+
+  EACH_LANE (i, count)
+  out[i] = fabsf (after[i] - before[i]);
+}
+
+static inline void
+sum_roughness (Demosaic *self, Stage stage, Stage change, int x, int y)
+{
+  const float *taps[9];
+  for (int k = 0; k < 9; k++)
+    taps[k] = at (self, change, x + k % 3 - 1, y + k / 3 - 1);
+  float *out = at (self, stage, x, y);
+  int count = padded_pairs (self);
+
+  EACH_LANE (i, count)
+  out[i] = (taps[0][i] + taps[1][i] + taps[2][i]) + (taps[3][i] + taps[4][i] + taps[5][i]) +
+      (taps[6][i] + taps[7][i] + taps[8][i]) + LEAST_ROUGHNESS;
+}
+
+/* One side of a pixel: the differences that lead away from it, and how rough they are. */
+typedef struct {
+  const float *difference[3];
+  const float *roughness[2];
+} Side;
+
+static inline Side
+side_of (const Demosaic *self, int x, int y, int dx, int dy)
+{
+  Stage difference = dx ? ROW_DIFFERENCE : COLUMN_DIFFERENCE;
+  Stage roughness = dx ? ROW_ROUGHNESS : COLUMN_ROUGHNESS;
+  return (Side){
+    { at (self, difference, x, y), at (self, difference, x + dx, y + dy),
+        at (self, difference, x + 2 * dx, y + 2 * dy) },
+    { at (self, roughness, x, y), at (self, roughness, x + 2 * dx, y + 2 * dy) },
+  };
+}
+
+static inline float
+side_weight (const Side *side, int i)
+{
+  float roughness = side->roughness[0][i] + side->roughness[1][i];
+  return 1 / (roughness * roughness);
+}
+
+static inline float
+side_difference (const Side *side, int i)
+{
+  return 0.5f * side->difference[0][i] + 0.375f * side->difference[1][i] +
+      0.125f * side->difference[2][i];
+}
+
+static inline void
+blend_sides (Demosaic *self, int x, int y)
+{
+  Side left = side_of (self, x, y, -1, 0), right = side_of (self, x, y, 1, 0);
+  Side up = side_of (self, x, y, 0, -1), down = side_of (self, x, y, 0, 1);
+  float *out = at (self, OWN_DIFFERENCE, x, y);
+  int count = padded_pairs (self);
+
+  EACH_LANE (i, count)
+  {
+    float l = side_weight (&left, i), r = side_weight (&right, i);
+    float u = side_weight (&up, i), d = side_weight (&down, i);
+    out[i] = (l * side_difference (&left, i) + r * side_difference (&right, i) +
+                 u * side_difference (&up, i) + d * side_difference (&down, i)) /
+        (l + r + u + d);
+  }
+}
+
+static inline void
+average_diagonals (Demosaic *self, Stage stage, Stage from, int x, int y)
+{
+  const float *a = at (self, from, x - 1, y - 1), *b = at (self, from, x + 1, y - 1);
+  const float *c = at (self, from, x - 1, y + 1), *d = at (self, from, x + 1, y + 1);
+  float *out = at (self, stage, x, y);
+  int count = padded_pairs (self);
+
+  EACH_LANE (i, count)
+  out[i] = 0.25f * (a[i] + b[i] + c[i] + d[i]);
+}
+
+/* Takes in one row, and moves each stage on as far as the one before it allows. */
+static inline void
+feed_row (Demosaic *self)
+{
+  int y = self->next_input_row++;
+
+  load_light (self, y);
+  if (self->options.method != DEMOSAIC_DIRECTIONAL)
+    return;
+  for (int x = FIRST_COLUMN; x < FIRST_COLUMN + 2; x++) {
+    estimate_difference (self, ROW_DIFFERENCE, x, y - 2, 1, 0);
+    estimate_difference (self, COLUMN_DIFFERENCE, x, y - 2, 0, 1);
+    measure_change (self, ROW_CHANGE, ROW_DIFFERENCE, x, y - 3, 1, 0);
+    measure_change (self, COLUMN_CHANGE, COLUMN_DIFFERENCE, x, y - 3, 0, 1);
+  }
+  int x = FIRST_COLUMN + color_column (self, y);
+  sum_roughness (self, ROW_ROUGHNESS, ROW_CHANGE, x, y - 4);
+  sum_roughness (self, COLUMN_ROUGHNESS, COLUMN_CHANGE, x, y - 4);
+  blend_sides (self, x, y - 6);
+  average_diagonals (self, OTHER_DIFFERENCE, OWN_DIFFERENCE, x ^ 1, y - 7);
+}
+
+/* An output row, by role: "own" is whichever of red and blue the row has samples of. */
+typedef struct {
+  float *own;
+  float *green;
+  float *other;
+} RowColors;
+
+/* cx and gx are the first colour and green columns. Constants let the stores be vectorised. */
+static inline void
+write_directional (const Demosaic *self, int y, int cx, int gx, RowColors out)
+{
+  const float *color = at (self, LIGHT, cx, y), *green = at (self, LIGHT, gx, y);
+  const float *own = at (self, OWN_DIFFERENCE, gx - 1, y);
+  const float *other = at (self, OTHER_DIFFERENCE, gx - 1, y);
+  const float *own_up = at (self, OTHER_DIFFERENCE, gx, y - 1);
+  const float *own_down = at (self, OTHER_DIFFERENCE, gx, y + 1);
+  const float *other_up = at (self, OWN_DIFFERENCE, gx, y - 1);
+  const float *other_down = at (self, OWN_DIFFERENCE, gx, y + 1);
+  const float *rough_row = at (self, ROW_ROUGHNESS, gx - 1, y);
+  const float *rough_up = at (self, COLUMN_ROUGHNESS, gx, y - 1);
+  const float *rough_down = at (self, COLUMN_ROUGHNESS, gx, y + 1);
+  int count = self->pairs;
+
+  EACH_LANE (i, count)
+  {
+    float found_green = color[i] + own[i + cx];
+    float l = 1 / rough_row[i], r = 1 / rough_row[i + 1];
+    float u = 1 / rough_up[i], d = 1 / rough_down[i];
+    float norm = 1 / (l + r + u + d);
+    out.own[2 * i + cx] = color[i];
+    out.own[2 * i + gx] =
+        green[i] - norm * (l * own[i] + r * own[i + 1] + u * own_up[i] + d * own_down[i]);
+    out.green[2 * i + cx] = found_green;
+    out.green[2 * i + gx] = green[i];
+    out.other[2 * i + cx] = found_green - other[i + cx];
+    out.other[2 * i + gx] =
+        green[i] - norm * (l * other[i] + r * other[i + 1] + u * other_up[i] + d * other_down[i]);
+  }
+}
+
+static inline void
+write_bilinear (const Demosaic *self, int y, int cx, int gx, RowColors out)
+{
+  const float *color = at (self, LIGHT, gx - 1, y), *green = at (self, LIGHT, cx - 1, y);
+  const float *green_up = at (self, LIGHT, cx, y - 1), *green_down = at (self, LIGHT, cx, y + 1);
+  const float *other_up = at (self, LIGHT, cx - 1, y - 1);
+  const float *other_down = at (self, LIGHT, cx - 1, y + 1);
+  int count = self->pairs;
+
+  EACH_LANE (i, count)
+  {
+    out.own[2 * i + cx] = color[i + cx];
+    out.own[2 * i + gx] = 0.5f * (color[i] + color[i + 1]);
+    out.green[2 * i + cx] = 0.25f * (green[i] + green[i + 1] + green_up[i] + green_down[i]);
+    out.green[2 * i + gx] = green[i + gx];
+    out.other[2 * i + cx] =
+        0.25f * (other_up[i] + other_down[i] + other_up[i + 1] + other_down[i + 1]);
+    out.other[2 * i + gx] = 0.5f * (other_up[i + gx] + other_down[i + gx]);
+  }
+}
+
+static inline void
+write_mosaic (const Demosaic *self, int y, float *out)
+{
+  const float *even = at (self, LIGHT, 0, y), *odd = at (self, LIGHT, 1, y);
+  int count = self->pairs;
+
+  EACH_LANE (i, count)
+  {
+    out[2 * i] = even[i];
+    out[2 * i + 1] = odd[i];
+  }
+}
+
+static inline void
+undo_roots (float *row, int count, float offset)
+{
+  EACH_LANE (i, count)
+  {
+    float root = at_least (row[i], 0);
+    row[i] = (root * root) * (root * root) - offset;
+  }
+}
+
+static inline int
+reach_of (DemosaicMethod method)
+{
+  return method == DEMOSAIC_DIRECTIONAL ? DIRECTIONAL_REACH : 1;
+}
+
+static void
+next_row (Demosaic *self, float *const rgb[DEVELOP_COLORS])
+{
+  int y = self->next_output_row++;
+  while (self->next_input_row <= y + reach_of (self->options.method))
+    feed_row (self);
+
+  int cx = color_column (self, y);
+  int own = develop_source_color_at (self->source, cx, y);
+  RowColors out = { rgb[own], rgb[DEVELOP_GREEN], rgb[DEVELOP_BLUE - own] };
+
+  if (self->options.method == DEMOSAIC_NONE) {
+    for (int color = 0; color < DEVELOP_COLORS; color++)
+      write_mosaic (self, y, rgb[color]);
+  } else if (self->options.method == DEMOSAIC_FAST) {
+    if (cx)
+      write_bilinear (self, y, 1, 0, out);
+    else
+      write_bilinear (self, y, 0, 1, out);
+  } else if (cx) {
+    write_directional (self, y, 1, 0, out);
+  } else {
+    write_directional (self, y, 0, 1, out);
+  }
+  for (int color = 0; color < DEVELOP_COLORS && works_on_roots (self); color++)
+    undo_roots (rgb[color], self->source->width, self->options.root_offset);
+}
+
+WIDE_VECTORS static void
+next_row_wide (Demosaic *self, float *const rgb[DEVELOP_COLORS])
+{
+  next_row (self, rgb);
+}
+
+void
+demosaic_start (Demosaic *self, const DevelopSource *source, const DevelopLevels *levels,
+    const DemosaicOptions *options, int first_row)
+{
+  self->source = source;
+  self->levels = levels;
+  self->options = *options;
+  self->next_output_row = first_row;
+  self->next_input_row = first_row - reach_of (options->method);
+}
+
+void
+demosaic_next_row (Demosaic *self, float *const rgb[DEVELOP_COLORS])
+{
+  (self->options.wide_vectors ? next_row_wide : next_row) (self, rgb);
+}

@@ -1,0 +1,74 @@
+/* The frames that are developed, and developed into. */
+#pragma once
+
+#include "../base/plane.h"
+
+enum {
+  DEVELOP_RED,
+  DEVELOP_GREEN,
+  DEVELOP_BLUE,
+  DEVELOP_COLORS
+};
+
+/* ITU-R BT.709 */
+#define DEVELOP_RED_LUMINANCE 0.2126f
+#define DEVELOP_GREEN_LUMINANCE 0.7152f
+#define DEVELOP_BLUE_LUMINANCE 0.0722f
+
+typedef enum {
+  DEVELOP_SOURCE_MONO,
+  DEVELOP_SOURCE_BAYER,
+  DEVELOP_SOURCE_PLANAR,
+} DevelopSourceKind;
+
+typedef struct {
+  DevelopSourceKind kind;
+  int width;
+  int height;
+  RawPlane planes[DEVELOP_COLORS]; /* all three for planar colour, else the first */
+  guint shift; /* bits below the sensor's code */
+  guint bit_depth;
+  int red_x; /* Bayer: where red lies in the 2x2 cell */
+  int red_y;
+} DevelopSource;
+
+typedef enum {
+  DEVELOP_LAYOUT_GRAY8,
+  DEVELOP_LAYOUT_GRAY16_LE,
+  DEVELOP_LAYOUT_RGB8,
+  DEVELOP_LAYOUT_RGBA8,
+  DEVELOP_LAYOUT_RGBA16_LE,
+  DEVELOP_LAYOUT_ARGB16,
+} DevelopLayout;
+
+/* Has the source's size. */
+typedef struct {
+  guint8 *data;
+  gssize stride_bytes;
+  DevelopLayout layout;
+  gboolean blue_first;
+} DevelopTarget;
+
+static inline float
+develop_source_top_code (const DevelopSource *source)
+{
+  return (float) ((G_GUINT64_CONSTANT (1) << source->bit_depth) - 1);
+}
+
+static inline int
+develop_source_color_at (const DevelopSource *source, int x, int y)
+{
+  return ((x ^ source->red_x) & 1) + ((y ^ source->red_y) & 1);
+}
+
+/* Reflects a position about the first and last pixel, which keeps its Bayer colour. */
+static inline int
+develop_reflect (int position, int size)
+{
+  if (position >= 0 && position < size)
+    return position;
+  if (size == 1)
+    return 0;
+  int folded = ABS (position) % (2 * size - 2);
+  return folded < size ? folded : 2 * size - 2 - folded;
+}

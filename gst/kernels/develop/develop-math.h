@@ -1,0 +1,96 @@
+/* Arithmetic that compilers turn into vector code, and that gives the same bits on every machine.
+ */
+#pragma once
+
+#include <glib.h>
+#include <math.h>
+#include <string.h>
+
+/* A loop whose iterations touch nothing that another one writes. */
+#ifdef __clang__
+#define EACH_LANE(i, count) \
+  _Pragma ("clang loop vectorize(assume_safety)") for (int i = 0; i < (count); i++)
+#else
+#define EACH_LANE(i, count) _Pragma ("GCC ivdep") for (int i = 0; i < (count); i++)
+#endif
+
+/* Gives a function, and all that it calls in its file, a second build for wider vectors. */
+#if defined(__x86_64__) || defined(__i386__)
+#define WIDE_VECTORS __attribute__ ((target ("avx2"), flatten))
+#define HAS_WIDE_VECTORS() __builtin_cpu_supports ("avx2")
+#else
+#define WIDE_VECTORS
+#define HAS_WIDE_VECTORS() FALSE
+#endif
+
+#define FLOAT_FRACTION_BITS 23
+#define FLOAT_EXPONENT_BIAS 127
+
+static inline gint32
+float_to_bits (float value)
+{
+  gint32 bits;
+  memcpy (&bits, &value, sizeof bits);
+  return bits;
+}
+
+static inline float
+float_from_bits (gint32 bits)
+{
+  float value;
+  memcpy (&value, &bits, sizeof value);
+  return value;
+}
+
+/* Floats order as their bits do where at most one is negative. Comparing them as floats could trap,
+ * which keeps GCC from vectorising the loop. */
+static inline float
+at_least (float value, float limit)
+{
+  return float_from_bits (MAX (float_to_bits (value), float_to_bits (limit)));
+}
+
+static inline float
+at_most (float value, float limit)
+{
+  return float_from_bits (MIN (float_to_bits (value), float_to_bits (limit)));
+}
+
+static inline float
+within (float value, float low, float high)
+{
+  return at_most (at_least (value, low), high);
+}
+
+static inline float
+mix (float from, float to, float share)
+{
+  return from + (to - from) * share;
+}
+
+/* Base-2 logarithm of a value that is not negative: continuous, and right to 0.01. */
+static inline float
+to_stops (float value)
+{
+  gint32 bits = float_to_bits (value);
+  float fraction = (float) (bits & ((1 << FLOAT_FRACTION_BITS) - 1)) / (1 << FLOAT_FRACTION_BITS);
+  return (float) ((bits >> FLOAT_FRACTION_BITS) - FLOAT_EXPONENT_BIAS) + fraction +
+      0.3466f * fraction * (1 - fraction);
+}
+
+/* Its inverse, right to 0.3 %. */
+static inline float
+from_stops (float stops)
+{
+  float biased = stops + FLOAT_EXPONENT_BIAS;
+  gint32 exponent = (gint32) biased;
+  float fraction = biased - (float) exponent;
+  return float_from_bits (exponent << FLOAT_FRACTION_BITS) *
+      (1 + fraction - 0.3399f * fraction * (1 - fraction));
+}
+
+static inline float
+brightness_of (float red, float green, float blue)
+{
+  return 0.25f * (red + blue) + 0.5f * green;
+}

@@ -1,0 +1,51 @@
+/* Turns the user's settings and a look at each frame into a recipe, steadily over time. */
+#pragma once
+
+#include "../base/path.h"
+#include "render.h"
+
+typedef enum {
+  DEVELOP_TONE_AUTO,
+  DEVELOP_TONE_OFF,
+  DEVELOP_TONE_GLOBAL,
+  DEVELOP_TONE_LOCAL,
+} DevelopToneMapping;
+
+typedef struct {
+  DemosaicMethod demosaic;
+  float black_codes; /* negative: not known */
+  float white_codes; /* 0: the top code */
+  gboolean auto_white_balance;
+  float red_gain;
+  float blue_gain;
+  float matrix[DEVELOP_COLORS][DEVELOP_COLORS];
+  float saturation;
+  gboolean auto_exposure;
+  float exposure_stops;
+  DevelopToneMapping tone_mapping;
+  float tone_strength;
+  gboolean srgb;
+  float adaptation_s;
+  RawPath path;
+} DevelopSettings;
+
+/* What was applied to a frame, in the terms of the settings that would repeat it. */
+typedef struct {
+  float black_codes;
+  float red_gain;
+  float blue_gain;
+  float exposure_stops;
+  float shadow_lift_stops;
+} DevelopReport;
+
+typedef struct DevelopPlanner DevelopPlanner;
+
+DevelopPlanner *develop_planner_new (void);
+void develop_planner_free (DevelopPlanner *self);
+
+/* The next frame is judged on its own. */
+void develop_planner_forget (DevelopPlanner *self);
+
+/* The recipe points into the planner, and holds until the next call. */
+void develop_plan (DevelopPlanner *self, const DevelopSettings *settings,
+    const DevelopSource *source, float elapsed_s, DevelopRecipe *recipe, DevelopReport *report);

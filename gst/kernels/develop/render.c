@@ -1,0 +1,292 @@
+#include "render.h"
+
+/* Where the roll-off towards white starts. */
+#define SHOULDER_KNEE 0.5f
+
+struct DevelopRenderer {
+  Demosaic *demosaic;
+  float *rgb[DEVELOP_COLORS];
+  float *tone_row;
+};
+
+DevelopRenderer *
+develop_renderer_new (int width)
+{
+  DevelopRenderer *self = g_new0 (DevelopRenderer, 1);
+  self->demosaic = demosaic_new (width);
+  for (int color = 0; color < DEVELOP_COLORS; color++)
+    self->rgb[color] = g_new0 (float, width + 1);
+  self->tone_row = g_new0 (float, width);
+  return self;
+}
+
+void
+develop_renderer_free (DevelopRenderer *self)
+{
+  demosaic_free (self->demosaic);
+  for (int color = 0; color < DEVELOP_COLORS; color++)
+    g_free (self->rgb[color]);
+  g_free (self->tone_row);
+  g_free (self);
+}
+
+static inline void
+load_plane (const DevelopSource *source, const DevelopLevels *levels, int plane, int y, float *row)
+{
+  float black = levels->black_codes, scale = levels->scale[plane], ceiling = levels->ceiling;
+  int width = source->width;
+
+  develop_read_codes (source, plane, y, row);
+  EACH_LANE (x, width)
+  row[x] = light_from_code (row[x], black, scale, ceiling);
+}
+
+/* Turns a row of tone levels into gains in stops. */
+static inline void
+look_up_gains (const ToneGrid *grid, const DevelopSource *source, int y, float *row)
+{
+  float grid_y = ((float) y + 0.5f) * (TONE_ROWS - 1) / (float) source->height;
+  int above = MIN ((int) grid_y, TONE_ROWS - 2);
+  float line[TONE_COLUMNS * TONE_LEVELS];
+  const float *upper = (const float *) grid->gain_stops[above];
+  const float *lower = (const float *) grid->gain_stops[above + 1];
+  EACH_LANE (i, TONE_COLUMNS * TONE_LEVELS)
+  line[i] = mix (upper[i], lower[i], grid_y - (float) above);
+
+  int width = source->width;
+  float columns_a_pixel = (TONE_COLUMNS - 1) / (float) width;
+  EACH_LANE (x, width)
+  {
+    float grid_x = ((float) x + 0.5f) * columns_a_pixel;
+    int left = MIN ((int) grid_x, TONE_COLUMNS - 2);
+    int level = (int) row[x], cell = left * TONE_LEVELS + level;
+    float share = row[x] - (float) level;
+    row[x] = mix (mix (line[cell], line[cell + 1], share),
+        mix (line[cell + TONE_LEVELS], line[cell + TONE_LEVELS + 1], share), grid_x - (float) left);
+  }
+}
+
+static inline void
+map_tones (DevelopRenderer *self, const ToneGrid *grid, const DevelopSource *source, int y)
+{
+  float *red = self->rgb[DEVELOP_RED], *green = self->rgb[DEVELOP_GREEN];
+  float *blue = self->rgb[DEVELOP_BLUE], *row = self->tone_row;
+  int width = source->width;
+
+  if (source->kind == DEVELOP_SOURCE_MONO) {
+    EACH_LANE (x, width)
+    row[x] = tone_level_of (red[x]);
+    look_up_gains (grid, source, y, row);
+    EACH_LANE (x, width)
+    red[x] *= from_stops (row[x]);
+    return;
+  }
+  EACH_LANE (x, width)
+  row[x] = tone_level_of (at_least (brightness_of (red[x], green[x], blue[x]), 0));
+  look_up_gains (grid, source, y, row);
+  EACH_LANE (x, width)
+  {
+    float gain = from_stops (row[x]);
+    red[x] *= gain;
+    green[x] *= gain;
+    blue[x] *= gain;
+  }
+}
+
+static inline gboolean
+is_identity (const float matrix[DEVELOP_COLORS][DEVELOP_COLORS])
+{
+  for (int i = 0; i < DEVELOP_COLORS * DEVELOP_COLORS; i++)
+    if (matrix[i / DEVELOP_COLORS][i % DEVELOP_COLORS] != (i % (DEVELOP_COLORS + 1) == 0))
+      return FALSE;
+  return TRUE;
+}
+
+static inline void
+apply_matrix (float *const rgb[DEVELOP_COLORS], const DevelopRecipe *recipe, int width)
+{
+  float *red = rgb[DEVELOP_RED], *green = rgb[DEVELOP_GREEN], *blue = rgb[DEVELOP_BLUE];
+  float m[DEVELOP_COLORS][DEVELOP_COLORS];
+
+  memcpy (m, recipe->matrix, sizeof m);
+  EACH_LANE (x, width)
+  {
+    float r = red[x], g = green[x], b = blue[x];
+    red[x] = m[0][0] * r + m[0][1] * g + m[0][2] * b;
+    green[x] = m[1][0] * r + m[1][1] * g + m[1][2] * b;
+    blue[x] = m[2][0] * r + m[2][1] * g + m[2][2] * b;
+  }
+}
+
+static inline void
+merge_to_luminance (float *const rgb[DEVELOP_COLORS], int width)
+{
+  float *red = rgb[DEVELOP_RED], *green = rgb[DEVELOP_GREEN], *blue = rgb[DEVELOP_BLUE];
+
+  EACH_LANE (x, width)
+  red[x] = DEVELOP_RED_LUMINANCE * red[x] + DEVELOP_GREEN_LUMINANCE * green[x] +
+      DEVELOP_BLUE_LUMINANCE * blue[x];
+}
+
+/* IEC 61966-2-1. The power is a least-squares fit in the fourth root, within 0.12 of a 16-bit code.
+ */
+static inline float
+encode_srgb (float light)
+{
+  float t = sqrtf (sqrtf (at_least (light, 0.0031308f)));
+  float t2 = t * t;
+  float high = (0.0648897972f * t2 - 0.3061118182f * t + 0.6389033216f) * t2;
+  float power =
+      (high - 0.8390862092f * t + 1.3602836511f) * t2 + (0.1407627437f * t - 0.0596404184f);
+  return at_most (12.92f * light, power);
+}
+
+/* Returns the gain that is still to be applied. */
+static inline float
+encode_row (float *row, const DevelopRecipe *recipe, int width)
+{
+  float gain = recipe->gain;
+
+  if (recipe->toe > 0 || recipe->peak > 1) {
+    float toe = MAX (recipe->toe, 1e-12f), peak = recipe->peak;
+    float bend = 1 / (1 - SHOULDER_KNEE) - 1 / (peak - SHOULDER_KNEE);
+    EACH_LANE (x, width)
+    {
+      float light = within (row[x] * gain, 0, peak);
+      float over = at_least (light - SHOULDER_KNEE, 0);
+      light = light - over + over / (1 + bend * over);
+      /* The slope at black is a third, not 0, so that the deepest shadows stay apart. */
+      row[x] = light * (light + toe / 3) / (light + toe) * ((1 + toe) / (1 + toe / 3));
+    }
+    gain = 1;
+  }
+  if (recipe->srgb) {
+    EACH_LANE (x, width)
+    row[x] = encode_srgb (within (row[x] * gain, 0, 1));
+    gain = 1;
+  }
+  return gain;
+}
+
+static inline guint32
+quantise (float value, float scale, float top_code)
+{
+  return (gint32) within (value * scale + 0.5f, 0, top_code);
+}
+
+static inline void
+store_word (guint8 *out, int index, guint16 word)
+{
+  memcpy (out + 2 * (gssize) index, &word, sizeof word);
+}
+
+static inline void
+store_long (guint8 *out, int index, guint32 word)
+{
+  memcpy (out + 4 * (gssize) index, &word, sizeof word);
+}
+
+static inline void
+pack_8_bit (guint8 *out, DevelopLayout layout, const float *a, const float *b, const float *c,
+    float gain, int width)
+{
+  float top = G_MAXUINT8, scale = gain * top;
+
+  if (layout == DEVELOP_LAYOUT_GRAY8) {
+    EACH_LANE (x, width)
+    out[x] = quantise (a[x], scale, top);
+  } else if (layout == DEVELOP_LAYOUT_RGB8) {
+    EACH_LANE (x, width)
+    {
+      out[3 * x] = quantise (a[x], scale, top);
+      out[3 * x + 1] = quantise (b[x], scale, top);
+      out[3 * x + 2] = quantise (c[x], scale, top);
+    }
+  } else {
+    EACH_LANE (x, width)
+    store_long (out, x,
+        GUINT32_TO_LE (quantise (a[x], scale, top) | quantise (b[x], scale, top) << 8 |
+            quantise (c[x], scale, top) << 16 | 0xff000000u));
+  }
+}
+
+static inline void
+pack_16_bit (guint8 *out, DevelopLayout layout, const float *a, const float *b, const float *c,
+    float gain, int width)
+{
+  float top = G_MAXUINT16, scale = gain * top;
+
+  if (layout == DEVELOP_LAYOUT_GRAY16_LE) {
+    EACH_LANE (x, width)
+    store_word (out, x, GUINT16_TO_LE (quantise (a[x], scale, top)));
+  } else if (layout == DEVELOP_LAYOUT_RGBA16_LE) {
+    EACH_LANE (x, width)
+    {
+      store_long (out, 2 * x,
+          GUINT32_TO_LE (quantise (a[x], scale, top) | quantise (b[x], scale, top) << 16));
+      store_long (out, 2 * x + 1, GUINT32_TO_LE (quantise (c[x], scale, top) | 0xffff0000u));
+    }
+  } else {
+    EACH_LANE (x, width)
+    {
+      store_word (out, 4 * x, G_MAXUINT16);
+      store_word (out, 4 * x + 1, quantise (a[x], scale, top));
+      store_word (out, 4 * x + 2, quantise (b[x], scale, top));
+      store_word (out, 4 * x + 3, quantise (c[x], scale, top));
+    }
+  }
+}
+
+static void
+render_row (DevelopRenderer *self, const DevelopRecipe *recipe, const DevelopSource *source,
+    const DevelopTarget *target, int y)
+{
+  int width = source->width;
+  int colors = source->kind == DEVELOP_SOURCE_MONO ? 1 : DEVELOP_COLORS;
+  DevelopLayout layout = target->layout;
+
+  if (source->kind == DEVELOP_SOURCE_BAYER)
+    demosaic_next_row (self->demosaic, self->rgb);
+  else
+    for (int plane = 0; plane < colors; plane++)
+      load_plane (source, &recipe->levels, plane, y, self->rgb[plane]);
+  if (recipe->tone_grid)
+    map_tones (self, recipe->tone_grid, source, y);
+  if (colors > 1 && !is_identity (recipe->matrix))
+    apply_matrix (self->rgb, recipe, width);
+  if (colors > 1 && (layout == DEVELOP_LAYOUT_GRAY8 || layout == DEVELOP_LAYOUT_GRAY16_LE)) {
+    merge_to_luminance (self->rgb, width);
+    colors = 1;
+  }
+
+  float gain = 1;
+  for (int color = 0; color < colors; color++)
+    gain = encode_row (self->rgb[color], recipe, width);
+
+  const float *first = self->rgb[target->blue_first ? colors - 1 : 0];
+  const float *second = self->rgb[colors / 2];
+  const float *third = self->rgb[target->blue_first ? 0 : colors - 1];
+  guint8 *out = target->data + y * target->stride_bytes;
+  if (layout == DEVELOP_LAYOUT_GRAY8 || layout == DEVELOP_LAYOUT_RGB8 ||
+      layout == DEVELOP_LAYOUT_RGBA8)
+    pack_8_bit (out, layout, first, second, third, gain, width);
+  else
+    pack_16_bit (out, layout, first, second, third, gain, width);
+}
+
+WIDE_VECTORS static void
+render_row_wide (DevelopRenderer *self, const DevelopRecipe *recipe, const DevelopSource *source,
+    const DevelopTarget *target, int y)
+{
+  render_row (self, recipe, source, target, y);
+}
+
+void
+develop_render_rows (DevelopRenderer *self, const DevelopRecipe *recipe,
+    const DevelopSource *source, const DevelopTarget *target, int first_row, int end_row)
+{
+  demosaic_start (self->demosaic, source, &recipe->levels, &recipe->demosaic, first_row);
+  for (int y = first_row; y < end_row; y++)
+    (recipe->demosaic.wide_vectors ? render_row_wide : render_row) (
+        self, recipe, source, target, y);
+}

@@ -1,0 +1,37 @@
+/* Local tone mapping: a curve that lifts the shadows, applied to the brightness of each region
+ * and not of each pixel, so that detail keeps its contrast. */
+#pragma once
+
+#include "survey.h"
+
+/* Level n is a brightness of n + TONE_LOW_STOPS stops; full scale is 0 stops. */
+#define TONE_LEVELS 32
+#define TONE_LOW_STOPS (-29)
+#define TONE_COLUMNS 17
+#define TONE_ROWS 13
+
+typedef struct {
+  float gain_stops[TONE_LEVELS];
+} ToneCurve;
+
+typedef struct {
+  float gain_stops[TONE_ROWS][TONE_COLUMNS][TONE_LEVELS];
+  float weight[TONE_ROWS][TONE_COLUMNS][TONE_LEVELS];
+} ToneGrid;
+
+/* In both, the survey's values are brightness. Nothing under darkest is worth showing. */
+void tone_curve_fit (ToneCurve *curve, const Survey *survey, float darkest, float strength);
+void tone_grid_build (ToneGrid *grid, const ToneCurve *curve, const Survey *survey);
+
+static inline float
+tone_level_of (float brightness)
+{
+  return within (to_stops (brightness) - TONE_LOW_STOPS, 0, TONE_LEVELS - 1.001f);
+}
+
+static inline float
+tone_interpolate (const float gain_stops[TONE_LEVELS], float level)
+{
+  int below = (int) level;
+  return mix (gain_stops[below], gain_stops[below + 1], level - (float) below);
+}
