@@ -2,6 +2,7 @@
 
 #include "emulator/assumed.h"
 
+#include <math.h>
 #include <string.h>
 
 /* Assumed: an outlier lies beyond both its neighbours in the row, and becomes their mean. */
@@ -45,7 +46,7 @@ emu_compensate_black (
   if (!setup->enabled)
     return;
 
-  guint16 level = *estimate + 0.5;
+  guint16 level = lround (*estimate);
 
   for (int x = 0; x < EMU_COLUMNS; x++)
     codes[x] = codes[x] > level ? codes[x] - level : 0;

@@ -167,6 +167,8 @@ capture_start (ImagerCapture *capture, const ImagerCaptureFormat *format, GError
     emu_host_advance (
         host, self->model, period.start_ns > host->now_ns ? period.start_ns : period.end_ns);
   }
+  /* A scene may draw itself when first asked, which must not make the first frames late. */
+  host->ambient.scene->render_row (host->ambient.scene, 0, 0, (EmuColor[EMU_SCENE_WIDTH]){ 0 });
   host->capture_start_ns = host->now_ns;
   self->epoch_ns = get_wall_ns () - host->now_ns;
   self->format = *format;

@@ -78,18 +78,14 @@ get_reflectance (int x, int y)
   return emu_grey (get_star (x - STAR_X, y - STAR_Y));
 }
 
-static void
-chart_render_row (EmuScene *scene, int y, double time_s, EmuColor *out)
-{
-  for (int x = 0; x < EMU_SCENE_WIDTH; x++)
-    out[x] = get_reflectance (x, y) * EMU_SCENE_WHITE;
-}
-
 EmuScene *
 emu_scene_chart_new (guint32 seed)
 {
-  EmuScene *scene = g_rc_box_new0 (EmuScene);
+  EmuStill *still = emu_still_new ();
 
-  scene->render_row = chart_render_row;
-  return scene;
+  for (int y = 0; y < EMU_SCENE_HEIGHT; y++) {
+    for (int x = 0; x < EMU_SCENE_WIDTH; x++)
+      still->rows[y][x] = get_reflectance (x, y) * EMU_SCENE_WHITE;
+  }
+  return &still->parent;
 }

@@ -5,18 +5,12 @@
 
 #include <glib/gstdio.h>
 #include <math.h>
-#include <string.h>
 
 #if HAVE_PIXBUF
 #include <gdk-pixbuf/gdk-pixbuf.h>
 #endif
 
 #define PICTURE_MAX_PIXELS (1 << 27)
-
-typedef struct {
-  EmuScene parent;
-  EmuColor rows[EMU_SCENE_HEIGHT][EMU_SCENE_WIDTH];
-} Picture;
 
 /* Failing to read is left for the loader to report. */
 static gboolean
@@ -110,7 +104,7 @@ sample (const PnmImage *image, const float *linear, double center_x, double cent
 }
 
 static void
-fill_picture (Picture *self, const PnmImage *image)
+fill_picture (EmuStill *self, const PnmImage *image)
 {
   g_autofree float *linear = g_new (float, image->maxval + 1);
   double step =
@@ -124,14 +118,6 @@ fill_picture (Picture *self, const PnmImage *image)
     for (int x = 0; x < EMU_SCENE_WIDTH; x++)
       self->rows[y][x] = sample (image, linear, left + x * step, top + y * step, MAX (step, 1));
   }
-}
-
-static void
-picture_render_row (EmuScene *scene, int y, double time_s, EmuColor *out)
-{
-  Picture *self = (Picture *) scene;
-
-  memcpy (out, self->rows[y], sizeof self->rows[y]);
 }
 
 EmuScene *
@@ -148,9 +134,8 @@ emu_scene_picture_new (const char *path, GError **error)
     return NULL;
   }
 
-  Picture *self = g_rc_box_new0 (Picture);
+  EmuStill *self = emu_still_new ();
 
-  self->parent.render_row = picture_render_row;
   fill_picture (self, image);
   return &self->parent;
 }

@@ -15,6 +15,23 @@ typedef struct {
 } Profile;
 
 static void
+still_render_row (EmuScene *scene, int y, double time_s, EmuColor *out)
+{
+  EmuStill *self = (EmuStill *) scene;
+
+  memcpy (out, self->rows[y], sizeof self->rows[y]);
+}
+
+EmuStill *
+emu_still_new (void)
+{
+  EmuStill *self = g_rc_box_new0 (EmuStill);
+
+  self->parent.render_row = still_render_row;
+  return self;
+}
+
+static void
 profile_render_row (EmuScene *scene, int y, double time_s, EmuColor *out)
 {
   Profile *self = (Profile *) scene;

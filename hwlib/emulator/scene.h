@@ -22,6 +22,14 @@ struct EmuScene {
   void (*clear) (EmuScene *scene);
 };
 
+/* A scene that does not move. Its maker fills in the rows. */
+typedef struct {
+  EmuScene parent;
+  EmuColor rows[EMU_SCENE_HEIGHT][EMU_SCENE_WIDTH];
+} EmuStill;
+
+EmuStill *emu_still_new (void);
+
 /* A built-in name, a picture file, or "" for the default. */
 EmuScene *emu_scene_open (const char *name, guint32 seed, GError **error);
 EmuScene *emu_scene_ref (EmuScene *scene);

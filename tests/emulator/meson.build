@@ -1,0 +1,10 @@
+emulator_test_dep = declare_dependency(dependencies: hwlib_internal_dep,
+  compile_args: '-DTEST_HAS_PIXBUF=@0@'.format(pixbuf_dep.found().to_int()))
+
+foreach name : ['registers', 'capture', 'pixels', 'scenes']
+  test_programs += {'name': 'emulator-' + name, 'sources': files(name + '.c', 'rig.c'),
+    'dependencies': [emulator_test_dep]}
+endforeach
+
+benchmark('emulator', executable('benchmark-emulator', 'benchmark.c', 'rig.c',
+  dependencies: hwlib_internal_dep))
