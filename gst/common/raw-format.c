@@ -69,6 +69,17 @@ find_storage (const RawFormat *format)
   return found;
 }
 
+void
+raw_structure_set_media_type (GstStructure *s, const char *media_type)
+{
+#if GST_CHECK_VERSION(1, 25, 0)
+  /* From here on the name is no longer kept in that member. */
+  gst_structure_set_name (s, media_type);
+#else
+  s->name = g_quark_from_string (media_type);
+#endif
+}
+
 static void
 append_media_type (GstCaps *caps, RawCapsSet set, const char *media_type)
 {
@@ -88,7 +99,8 @@ append_media_type (GstCaps *caps, RawCapsSet set, const char *media_type)
   if (gst_value_list_get_size (&names) == 0)
     return;
 
-  GstStructure *structure = gst_structure_new_empty (media_type);
+  GstStructure *structure = gst_structure_new_empty (RAW_MEDIA_VIDEO);
+  raw_structure_set_media_type (structure, media_type);
   gst_structure_set_value (structure, "format", &names);
   gst_structure_set (structure, "width", GST_TYPE_INT_RANGE, 1, RAW_MAX_SIZE, "height",
       GST_TYPE_INT_RANGE, 1, RAW_MAX_SIZE, "framerate", GST_TYPE_FRACTION_RANGE, 0, 1, G_MAXINT, 1,
@@ -208,7 +220,7 @@ raw_format_to_structure (const RawFormat *format, GstStructure *s)
   const int margins[] = { format->black.left, format->black.right, format->black.top,
     format->black.bottom };
 
-  gst_structure_set_name (s, storage->media_type);
+  raw_structure_set_media_type (s, storage->media_type);
   gst_structure_set (s, "format", G_TYPE_STRING, raw_format_name (format), "width", G_TYPE_INT,
       format->width, "height", G_TYPE_INT, format->height, NULL);
   set_or_remove (s, "bpp",

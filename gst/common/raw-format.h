@@ -56,6 +56,10 @@ typedef enum {
   RAW_CAPS_ALL = 0xf,
 } RawCapsSet;
 
+/* Renames a writable structure. GStreamer takes every name that starts with "video/x-raw-" for a
+ * relic of 0.10, and warns when one is parsed, created or set. This does not. */
+void raw_structure_set_media_type (GstStructure *s, const char *media_type);
+
 /* Any size and rate; deeper formats come first. */
 GstCaps *raw_format_template_caps (RawCapsSet set);
 

@@ -1,9 +1,24 @@
 #include "test-support.h"
 
+GstCaps *
+test_caps (const char *text)
+{
+  g_auto (GStrv) parts = g_strsplit (text, RAW_MEDIA_LINEAR, -1);
+  g_autofree char *disguised = g_strjoinv ("test/linear", parts);
+  GstCaps *caps = gst_caps_from_string (disguised);
+
+  g_assert_nonnull (caps);
+  for (guint i = 0; i < gst_caps_get_size (caps); i++) {
+    if (gst_structure_has_name (gst_caps_get_structure (caps, i), "test/linear"))
+      raw_structure_set_media_type (gst_caps_get_structure (caps, i), RAW_MEDIA_LINEAR);
+  }
+  return caps;
+}
+
 RawFormat
 test_format (const char *caps)
 {
-  g_autoptr (GstCaps) parsed = gst_caps_from_string (caps);
+  g_autoptr (GstCaps) parsed = test_caps (caps);
   g_autoptr (GError) error = NULL;
   RawFormat format;
 
@@ -77,7 +92,7 @@ test_harness_new (const char *element, const char *in_caps)
   g_autoptr (GError) error = NULL;
   g_autoptr (GstElement) parsed = gst_parse_launch (element, &error);
   g_autoptr (GstBus) bus = gst_bus_new ();
-  g_autoptr (GstCaps) caps = gst_caps_from_string (in_caps);
+  g_autoptr (GstCaps) caps = test_caps (in_caps);
 
   g_assert_no_error (error);
   gst_object_ref_sink (parsed);
