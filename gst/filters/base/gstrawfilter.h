@@ -85,3 +85,6 @@ gboolean gst_raw_filter_parse_input (
 gboolean gst_raw_filter_wants_messages (GstRawFilter *filter);
 /* Posts `statistics`, which it takes, as an element message with the buffer's `timestamp`. */
 void gst_raw_filter_post (GstRawFilter *filter, GstBuffer *buffer, GstStructure *statistics);
+
+/* Sets an error about a setting, and gives FALSE. Name the property, the cause and the cure. */
+gboolean gst_raw_filter_refuse (GError **error, const char *format, ...) G_GNUC_PRINTF (2, 3);

@@ -101,3 +101,15 @@ raw_settings_is_fresh (const RawSettings *settings, gconstpointer member)
   }
   g_return_val_if_reached (FALSE);
 }
+
+gboolean
+gst_raw_filter_refuse (GError **error, const char *format, ...)
+{
+  va_list arguments;
+
+  va_start (arguments, format);
+  g_propagate_error (error,
+      g_error_new_valist (GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS, format, arguments));
+  va_end (arguments);
+  return FALSE;
+}

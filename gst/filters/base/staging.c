@@ -3,7 +3,7 @@
 static gboolean
 needs_swap (const RawFormat *format)
 {
-  return format->sample_bytes > 1 && !format->big_endian != (G_BYTE_ORDER == G_LITTLE_ENDIAN);
+  return format->sample_bytes > 1 && format->big_endian != (G_BYTE_ORDER == G_BIG_ENDIAN);
 }
 
 static gboolean

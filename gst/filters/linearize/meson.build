@@ -1,0 +1,2 @@
+filter_sources += files('gstrawlinearize.c', 'negotiation.c')
+filter_elements += 'rawlinearize'

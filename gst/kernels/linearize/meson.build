@@ -1,0 +1,2 @@
+kernel_sources += files('linearize.c')
+kernel_orc_files += files('linearize.orc')

@@ -1,0 +1,307 @@
+/**
+ * SECTION:element-rawbadpixel
+ *
+ * Repairs hot and dead pixels: those that it detects, those of a map, and those that it learns.
+ * Every other pixel keeps its exact value.
+ *
+ * |[
+ * gst-launch-1.0 kac9617src chip-bad-pixel=false ! rawbadpixel ! videoconvert ! autovideosink
+ * ]|
+ */
+#include "../base/gstrawfilter.h"
+#include "known-defects.h"
+
+/* Automatic thresholds, as shares of full scale. */
+#define AUTO_HOT 0.02
+#define AUTO_COLD 0.01
+/* Learning has several frames to go by, so it can suspect far weaker pixels. */
+#define LEARNING_DIVISOR 8
+
+G_DECLARE_FINAL_TYPE (GstRawBadPixel, gst_raw_bad_pixel, GST, RAW_BAD_PIXEL, GstRawFilter)
+
+struct _GstRawBadPixel {
+  GstRawFilter parent;
+
+  gboolean detect;
+  double hot_threshold, cold_threshold;
+  const char *map;
+  gboolean learn;
+  gboolean mark;
+
+  /* Written under the object lock. */
+  KnownDefects known;
+  guint corrected;
+
+  GArray *mapped, *learned; /* DefectPosition */
+  RawDefectRule rule;
+  guint8 *flags;
+  GArray *fixes; /* RawFix; it keeps its memory from frame to frame */
+};
+
+G_DEFINE_TYPE (GstRawBadPixel, gst_raw_bad_pixel, GST_TYPE_RAW_FILTER);
+GST_ELEMENT_REGISTER_DECLARE (rawbadpixel);
+GST_ELEMENT_REGISTER_DEFINE (
+    rawbadpixel, "rawbadpixel", GST_RANK_NONE, gst_raw_bad_pixel_get_type ());
+
+static guint32
+threshold_in_samples (double codes, double auto_share, const RawFormat *format)
+{
+  double max_code = raw_format_max_code (format);
+
+  if (codes < 0)
+    codes = MAX (auto_share * max_code, 2);
+  return (guint32) MIN (codes, max_code) << format->shift;
+}
+
+static gboolean
+load_map (GstRawBadPixel *self, GError **error)
+{
+  g_clear_pointer (&self->mapped, g_array_unref);
+  if (!self->map || (self->mapped = defect_map_load (self->map, error)))
+    return TRUE;
+  g_prefix_error (error, "map: ");
+  return FALSE;
+}
+
+static void
+rebuild_known (GstRawBadPixel *self, const RawFormat *format)
+{
+  GST_OBJECT_LOCK (self);
+  known_defects_restart (&self->known, format->width, format->height);
+  guint outside = self->mapped ? known_defects_add (&self->known, self->mapped) : 0;
+  known_defects_add (&self->known, self->learned);
+  GST_OBJECT_UNLOCK (self);
+
+  if (outside)
+    GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
+        ("map: %u of the pixels in %s lie outside the %dx%d frame; check that it was made for this "
+         "window and crop",
+            outside, self->map, format->width, format->height),
+        (NULL));
+}
+
+static gboolean
+configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GError **error)
+{
+  GstRawBadPixel *self = GST_RAW_BAD_PIXEL (filter);
+  gboolean new_map = gst_raw_filter_was_set (filter, &self->map);
+  gboolean new_size = in->width != self->known.width || in->height != self->known.height;
+
+  if (new_map && !load_map (self, error))
+    return FALSE;
+  if (new_size) {
+    g_array_set_size (self->learned, 0);
+    self->flags = g_realloc (self->flags, RAW_DEFECT_FLAG_BYTES (in->width));
+  }
+  if (new_map || new_size)
+    rebuild_known (self, in);
+
+  self->rule = (RawDefectRule){
+    .step = raw_format_color_step (in),
+    .shift = in->shift,
+    .hot = threshold_in_samples (self->hot_threshold, AUTO_HOT, in),
+    .cold = threshold_in_samples (self->cold_threshold, AUTO_COLD, in),
+    .screen = raw_screen_func (in->sample_bytes, raw_path_best ()),
+    .known = self->known.mask,
+  };
+  return TRUE;
+}
+
+static void
+set_corrected (GstRawBadPixel *self, guint corrected)
+{
+  GST_OBJECT_LOCK (self);
+  self->corrected = corrected;
+  GST_OBJECT_UNLOCK (self);
+}
+
+static gboolean
+is_idle (GstRawFilter *filter, GstBuffer *buffer)
+{
+  GstRawBadPixel *self = GST_RAW_BAD_PIXEL (filter);
+
+  if (self->detect || self->learn || self->known.positions->len > 0)
+    return FALSE;
+  set_corrected (self, 0);
+  return TRUE;
+}
+
+static void
+learn (GstRawBadPixel *self, const RawFrame *in)
+{
+  RawDefectRule weak = self->rule;
+
+  weak.hot = MAX (weak.hot / LEARNING_DIVISOR, MIN (weak.hot, 2u << weak.shift));
+  weak.cold = MAX (weak.cold / LEARNING_DIVISOR, MIN (weak.cold, 2u << weak.shift));
+  g_array_set_size (self->fixes, 0);
+  for (int i = 0; i < in->n_planes; i++)
+    raw_defects_find (&weak, &in->planes[i], 0, in->format.height, self->flags, self->fixes);
+
+  GST_OBJECT_LOCK (self);
+  known_defects_learn (&self->known, self->fixes, self->learned);
+  GST_OBJECT_UNLOCK (self);
+  self->rule.known = self->known.mask;
+}
+
+static void
+collect_fixes (GstRawBadPixel *self, const RawPlane *plane)
+{
+  g_array_set_size (self->fixes, 0);
+  if (self->detect)
+    raw_defects_find (&self->rule, plane, 0, plane->height, self->flags, self->fixes);
+  for (guint i = 0; i < self->known.positions->len; i++) {
+    const DefectPosition *position = &g_array_index (self->known.positions, DefectPosition, i);
+    RawFix fix = { position->x, position->y };
+
+    if (raw_defect_repair (&self->rule, plane, fix.x, fix.y, &fix.sample))
+      g_array_append_val (self->fixes, fix);
+  }
+}
+
+static gboolean
+process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error)
+{
+  GstRawBadPixel *self = GST_RAW_BAD_PIXEL (filter);
+  const guint32 white = raw_format_max_code (&in->format) << in->format.shift;
+  guint corrected = 0;
+
+  if (self->learn)
+    learn (self, in);
+  for (int plane = 0; plane < in->n_planes; plane++) {
+    collect_fixes (self, &in->planes[plane]);
+    raw_plane_copy (&out->planes[plane], &in->planes[plane], FALSE);
+    for (guint i = 0; i < self->fixes->len; i++) {
+      const RawFix *fix = &g_array_index (self->fixes, RawFix, i);
+
+      raw_plane_set (&out->planes[plane], fix->x, fix->y, self->mark ? white : fix->sample);
+    }
+    corrected += self->fixes->len;
+  }
+  set_corrected (self, corrected);
+
+  if (gst_raw_filter_wants_messages (filter))
+    gst_raw_filter_post (filter, in->buffer,
+        gst_structure_new ("rawbadpixel", "corrected", G_TYPE_UINT, corrected, "learned",
+            G_TYPE_UINT, self->learned->len, NULL));
+  return TRUE;
+}
+
+/* A failure is only a warning: it is no reason to stop the stream. */
+static gboolean
+save_map (GstRawBadPixel *self, const char *path)
+{
+  g_autoptr (GError) error = NULL;
+
+  GST_OBJECT_LOCK (self);
+  gboolean has_seen_frames = self->known.width > 0;
+  g_autoptr (GArray) positions = g_array_copy (self->known.positions);
+  GST_OBJECT_UNLOCK (self);
+
+  if (!path || !*path)
+    gst_raw_filter_refuse (&error, "give the name of a file");
+  else if (!has_seen_frames)
+    gst_raw_filter_refuse (&error, "no frame has passed yet, so there is nothing to save");
+  else if (defect_map_save (path, positions, &error))
+    return TRUE;
+  GST_ELEMENT_WARNING (self, RESOURCE, WRITE, ("save-map: %s", error->message), (NULL));
+  return FALSE;
+}
+
+static void
+read_corrected (GstRawFilter *filter, GValue *value)
+{
+  g_value_set_uint (value, GST_RAW_BAD_PIXEL (filter)->corrected);
+}
+
+static void
+reset (GstRawFilter *filter)
+{
+  g_array_set_size (GST_RAW_BAD_PIXEL (filter)->known.suspects, 0);
+}
+
+static void
+finalize (GObject *object)
+{
+  GstRawBadPixel *self = GST_RAW_BAD_PIXEL (object);
+
+  known_defects_clear (&self->known);
+  g_clear_pointer (&self->mapped, g_array_unref);
+  g_array_unref (self->learned);
+  g_array_unref (self->fixes);
+  g_free (self->flags);
+  G_OBJECT_CLASS (gst_raw_bad_pixel_parent_class)->finalize (object);
+}
+
+#define SETTING(member, pspec) \
+  gst_raw_filter_class_add_setting (klass, G_STRUCT_OFFSET (GstRawBadPixel, member), pspec)
+
+static void
+add_properties (GstRawFilterClass *klass)
+{
+  SETTING (detect,
+      g_param_spec_boolean (
+          "detect", "Detect", "Look for bad pixels in each frame", TRUE, RAW_PARAM_TUNING));
+  SETTING (hot_threshold,
+      g_param_spec_double ("hot-threshold", "Hot threshold",
+          "A pixel no more than this above its neighbours is never detected, in sensor codes; "
+          "detail nearby widens the margin (-1: automatic)",
+          -1, G_MAXUINT32, -1, RAW_PARAM_TUNING));
+  SETTING (cold_threshold,
+      g_param_spec_double ("cold-threshold", "Cold threshold",
+          "A pixel no more than this below its neighbours is never detected, in sensor codes; "
+          "detail nearby widens the margin (-1: automatic)",
+          -1, G_MAXUINT32, -1, RAW_PARAM_TUNING));
+  SETTING (map,
+      g_param_spec_string ("map", "Map",
+          "File of pixels to repair always, a line of \"column row [time]\" for each", NULL,
+          RAW_PARAM_SETTING));
+  SETTING (learn,
+      g_param_spec_boolean ("learn", "Learn",
+          "Remember and repair weak defects that stay in place; the picture should move or be dark",
+          FALSE, RAW_PARAM_TUNING));
+  SETTING (mark,
+      g_param_spec_boolean ("mark", "Mark",
+          "Set bad pixels to full scale instead of repairing them", FALSE, RAW_PARAM_TUNING));
+  gst_raw_filter_class_add_reading (klass, read_corrected,
+      g_param_spec_uint ("corrected", "Corrected", "Pixels corrected in the last frame", 0,
+          G_MAXUINT, 0, RAW_PARAM_READING));
+}
+
+static void
+gst_raw_bad_pixel_class_init (GstRawBadPixelClass *own_class)
+{
+  GstRawFilterClass *klass = GST_RAW_FILTER_CLASS (own_class);
+
+  G_OBJECT_CLASS (klass)->finalize = finalize;
+  klass->in_place = TRUE;
+  klass->configure = configure;
+  klass->is_idle = is_idle;
+  klass->process = process;
+  klass->reset = reset;
+  add_properties (klass);
+
+  /**
+   * GstRawBadPixel::save-map:
+   * @path: the file to write
+   *
+   * Saves the mapped and the learned pixels, in the format that `map` reads.
+   *
+   * Returns: whether it was written
+   */
+  g_signal_new_class_handler ("save-map", G_TYPE_FROM_CLASS (klass),
+      G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION, G_CALLBACK (save_map), NULL, NULL, NULL, G_TYPE_BOOLEAN,
+      1, G_TYPE_STRING);
+
+  gst_raw_filter_class_add_pads (klass, NULL, NULL);
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Raw bad pixel correction",
+      "Filter/Effect/Video", "Repairs hot and dead pixels in raw sensor frames",
+      "The gst-imager authors");
+}
+
+static void
+gst_raw_bad_pixel_init (GstRawBadPixel *self)
+{
+  known_defects_init (&self->known);
+  self->learned = g_array_new (FALSE, FALSE, sizeof (DefectPosition));
+  self->fixes = g_array_sized_new (FALSE, FALSE, sizeof (RawFix), 4096);
+}

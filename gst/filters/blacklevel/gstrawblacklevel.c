@@ -1,0 +1,410 @@
+/**
+ * SECTION:element-rawblacklevel
+ *
+ * Subtracts the black level: one that is given, measured in the optically black margins, or stated
+ * by the frame's meta.
+ *
+ * |[
+ * gst-launch-1.0 kac9617src optical-black=true chip-black-level=false ! rawblacklevel crop=true \
+ *   ! videoconvert ! autovideosink
+ * ]|
+ */
+#include <math.h>
+#include <string.h>
+
+#include "../base/gstrawfilter.h"
+#include "crop.h"
+#include "meta-update.h"
+#include "subtractor.h"
+
+/* A step in exposure or gain by more than this share starts the smoothing afresh. */
+#define JUMP 0.05
+
+typedef enum {
+  MODE_AUTO,
+  MODE_FIXED,
+  MODE_OPTICAL_BLACK,
+  MODE_PER_ROW,
+} Mode;
+
+typedef enum {
+  SOURCE_GIVEN,
+  SOURCE_DARK_FRAME,
+  SOURCE_MARGINS,
+  SOURCE_META,
+} Source;
+
+G_DECLARE_FINAL_TYPE (GstRawBlackLevel, gst_raw_black_level, GST, RAW_BLACK_LEVEL, GstRawFilter)
+
+struct _GstRawBlackLevel {
+  GstRawFilter parent;
+
+  int mode;
+  double level;
+  const GValue *levels;
+  RawMargins margins;
+  double smoothing;
+  gboolean crop;
+  guint pedestal;
+  gboolean rescale;
+  double white_level;
+  const char *dark_frame;
+
+  Source source;
+  double given[4];
+  PnmImage *dark;
+  BlackSubtractor *subtractor;
+  BlackMetaCache meta_cache;
+
+  /* Written under the object lock. */
+  double measured[4];
+  gboolean has_measured;
+
+  gboolean has_history;
+  double exposure_us, gain; /* of the frame before */
+};
+
+G_DEFINE_TYPE (GstRawBlackLevel, gst_raw_black_level, GST_TYPE_RAW_FILTER);
+GST_ELEMENT_REGISTER_DECLARE (rawblacklevel);
+GST_ELEMENT_REGISTER_DEFINE (
+    rawblacklevel, "rawblacklevel", GST_RANK_NONE, gst_raw_black_level_get_type ());
+
+static GstCaps *
+transform_caps (GstBaseTransform *trans, GstPadDirection direction, GstCaps *caps, GstCaps *filter)
+{
+  GstRawBlackLevel *self = GST_RAW_BLACK_LEVEL (trans);
+
+  GST_OBJECT_LOCK (self);
+  gboolean crop = self->crop;
+  RawMargins margins = self->margins;
+  GST_OBJECT_UNLOCK (self);
+
+  g_autoptr (GstCaps) other =
+      crop ? black_crop_caps (caps, direction, &margins) : gst_caps_ref (caps);
+  return filter ? gst_caps_intersect_full (filter, other, GST_CAPS_INTERSECT_FIRST)
+                : g_steal_pointer (&other);
+}
+
+static gboolean
+inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
+{
+  GstRawBlackLevel *self = GST_RAW_BLACK_LEVEL (filter);
+  const int *shaping[] = { &self->crop, &self->margins.left, &self->margins.right,
+    &self->margins.top, &self->margins.bottom };
+
+  for (guint i = 0; i < G_N_ELEMENTS (shaping); i++) {
+    if (gst_raw_filter_was_set (filter, shaping[i])) {
+      gst_base_transform_reconfigure_src (GST_BASE_TRANSFORM (filter));
+      self->has_history = FALSE;
+    }
+  }
+  return TRUE;
+}
+
+static gboolean
+check_code (const char *property, double value, const RawFormat *format, GError **error)
+{
+  return value <= raw_format_max_code (format) ||
+      gst_raw_filter_refuse (error,
+          "%s: %.0f is above the highest %d-bit code; give it in sensor codes, or set bit-depth",
+          property, ceil (value), format->depth);
+}
+
+static gboolean
+read_given_levels (GstRawBlackLevel *self, const RawFormat *format, GError **error)
+{
+  guint n = gst_value_array_get_size (self->levels);
+
+  if (n != 0 && n != 4)
+    return gst_raw_filter_refuse (error, "levels: there are %u; give four, as <R,Gr,Gb,B>", n);
+  for (guint i = 0; i < 4; i++) {
+    GValue level = G_VALUE_INIT;
+
+    g_value_set_double (g_value_init (&level, G_TYPE_DOUBLE), MAX (self->level, 0));
+    if (n)
+      g_value_transform (gst_value_array_get_value (self->levels, i), &level);
+    self->given[i] = g_value_get_double (&level);
+    if (!check_code (n ? "levels" : "level", self->given[i], format, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static gboolean
+load_dark_frame (GstRawBlackLevel *self, const RawFormat *format, GError **error)
+{
+  if (gst_raw_filter_was_set (GST_RAW_FILTER (self), &self->dark_frame)) {
+    g_clear_pointer (&self->dark, pnm_image_free);
+    if (self->dark_frame)
+      self->dark = pnm_load (self->dark_frame, error);
+  }
+  if (!self->dark_frame || (self->dark && black_dark_frame_check (self->dark, format, error)))
+    return TRUE;
+  g_prefix_error (error, "dark-frame: ");
+  return FALSE;
+}
+
+static gboolean
+choose_source (GstRawBlackLevel *self, const RawMargins *margins, GError **error)
+{
+  gboolean has_sides = margins->left || margins->right;
+  gboolean has_margins = has_sides || margins->top || margins->bottom;
+  gboolean has_level = self->level >= 0 || gst_value_array_get_size (self->levels) > 0;
+
+  if (self->mode == MODE_PER_ROW && !has_sides)
+    return gst_raw_filter_refuse (
+        error, "mode: per-row needs black columns; set black-left or black-right");
+  if (self->mode == MODE_OPTICAL_BLACK && !has_margins)
+    return gst_raw_filter_refuse (error,
+        "mode: optical-black needs margins, and the caps name none; set black-left, black-right, "
+        "black-top or black-bottom");
+
+  if (self->mode == MODE_PER_ROW || self->mode == MODE_OPTICAL_BLACK)
+    self->source = SOURCE_MARGINS;
+  else if (self->dark)
+    self->source = SOURCE_DARK_FRAME;
+  else if (has_level || self->mode == MODE_FIXED)
+    self->source = SOURCE_GIVEN;
+  else
+    self->source = has_margins ? SOURCE_MARGINS : SOURCE_META;
+  return TRUE;
+}
+
+static gboolean
+check_range (GstRawBlackLevel *self, const RawFormat *format, double white, GError **error)
+{
+  if (self->pedestal >= raw_format_max_code (format))
+    return gst_raw_filter_refuse (error, "pedestal: %u leaves no room in %d-bit codes; lower it",
+        self->pedestal, format->depth);
+  for (int i = 0; i < 4 && self->rescale && self->source == SOURCE_GIVEN; i++) {
+    if (white <= self->given[i])
+      return gst_raw_filter_refuse (
+          error, "white-level: %.0f is not above the black level; raise it", white);
+  }
+  return check_code ("white-level", self->white_level, format, error);
+}
+
+static gboolean
+configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GError **error)
+{
+  GstRawBlackLevel *self = GST_RAW_BLACK_LEVEL (filter);
+  double white = self->white_level > 0 ? self->white_level : raw_format_max_code (in);
+  RawMargins margins = black_margins_resolve (&self->margins, in);
+  RawMargins cut = self->crop ? margins : (RawMargins){ 0 };
+
+  g_clear_pointer (&self->subtractor, black_subtractor_free);
+  if (!black_margins_check (&margins, in, error) || !read_given_levels (self, in, error) ||
+      !load_dark_frame (self, in, error) || !choose_source (self, &margins, error) ||
+      !check_range (self, in, white, error))
+    return FALSE;
+  if (out->width != in->width - cut.left - cut.right ||
+      out->height != in->height - cut.top - cut.bottom)
+    return gst_raw_filter_refuse (error, "crop: downstream does not take the new frame size");
+
+  self->subtractor = black_subtractor_new (&(BlackSetup){ *in, margins, self->crop,
+      self->mode == MODE_PER_ROW, self->pedestal, self->rescale ? white : 0, self->dark });
+  return TRUE;
+}
+
+static double
+mean_level (const double levels[4])
+{
+  return (levels[0] + levels[1] + levels[2] + levels[3]) / 4;
+}
+
+static gboolean
+is_idle (GstRawFilter *filter, GstBuffer *buffer)
+{
+  GstRawBlackLevel *self = GST_RAW_BLACK_LEVEL (filter);
+
+  if (self->pedestal || (self->rescale && self->white_level > 0))
+    return FALSE;
+  return self->source == SOURCE_META
+      ? black_meta_level (buffer) == 0
+      : self->source == SOURCE_GIVEN && mean_level (self->given) == 0;
+}
+
+static gboolean
+has_jumped (GstBuffer *buffer, const char *field, double *last)
+{
+  double before = *last;
+
+  return frame_meta_get_double (buffer, field, last) && fabs (*last - before) > JUMP * before;
+}
+
+static void
+measure (GstRawBlackLevel *self, const RawFrame *in, double levels[4])
+{
+  gboolean new_exposure = has_jumped (in->buffer, FRAME_META_EXPOSURE, &self->exposure_us);
+  gboolean new_gain = has_jumped (in->buffer, FRAME_META_GAIN, &self->gain);
+  double past = self->has_history && !new_exposure && !new_gain ? self->smoothing : 0;
+
+  black_subtractor_measure (self->subtractor, in, levels);
+  GST_OBJECT_LOCK (self);
+  for (int i = 0; i < 4; i++)
+    self->measured[i] = levels[i] += past * (self->measured[i] - levels[i]);
+  self->has_measured = self->has_history = TRUE;
+  GST_OBJECT_UNLOCK (self);
+}
+
+static void
+append_levels (GValue *array, const double levels[4])
+{
+  for (int i = 0; i < 4; i++) {
+    GValue level = G_VALUE_INIT;
+
+    g_value_set_double (g_value_init (&level, G_TYPE_DOUBLE), levels[i]);
+    gst_value_array_append_and_take_value (array, &level);
+  }
+}
+
+static gboolean
+process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error)
+{
+  GstRawBlackLevel *self = GST_RAW_BLACK_LEVEL (filter);
+  double levels[4];
+
+  if (self->source == SOURCE_MARGINS)
+    measure (self, in, levels);
+  else if (self->source == SOURCE_META)
+    levels[0] = levels[1] = levels[2] = levels[3] = black_meta_level (in->buffer);
+  else
+    memcpy (levels, self->dark ? black_subtractor_dark_levels (self->subtractor) : self->given,
+        sizeof levels);
+  black_subtractor_run (self->subtractor, in, out, levels);
+
+  if (gst_raw_filter_wants_messages (filter)) {
+    GstStructure *statistics = gst_structure_new_empty ("rawblacklevel");
+    GValue array = G_VALUE_INIT;
+
+    append_levels (g_value_init (&array, GST_TYPE_ARRAY), levels);
+    gst_structure_take_value (statistics, "levels", &array);
+    gst_raw_filter_post (filter, in->buffer, statistics);
+  }
+  return black_meta_update (&self->meta_cache, out->buffer, self->pedestal,
+      black_subtractor_gain (self->subtractor, mean_level (levels)), error);
+}
+
+static void
+read_measured_levels (GstRawFilter *filter, GValue *value)
+{
+  if (GST_RAW_BLACK_LEVEL (filter)->has_measured)
+    append_levels (value, GST_RAW_BLACK_LEVEL (filter)->measured);
+}
+
+static void
+reset (GstRawFilter *filter)
+{
+  GST_RAW_BLACK_LEVEL (filter)->has_history = FALSE;
+}
+
+static void
+finalize (GObject *object)
+{
+  g_clear_pointer (&GST_RAW_BLACK_LEVEL (object)->subtractor, black_subtractor_free);
+  g_clear_pointer (&GST_RAW_BLACK_LEVEL (object)->dark, pnm_image_free);
+  black_meta_cache_clear (&GST_RAW_BLACK_LEVEL (object)->meta_cache);
+  G_OBJECT_CLASS (gst_raw_black_level_parent_class)->finalize (object);
+}
+
+static GType
+register_mode_type (void)
+{
+  static const GEnumValue modes[] = {
+    { MODE_AUTO, "A level that was set, else the optical black, else the frame's meta", "auto" },
+    { MODE_FIXED, "The level that was set", "fixed" },
+    { MODE_OPTICAL_BLACK, "Measure each colour in the black margins", "optical-black" },
+    { MODE_PER_ROW, "As optical-black, and remove each row's own offset", "per-row" },
+    { 0 },
+  };
+
+  return g_enum_register_static ("GstRawBlackLevelMode", modes);
+}
+
+static GParamSpec *
+margin_spec (const char *name, const char *nick, const char *blurb)
+{
+  return g_param_spec_int (name, nick, blurb, -1, RAW_MAX_SIZE, -1, RAW_PARAM_SETTING);
+}
+
+static GParamSpec *
+levels_spec (const char *name, const char *nick, const char *blurb, GParamFlags flags)
+{
+  return gst_param_spec_array (name, nick, blurb,
+      g_param_spec_double ("level", "Level", "In sensor codes", 0, G_MAXUINT32, 0, flags), flags);
+}
+
+#define SETTING(member, pspec) \
+  gst_raw_filter_class_add_setting (klass, G_STRUCT_OFFSET (GstRawBlackLevel, member), pspec)
+
+static void
+add_properties (GstRawFilterClass *klass)
+{
+  SETTING (mode,
+      g_param_spec_enum ("mode", "Mode", "Where the black level comes from", register_mode_type (),
+          MODE_AUTO, RAW_PARAM_TUNING));
+  SETTING (level,
+      g_param_spec_double ("level", "Level", "Black level in sensor codes (-1: not set)", -1,
+          G_MAXUINT32, -1, RAW_PARAM_TUNING));
+  SETTING (levels,
+      levels_spec ("levels", "Levels",
+          "Black levels <R,Gr,Gb,B> in sensor codes, in place of level", RAW_PARAM_SETTING));
+  SETTING (margins.left,
+      margin_spec ("black-left", "Black left", "Black columns at the left (-1: from the caps)"));
+  SETTING (margins.right,
+      margin_spec ("black-right", "Black right", "Black columns at the right (-1: from the caps)"));
+  SETTING (margins.top,
+      margin_spec ("black-top", "Black top", "Black rows at the top (-1: from the caps)"));
+  SETTING (margins.bottom,
+      margin_spec ("black-bottom", "Black bottom", "Black rows at the bottom (-1: from the caps)"));
+  SETTING (smoothing,
+      g_param_spec_double ("smoothing", "Smoothing",
+          "Share of earlier frames in a measured level (0: each frame alone)", 0, 1, 0,
+          RAW_PARAM_TUNING));
+  SETTING (crop,
+      g_param_spec_boolean ("crop", "Crop", "Cut off the black margins", FALSE, RAW_PARAM_SETTING));
+  SETTING (pedestal,
+      g_param_spec_uint ("pedestal", "Pedestal",
+          "Where black lies in the output, in sensor codes, so that noise below it survives", 0,
+          G_MAXUINT32, 0, RAW_PARAM_TUNING));
+  SETTING (rescale,
+      g_param_spec_boolean ("rescale", "Rescale",
+          "Stretch the result so that white-level becomes full scale", FALSE, RAW_PARAM_TUNING));
+  SETTING (white_level,
+      g_param_spec_double ("white-level", "White level",
+          "Where the sensor saturates, in sensor codes, for rescale (0: the highest code)", 0,
+          G_MAXUINT32, 0, RAW_PARAM_TUNING));
+  SETTING (dark_frame,
+      g_param_spec_string ("dark-frame", "Dark frame",
+          "PGM file of the input's size, in sensor codes, to subtract in place of a level", NULL,
+          RAW_PARAM_SETTING));
+  gst_raw_filter_class_add_reading (klass, read_measured_levels,
+      levels_spec ("measured-levels", "Measured levels",
+          "Levels <R,Gr,Gb,B> last measured in the margins, in sensor codes, after smoothing",
+          RAW_PARAM_READING));
+}
+
+static void
+gst_raw_black_level_class_init (GstRawBlackLevelClass *own_class)
+{
+  GstRawFilterClass *klass = GST_RAW_FILTER_CLASS (own_class);
+
+  G_OBJECT_CLASS (klass)->finalize = finalize;
+  GST_BASE_TRANSFORM_CLASS (klass)->transform_caps = transform_caps;
+  klass->in_place = TRUE;
+  klass->inspect = inspect;
+  klass->configure = configure;
+  klass->is_idle = is_idle;
+  klass->process = process;
+  klass->reset = reset;
+  add_properties (klass);
+  gst_raw_filter_class_add_pads (klass, NULL, NULL);
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Raw black level",
+      "Filter/Effect/Video", "Subtracts the black level from raw sensor frames",
+      "The gst-imager authors");
+}
+
+static void
+gst_raw_black_level_init (GstRawBlackLevel *self)
+{
+}

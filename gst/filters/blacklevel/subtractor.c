@@ -1,0 +1,224 @@
+#include "subtractor.h"
+
+#include <math.h>
+
+#include "kernels/blacklevel/blacklevel.h"
+#include "kernels/blacklevel/measure.h"
+
+/* What is subtracted from the even, or the odd, rows of a plane. */
+typedef struct {
+  gpointer levels;
+  float *gains;
+  gint64 pair[2]; /* what `levels` was filled with */
+} RowTables;
+
+struct BlackSubtractor {
+  BlackSetup setup;
+  RawBlackKernels kernels;
+  RawBlackMeter *meters[RAW_MAX_PLANES]; /* NULL without margins */
+  RowTables tables[2];
+  RawPlane dark[RAW_MAX_PLANES];
+  double dark_levels[4];
+};
+
+gboolean
+black_dark_frame_check (const PnmImage *dark, const RawFormat *format, GError **error)
+{
+  if ((int) dark->width != format->width || (int) dark->height != format->height) {
+    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
+        "it is %ux%u, but the frames are %dx%d; take it at that size, before any crop", dark->width,
+        dark->height, format->width, format->height);
+    return FALSE;
+  }
+  if (dark->channels > 1 && format->kind != RAW_KIND_PLANAR) {
+    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
+        "it is a colour picture; give a PGM of raw samples");
+    return FALSE;
+  }
+  for (gsize i = 0; i < (gsize) dark->width * dark->height * dark->channels; i++) {
+    if (dark->samples[i] > raw_format_max_code (format)) {
+      g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
+          "it holds %u, which is no %d-bit code; save it in low-aligned sensor codes",
+          dark->samples[i], format->depth);
+      return FALSE;
+    }
+  }
+  return TRUE;
+}
+
+/* Mono has one level and planar colour one green; the other entries repeat those. */
+static void
+store_levels (const RawFormat *format, int plane, double grid[2][2], double code, double levels[4])
+{
+  for (int i = 0; i < 4; i++)
+    levels[format->kind == RAW_KIND_MONO ? i : raw_format_color_at (format, plane, i % 2, i / 2)] =
+        grid[i / 2][i % 2] / code;
+  if (format->kind == RAW_KIND_PLANAR)
+    levels[2] = levels[1];
+}
+
+/* NULL without margins. */
+static RawBlackMeter *
+new_meter (const BlackSetup *setup, int shift)
+{
+  const RawMargins *m = &setup->margins;
+  const RawBlackArea area = { m->left, m->right, m->top, m->bottom,
+    raw_format_color_step (&setup->format), 1u << shift };
+
+  if (!(m->left || m->right || m->top || m->bottom))
+    return NULL;
+  return raw_black_meter_new (&area, setup->format.width, setup->format.height);
+}
+
+static void
+import_dark_plane (BlackSubtractor *self, int plane)
+{
+  static const int channel_of_plane[] = { 1, 2, 0 };
+  const PnmImage *image = self->setup.dark;
+  const gsize n = (gsize) image->width * image->height;
+  const guint16 *samples = image->samples + (image->channels > 1 ? channel_of_plane[plane] : 0);
+  g_autoptr (RawBlackMeter) meter = new_meter (&self->setup, 0);
+  guint16 *codes = g_new (guint16, n);
+  double mean = 0;
+
+  for (gsize i = 0; i < n; i++) {
+    codes[i] = samples[i * image->channels];
+    mean += (double) codes[i] / n;
+  }
+  self->dark[plane] =
+      (RawPlane){ (guint8 *) codes, 2 * image->width, image->width, image->height, 2 };
+
+  double grid[2][2] = { { mean, mean }, { mean, mean } };
+  if (meter)
+    raw_black_meter_measure (meter, &self->dark[plane], grid);
+  store_levels (&self->setup.format, plane, grid, 1, self->dark_levels);
+}
+
+BlackSubtractor *
+black_subtractor_new (const BlackSetup *setup)
+{
+  const RawFormat *format = &setup->format;
+  BlackSubtractor *self = g_new0 (BlackSubtractor, 1);
+
+  self->setup = *setup;
+  raw_black_kernels_init (&self->kernels, format->sample_bytes, raw_path_best ());
+  for (int plane = 0; plane < raw_format_n_planes (format); plane++) {
+    self->meters[plane] = new_meter (setup, format->shift);
+    if (setup->dark)
+      import_dark_plane (self, plane);
+  }
+  for (int i = 0; i < 2; i++) {
+    self->tables[i].levels = g_malloc0_n (format->width, format->sample_bytes);
+    self->tables[i].gains = g_new (float, format->width);
+  }
+  return self;
+}
+
+void
+black_subtractor_free (BlackSubtractor *self)
+{
+  for (int plane = 0; plane < RAW_MAX_PLANES; plane++) {
+    g_clear_pointer (&self->meters[plane], raw_black_meter_free);
+    g_free (self->dark[plane].data);
+  }
+  for (int i = 0; i < 2; i++) {
+    g_free (self->tables[i].levels);
+    g_free (self->tables[i].gains);
+  }
+  g_free (self);
+}
+
+void
+black_subtractor_measure (BlackSubtractor *self, const RawFrame *in, double levels[4])
+{
+  for (int plane = 0; plane < in->n_planes; plane++) {
+    double grid[2][2];
+
+    raw_black_meter_measure (self->meters[plane], &in->planes[plane], grid);
+    store_levels (&in->format, plane, grid, 1u << in->format.shift, levels);
+  }
+}
+
+const double *
+black_subtractor_dark_levels (const BlackSubtractor *self)
+{
+  return self->dark_levels;
+}
+
+double
+black_subtractor_gain (const BlackSubtractor *self, double level)
+{
+  const BlackSetup *setup = &self->setup;
+
+  if (setup->white == 0)
+    return 1;
+  return (raw_format_max_code (&setup->format) - setup->pedestal) /
+      MAX (setup->white - round (level), 1);
+}
+
+static void
+subtract_row (BlackSubtractor *self, gpointer out, gconstpointer in, const RowTables *tables, int n)
+{
+  const RawFormat *format = &self->setup.format;
+  const guint32 pedestal = self->setup.pedestal, max_code = raw_format_max_code (format);
+
+  if (self->setup.white > 0) {
+    self->kernels.rescale (
+        out, in, tables->levels, tables->gains, pedestal, max_code, format->shift, n);
+    return;
+  }
+  /* Only a pedestal can raise a sample out of range. */
+  self->kernels.subtract (out, in, tables->levels, pedestal << format->shift,
+      pedestal ? max_code << format->shift : G_MAXUINT32 >> (32 - 8 * format->sample_bytes), n);
+}
+
+static void
+subtract_plane (BlackSubtractor *self, int plane, const RawPlane *whole, const RawPlane *out,
+    const double levels[4])
+{
+  const BlackSetup *setup = &self->setup;
+  const RawFormat *format = &setup->format;
+  const int left = setup->crop ? setup->margins.left : 0;
+  const int top = setup->crop ? setup->margins.top : 0;
+  const RawPlane in = raw_plane_window (whole, left, top, out->width, out->height);
+  const double code = 1u << format->shift;
+  double grid[2][2], base[2][2];
+
+  for (int i = 0; i < 4; i++) {
+    int row = i / 2, column = i % 2, color = raw_format_color_at (format, plane, column, row);
+    float gain = black_subtractor_gain (self, levels[color]) / code;
+
+    grid[row][column] = levels[color] * code;
+    base[row][column ^ (left & 1)] = levels[color] - self->dark_levels[color];
+    for (int x = column ^ (left & 1); setup->white > 0 && x < in.width; x += 2)
+      self->tables[row].gains[x] = gain;
+  }
+
+  const double *offsets =
+      setup->per_row ? raw_black_meter_row_offsets (self->meters[plane], grid) : NULL;
+  for (int y = 0; y < in.height; y++) {
+    const int row = (y + top) & 1;
+    const double offset = offsets ? offsets[y + top] / code : 0;
+    const gint64 pair[2] = { llround (base[row][0] + offset), llround (base[row][1] + offset) };
+    RowTables *tables = &self->tables[row];
+
+    if (setup->dark || pair[0] != tables->pair[0] || pair[1] != tables->pair[1]) {
+      const guint16 *dark =
+          setup->dark ? (guint16 *) raw_plane_row (&self->dark[plane], y + top) + left : NULL;
+
+      self->kernels.fill (
+          tables->levels, dark, pair, raw_format_max_code (format), format->shift, in.width);
+      tables->pair[0] = pair[0];
+      tables->pair[1] = pair[1];
+    }
+    subtract_row (self, raw_plane_row (out, y), raw_plane_row (&in, y), tables, in.width);
+  }
+}
+
+void
+black_subtractor_run (
+    BlackSubtractor *self, const RawFrame *in, RawFrame *out, const double levels[4])
+{
+  for (int plane = 0; plane < in->n_planes; plane++)
+    subtract_plane (self, plane, &in->planes[plane], &out->planes[plane], levels);
+}

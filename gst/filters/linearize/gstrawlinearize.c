@@ -1,0 +1,345 @@
+/**
+ * SECTION:element-rawlinearize
+ *
+ * Undoes a sensor's piecewise linear response, or with `inverse` applies it. The curve comes from
+ * a property, else from each frame's meta.
+ *
+ * |[
+ * gst-launch-1.0 kac9617src @preset=hdr ! rawlinearize ! rawdevelop ! videoconvert ! autovideosink
+ * ]|
+ */
+#include <math.h>
+
+#include "../base/gstrawfilter.h"
+#include "kernels/linearize/linearize.h"
+#include "negotiation.h"
+#include "text/curve.h"
+
+typedef enum {
+  SCALE_FIT,
+  SCALE_NONE,
+} Scale;
+
+G_DECLARE_FINAL_TYPE (GstRawLinearize, gst_raw_linearize, GST, RAW_LINEARIZE, GstRawFilter)
+
+struct _GstRawLinearize {
+  GstRawFilter parent;
+
+  const char *breakpoints;
+  const char *curve_file;
+  int scale;
+  gboolean inverse;
+
+  GArray *curve; /* from input to output, so already inverted; NULL if there is none */
+  char *meta_text; /* what `curve` was parsed from, if it came with a frame */
+  LinearizeWish wish; /* written under the object lock */
+
+  /* For the present curve and formats; made by the first frame that needs them. */
+  RawMapper *mapper;
+  GArray *knots;
+  char *undo_text; /* with `inverse`: the curve that the output carries */
+};
+
+G_DEFINE_TYPE (GstRawLinearize, gst_raw_linearize, GST_TYPE_RAW_FILTER);
+GST_ELEMENT_REGISTER_DECLARE (rawlinearize);
+GST_ELEMENT_REGISTER_DEFINE (
+    rawlinearize, "rawlinearize", GST_RANK_NONE, gst_raw_linearize_get_type ());
+
+static GstCaps *
+transform_caps (GstBaseTransform *trans, GstPadDirection direction, GstCaps *caps, GstCaps *filter)
+{
+  g_autoptr (GstCaps) other = linearize_other_caps (caps);
+
+  return filter ? gst_caps_intersect_full (filter, other, GST_CAPS_INTERSECT_FIRST)
+                : g_steal_pointer (&other);
+}
+
+static GstCaps *
+fixate_caps (GstBaseTransform *trans, GstPadDirection direction, GstCaps *caps, GstCaps *other)
+{
+  g_autoptr (GstCaps) allowed = other;
+
+  if (direction == GST_PAD_SRC || gst_caps_is_empty (allowed))
+    return gst_caps_fixate (g_steal_pointer (&allowed));
+
+  /* `allowed` is in our order; only a query without a filter shows downstream's. */
+  g_autoptr (GstCaps) peer = gst_pad_peer_query_caps (GST_BASE_TRANSFORM_SRC_PAD (trans), NULL);
+  GST_OBJECT_LOCK (trans);
+  LinearizeWish wish = GST_RAW_LINEARIZE (trans)->wish;
+  GST_OBJECT_UNLOCK (trans);
+  return linearize_choose_caps (caps, allowed, peer, &wish);
+}
+
+static void
+drop_mapper (GstRawLinearize *self)
+{
+  g_clear_pointer (&self->mapper, raw_mapper_free);
+  g_clear_pointer (&self->undo_text, g_free);
+}
+
+static void
+drop_curve (GstRawLinearize *self)
+{
+  drop_mapper (self);
+  g_clear_pointer (&self->curve, g_array_unref);
+  g_clear_pointer (&self->meta_text, g_free);
+}
+
+/* Takes the curve, which is NULL after a failure. */
+static gboolean
+take_curve (GstRawLinearize *self, GArray *curve, const char *origin, GError **error)
+{
+  g_autoptr (GArray) given = curve;
+
+  if (given && curve_top (given) < 1e-6)
+    gst_raw_filter_refuse (error, "no linear value is above 0");
+  else if (given)
+    self->curve = self->inverse ? curve_invert (given, error) : g_array_ref (given);
+  if (!self->curve)
+    g_prefix_error (error, "%s: ", origin);
+  return self->curve != NULL;
+}
+
+static gboolean
+load_own_curve (GstRawLinearize *self, GError **error)
+{
+  drop_curve (self);
+  if (self->breakpoints)
+    return take_curve (self, curve_parse (self->breakpoints, error), "breakpoints", error);
+  if (self->curve_file)
+    return take_curve (self, curve_load (self->curve_file, error), "curve-file", error);
+  return TRUE;
+}
+
+static gboolean
+follow_meta (GstRawLinearize *self, GstBuffer *buffer, GError **error)
+{
+  const char *text = frame_meta_get_string (buffer, FRAME_META_BREAKPOINTS);
+
+  if (g_strcmp0 (text, self->meta_text) == 0)
+    return TRUE;
+  drop_curve (self);
+  if (text && *text &&
+      !take_curve (self, curve_parse (text, error), "breakpoints in the frame's meta", error))
+    return FALSE;
+  self->meta_text = g_strdup (text);
+  return TRUE;
+}
+
+/* A top of exactly 2^n, as datasheets give it, counts as n bits. A curve that was set may stop
+ * short of the highest code; one from the meta ends where the sensor saturates. */
+static int
+count_wide_bits (GstRawLinearize *self)
+{
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (GST_BASE_TRANSFORM_SINK_PAD (self));
+  const CurvePoint *last = curve_point (self->curve, self->curve->len - 1);
+  const RawKnot end[] = { { last[-1].code, last[-1].linear }, { last->code, last->linear } };
+  double top = curve_top (self->curve);
+  RawFormat in;
+
+  if (!self->meta_text && !self->inverse &&
+      gst_raw_filter_parse_input (GST_RAW_FILTER (self), caps, &in, NULL) &&
+      raw_format_max_code (&in) > last->code)
+    top = fmax (top, raw_knots_evaluate (end, 2, raw_format_max_code (&in)));
+  return fmin (ceil (log2 (fmax (top, 2))), 32);
+}
+
+static gboolean
+inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
+{
+  GstRawLinearize *self = GST_RAW_LINEARIZE (filter);
+
+  if ((gst_raw_filter_was_set (filter, &self->breakpoints) ||
+          gst_raw_filter_was_set (filter, &self->curve_file) ||
+          gst_raw_filter_was_set (filter, &self->inverse)) &&
+      !load_own_curve (self, error))
+    return FALSE;
+  /* A frame that carries a curve is companded already, so `inverse` has no use for that. */
+  if (!self->breakpoints && !self->curve_file && !self->inverse &&
+      !follow_meta (self, buffer, error))
+    return FALSE;
+
+  LinearizeWish wish = { self->curve != NULL, self->inverse,
+    self->curve ? count_wide_bits (self) : 0 };
+  if (wish.wide_bits != self->wish.wide_bits || wish.inverse != self->wish.inverse) {
+    GST_OBJECT_LOCK (self);
+    self->wish = wish;
+    GST_OBJECT_UNLOCK (self);
+    gst_base_transform_reconfigure_src (GST_BASE_TRANSFORM (self));
+  }
+  return TRUE;
+}
+
+static gboolean
+configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GError **error)
+{
+  drop_mapper (GST_RAW_LINEARIZE (filter));
+  return TRUE;
+}
+
+static gboolean
+is_idle (GstRawFilter *filter, GstBuffer *buffer)
+{
+  return !GST_RAW_LINEARIZE (filter)->curve;
+}
+
+static gboolean
+fits (GstRawLinearize *self, const RawFormat *format)
+{
+  return self->scale == SCALE_FIT && format->sample_bytes < 4;
+}
+
+static void
+build_knots (GstRawLinearize *self, const RawFormat *in, const RawFormat *out)
+{
+  const double in_max = raw_format_max_code (in), out_max = raw_format_max_code (out);
+
+  g_array_set_size (self->knots, 0);
+  if (!self->curve) {
+    const RawKnot line[] = { { 0, 0 }, { in_max, fits (self, out) ? out_max : in_max } };
+
+    g_array_append_vals (self->knots, line, 2);
+    return;
+  }
+
+  double out_scale = fits (self, out) ? out_max / fmax (curve_top (self->curve), 1e-6) : 1;
+  double in_scale = 1;
+  /* The inverse also undoes the fit, in the formats that a fit gives. */
+  if (self->inverse && fits (self, in) && (in->depth == 16 || in->kind == RAW_KIND_PLANAR))
+    in_scale = in_max / curve_point (self->curve, self->curve->len - 1)->code;
+  for (guint i = 0; i < self->curve->len; i++) {
+    const CurvePoint *point = curve_point (self->curve, i);
+    RawKnot knot = { point->code * in_scale, point->linear * out_scale };
+
+    g_array_append_val (self->knots, knot);
+  }
+}
+
+static char *
+describe_undoing (GstRawLinearize *self)
+{
+  g_autoptr (GArray) undo = g_array_new (FALSE, FALSE, sizeof (CurvePoint));
+
+  for (guint i = 0; i < self->curve->len; i++) {
+    CurvePoint point = { g_array_index (self->knots, RawKnot, i).out,
+      curve_point (self->curve, i)->code };
+
+    g_array_append_val (undo, point);
+  }
+  return curve_to_string (undo);
+}
+
+static void
+build_mapper (GstRawLinearize *self, const RawFormat *in, const RawFormat *negotiated)
+{
+  /* Planar colour keeps its format, and so the depth that `bit-depth` gave it. */
+  const RawFormat *out = in->kind == RAW_KIND_PLANAR ? in : negotiated;
+  const RawMapperFormat format = { in->sample_bytes, in->shift, out->sample_bytes, out->shift,
+    raw_format_max_code (out) };
+
+  build_knots (self, in, out);
+  self->mapper = raw_mapper_new (
+      &g_array_index (self->knots, RawKnot, 0), self->knots->len, &format, raw_path_best ());
+  if (self->curve && self->inverse)
+    self->undo_text = describe_undoing (self);
+}
+
+static void
+update_meta (GstRawLinearize *self, RawFrame *out)
+{
+  double black;
+
+  if (frame_meta_get_double (out->buffer, FRAME_META_BLACK_LEVEL, &black)) {
+    black = raw_knots_evaluate (&g_array_index (self->knots, RawKnot, 0), self->knots->len, black);
+    frame_meta_set_double (
+        out->buffer, FRAME_META_BLACK_LEVEL, CLAMP (black, 0, raw_format_max_code (&out->format)));
+  }
+  frame_meta_remove_field (out->buffer, FRAME_META_BREAKPOINTS);
+  frame_meta_remove_field (out->buffer, FRAME_META_CURVE_ORIGIN);
+  if (self->undo_text)
+    frame_meta_set_string (out->buffer, FRAME_META_BREAKPOINTS, self->undo_text);
+}
+
+static gboolean
+process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error)
+{
+  GstRawLinearize *self = GST_RAW_LINEARIZE (filter);
+
+  if (!self->mapper)
+    build_mapper (self, &in->format, &out->format);
+  for (int i = 0; i < in->n_planes; i++)
+    raw_mapper_run (self->mapper, &out->planes[i], &in->planes[i], 0, in->format.height);
+  update_meta (self, out);
+
+  if (self->curve && gst_raw_filter_wants_messages (filter))
+    gst_raw_filter_post (filter, in->buffer,
+        gst_structure_new ("rawlinearize", "points", G_TYPE_UINT, self->curve->len, "top",
+            G_TYPE_DOUBLE, curve_top (self->curve), NULL));
+  return TRUE;
+}
+
+static void
+finalize (GObject *object)
+{
+  drop_curve (GST_RAW_LINEARIZE (object));
+  g_array_unref (GST_RAW_LINEARIZE (object)->knots);
+  G_OBJECT_CLASS (gst_raw_linearize_parent_class)->finalize (object);
+}
+
+static GType
+register_scale_type (void)
+{
+  static const GEnumValue scales[] = {
+    { SCALE_FIT, "The curve's top is the output's full scale", "fit" },
+    { SCALE_NONE, "The curve's own values, clipped", "none" },
+    { 0 },
+  };
+
+  return g_enum_register_static ("GstRawLinearizeScale", scales);
+}
+
+#define SETTING(member, pspec) \
+  gst_raw_filter_class_add_setting (klass, G_STRUCT_OFFSET (GstRawLinearize, member), pspec)
+
+static void
+gst_raw_linearize_class_init (GstRawLinearizeClass *own_class)
+{
+  GstRawFilterClass *klass = GST_RAW_FILTER_CLASS (own_class);
+
+  G_OBJECT_CLASS (klass)->finalize = finalize;
+  GST_BASE_TRANSFORM_CLASS (klass)->transform_caps = transform_caps;
+  GST_BASE_TRANSFORM_CLASS (klass)->fixate_caps = fixate_caps;
+  klass->in_place = TRUE;
+  klass->inspect = inspect;
+  klass->configure = configure;
+  klass->is_idle = is_idle;
+  klass->process = process;
+
+  SETTING (breakpoints,
+      g_param_spec_string ("breakpoints", "Breakpoints",
+          "The curve as \"code:linear,code:linear,...\", in sensor codes; it goes before "
+          "curve-file and the frame's meta",
+          NULL, RAW_PARAM_SETTING));
+  SETTING (curve_file,
+      g_param_spec_string ("curve-file", "Curve file",
+          "File with a sensor code and its linear value on each line, or one value for each code",
+          NULL, RAW_PARAM_SETTING));
+  SETTING (scale,
+      g_param_spec_enum ("scale", "Scale", "How results are scaled; 32-bit output never is",
+          register_scale_type (), SCALE_FIT, RAW_PARAM_TUNING));
+  SETTING (inverse,
+      g_param_spec_boolean ("inverse", "Inverse",
+          "Compand: turn linear values into codes, by breakpoints or curve-file", FALSE,
+          RAW_PARAM_SETTING));
+
+  gst_raw_filter_class_add_pads (klass, NULL, NULL);
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Raw linearisation",
+      "Filter/Converter/Video", "Undoes the piecewise linear response of a sensor",
+      "The gst-imager authors");
+}
+
+static void
+gst_raw_linearize_init (GstRawLinearize *self)
+{
+  self->knots = g_array_new (FALSE, FALSE, sizeof (RawKnot));
+}

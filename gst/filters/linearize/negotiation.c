@@ -1,0 +1,159 @@
+#include "negotiation.h"
+
+/* Formats of one family convert into each other. Each planar format is its own. */
+static guint
+family_bit (const char *media_type, const GValue *name)
+{
+  RawFormat format;
+
+  if (!G_VALUE_HOLDS_STRING (name) ||
+      !raw_format_from_name (&format, media_type, g_value_get_string (name)))
+    return 0;
+  if (format.kind == RAW_KIND_BAYER)
+    return 2u << format.order;
+  return format.kind == RAW_KIND_PLANAR ? 1u << format.bpp : 1;
+}
+
+static guint
+families_of (const GstStructure *s)
+{
+  const GValue *formats = gst_structure_get_value (s, "format");
+  guint families = 0;
+
+  if (!formats)
+    return G_MAXUINT;
+  if (!GST_VALUE_HOLDS_LIST (formats))
+    return family_bit (gst_structure_get_name (s), formats);
+  for (guint i = 0; i < gst_value_list_get_size (formats); i++)
+    families |= family_bit (gst_structure_get_name (s), gst_value_list_get_value (formats, i));
+  return families;
+}
+
+/* `s` with those formats of `all` that are in `families`; NULL if there is none. */
+static GstStructure *
+relatives (const GstStructure *s, guint families, const GstStructure *all)
+{
+  const GValue *names = gst_structure_get_value (all, "format");
+  g_auto (GValue) kept = G_VALUE_INIT;
+
+  g_value_init (&kept, GST_TYPE_LIST);
+  for (guint i = 0; i < gst_value_list_get_size (names); i++) {
+    const GValue *name = gst_value_list_get_value (names, i);
+
+    if (family_bit (gst_structure_get_name (all), name) & families)
+      gst_value_list_append_value (&kept, name);
+  }
+  if (gst_value_list_get_size (&kept) == 0)
+    return NULL;
+
+  GstStructure *other = gst_structure_copy (s);
+  raw_structure_set_media_type (other, gst_structure_get_name (all));
+  gst_structure_set_value (other, "format", &kept);
+  gst_structure_remove_fields (other, "bpp", "sensor-bits", NULL);
+  /* Downstream's lists of these describe its other formats, and raw frames have no use for them. */
+  if (!gst_structure_has_field_typed (other, "colorimetry", G_TYPE_STRING))
+    gst_structure_remove_fields (other, "colorimetry", "chroma-site", NULL);
+  return other;
+}
+
+GstCaps *
+linearize_other_caps (GstCaps *caps)
+{
+  g_autoptr (GstCaps) all = raw_format_template_caps (RAW_CAPS_ALL);
+
+  if (gst_caps_is_any (caps))
+    return g_steal_pointer (&all);
+
+  GstCaps *result = gst_caps_new_empty ();
+  for (guint i = 0; i < gst_caps_get_size (caps); i++) {
+    const GstStructure *s = gst_caps_get_structure (caps, i);
+    guint families = families_of (s);
+
+    for (guint j = 0; j < gst_caps_get_size (all); j++) {
+      GstStructure *other = relatives (s, families, gst_caps_get_structure (all, j));
+
+      if (other)
+        result = gst_caps_merge_structure (result, other);
+    }
+  }
+  return result;
+}
+
+/* Whether the first that downstream lists, of what it can get, is 32-bit. */
+static gboolean
+prefers_wide (GstCaps *peer, GstCaps *allowed)
+{
+  for (guint i = 0; i < gst_caps_get_size (peer); i++) {
+    g_autoptr (GstCaps) one = gst_caps_copy_nth (peer, i);
+
+    if (gst_caps_can_intersect (one, allowed))
+      return gst_structure_has_name (gst_caps_get_structure (one, 0), RAW_MEDIA_LINEAR);
+  }
+  return FALSE;
+}
+
+/* NULL if `allowed` lacks the format. Downstream's own bpp and sensor-bits win. */
+static GstCaps *
+try_format (GstCaps *allowed, const RawFormat *format)
+{
+  g_autoptr (GstCaps) wanted = gst_caps_new_simple (
+      RAW_MEDIA_VIDEO, "format", G_TYPE_STRING, raw_format_name (format), NULL);
+
+  raw_structure_set_media_type (gst_caps_get_structure (wanted, 0), raw_format_media_type (format));
+
+  g_autoptr (GstCaps) caps = gst_caps_intersect_full (allowed, wanted, GST_CAPS_INTERSECT_FIRST);
+
+  if (gst_caps_is_empty (caps))
+    return NULL;
+  caps = gst_caps_make_writable (gst_caps_truncate (caps));
+
+  GstStructure *s = gst_caps_get_structure (caps, 0);
+  if (gst_structure_has_field (s, "bpp"))
+    gst_structure_fixate_field_nearest_int (s, "bpp", format->bpp);
+  else if (format->sample_bytes == 4)
+    gst_structure_set (s, "bpp", G_TYPE_INT, format->bpp, NULL);
+  if (gst_structure_has_field (s, "sensor-bits"))
+    gst_structure_fixate_field_nearest_int (s, "sensor-bits", format->bpp);
+  return gst_caps_fixate (g_steal_pointer (&caps));
+}
+
+/* Without a curve the frames stay as they are, unless downstream asks for another alignment. */
+static gboolean
+can_pass (GstCaps *in_caps, const RawFormat *in, GstCaps *allowed)
+{
+  g_autoptr (GstCaps) stated = gst_caps_copy (in_caps);
+
+  gst_caps_set_simple (stated, "bpp", G_TYPE_INT, in->bpp, NULL);
+  return gst_caps_can_intersect (stated, allowed);
+}
+
+GstCaps *
+linearize_choose_caps (GstCaps *in_caps, GstCaps *allowed, GstCaps *peer, const LinearizeWish *wish)
+{
+  RawFormat in;
+
+  /* The first frame will report what is wrong with such caps. */
+  if (!raw_format_from_caps (&in, in_caps, NULL))
+    return gst_caps_fixate (gst_caps_ref (allowed));
+  if ((!wish->has_curve || in.kind == RAW_KIND_PLANAR) && can_pass (in_caps, &in, allowed))
+    return gst_caps_ref (in_caps);
+  if (in.kind == RAW_KIND_PLANAR)
+    return gst_caps_fixate (gst_caps_ref (allowed));
+
+  const int wide_bits = wish->has_curve ? wish->wide_bits : in.depth;
+  const RawFormat wide = { in.kind, in.order, .sample_bytes = 4, .bpp = wide_bits };
+  const RawFormat same_order = { in.kind, in.order, .sample_bytes = 2, .big_endian = in.big_endian,
+    .bpp = 16 };
+  const RawFormat little = { in.kind, in.order, .sample_bytes = 2, .bpp = 16 };
+  const RawFormat big = { in.kind, in.order, .sample_bytes = 2, .big_endian = TRUE, .bpp = 16 };
+  const RawFormat *choices[] = { &wide, &same_order, &little, &big, &wide };
+
+  for (guint i = !wish->inverse && prefers_wide (peer, allowed) ? 0 : 1; i < G_N_ELEMENTS (choices);
+       i++) {
+    GstCaps *caps = try_format (allowed, choices[i]);
+
+    if (caps)
+      return caps;
+  }
+  return gst_caps_fixate (gst_caps_ref (allowed));
+}

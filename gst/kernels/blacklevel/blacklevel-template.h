@@ -1,0 +1,81 @@
+/* The C reference, for base/each-sample-size.h. */
+
+/* A float holds 16-bit samples exactly, and is what the vector paths use. */
+#if BITS == 32
+#define REAL double
+#else
+#define REAL float
+#endif
+
+static void
+NAME (subtract) (
+    gpointer out, gconstpointer in, gconstpointer levels, guint32 pedestal, guint32 limit, int n)
+{
+  for (int x = 0; x < n; x++) {
+    gint64 value = (gint64) ((const SAMPLE *) in)[x] - ((const SAMPLE *) levels)[x] + pedestal;
+
+    ((SAMPLE *) out)[x] = CLAMP (value, 0, (gint64) limit);
+  }
+}
+
+static void
+NAME (rescale) (gpointer out, gconstpointer in, gconstpointer levels, const float *gains,
+    guint32 pedestal, guint32 max_code, int shift, int n)
+{
+  const REAL offset = (REAL) pedestal + 0.5f, top = max_code;
+
+  for (int x = 0; x < n; x++) {
+    REAL value = ((REAL) ((const SAMPLE *) in)[x] - ((const SAMPLE *) levels)[x]) * gains[x];
+
+    value += offset;
+    ((SAMPLE *) out)[x] = (guint32) CLAMP (value, 0, top) << shift;
+  }
+}
+
+static void
+NAME (fill) (
+    gpointer levels, const guint16 *dark, const gint64 pair[2], guint32 max_code, int shift, int n)
+{
+  SAMPLE *row = levels;
+
+  if (dark) {
+    for (int x = 0; x < n; x++)
+      row[x] = CLAMP (dark[x] + pair[x & 1], 0, (gint64) max_code) << shift;
+    return;
+  }
+
+  const SAMPLE even = CLAMP (pair[0], 0, (gint64) max_code) << shift;
+  const SAMPLE odd = CLAMP (pair[1], 0, (gint64) max_code) << shift;
+  for (int x = 0; x < n; x++)
+    row[x] = x & 1 ? odd : even;
+}
+
+#if BITS < 32
+static void
+NAME (subtract_orc) (
+    gpointer out, gconstpointer in, gconstpointer levels, guint32 pedestal, guint32 limit, int n)
+{
+  NAME (raw_orc_black_subtract) (out, in, levels, pedestal, limit, n);
+}
+
+static void
+NAME (rescale_orc) (gpointer out, gconstpointer in, gconstpointer levels, const float *gains,
+    guint32 pedestal, guint32 max_code, int shift, int n)
+{
+  NAME (raw_orc_black_rescale) (out, in, levels, gains, pedestal + 0.5f, max_code, shift, n);
+}
+#endif
+
+static void
+NAME (init) (RawBlackKernels *kernels, RawPath path)
+{
+  *kernels = (RawBlackKernels){ NAME (subtract), NAME (rescale), NAME (fill) };
+#if BITS < 32
+  if (path >= RAW_PATH_ORC) {
+    kernels->subtract = NAME (subtract_orc);
+    kernels->rescale = NAME (rescale_orc);
+  }
+#endif
+}
+
+#undef REAL
