@@ -37,14 +37,15 @@ insert_sorted (double *values, int *n, Neighbor neighbor)
 }
 
 /* Interpolates along four lines, and trusts each as far as it is smooth and short. A line through
- * another defect is not smooth. At the edges, where few lines are whole, the median is safer. */
+ * another defect is not smooth. At an edge, one short line alone could be such a line, so there
+ * the median is used. */
 gboolean
 raw_defect_repair (const RawDefectRule *rule, const RawPlane *plane, int x, int y, guint32 *sample)
 {
   static const int lines[4][2] = { { 1, 0 }, { 0, 1 }, { 1, 1 }, { 1, -1 } };
   const double code = 1u << rule->shift;
   double sorted[8], sum = 0, weights = 0;
-  int n = 0, n_lines = 0;
+  int n = 0, support = 0;
 
   for (int i = 0; i < 4; i++) {
     Neighbor a = find_good (rule, plane, x, y, lines[i][0], lines[i][1]);
@@ -61,12 +62,12 @@ raw_defect_repair (const RawDefectRule *rule, const RawPlane *plane, int x, int 
 
     sum += weight * (a.value * b.distance + b.value * a.distance) / span;
     weights += weight;
-    n_lines++;
+    support += span - 1;
   }
   if (n == 0)
     return FALSE;
 
-  double value = n_lines > 1 ? sum / weights : (sorted[(n - 1) / 2] + sorted[n / 2]) / 2;
+  double value = support > 1 ? sum / weights : (sorted[(n - 1) / 2] + sorted[n / 2]) / 2;
   *sample = (guint32) MIN (value / code + 0.5, sorted[n - 1] / code) << rule->shift;
   return TRUE;
 }

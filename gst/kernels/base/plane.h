@@ -10,9 +10,6 @@ typedef struct {
   int sample_bytes; /* 1, 2 or 4 */
 } RawPlane;
 
-/* Kernel tables have an entry for each sample size: index them with sample_bytes / 2. */
-#define RAW_N_SAMPLE_SIZES 3
-
 /* Picks among the functions that each-sample-size.h made. */
 #define RAW_FOR_SAMPLE_SIZE(name, sample_bytes) \
   ((sample_bytes) == 1 ? name##_8 : (sample_bytes) == 2 ? name##_16 : name##_32)
