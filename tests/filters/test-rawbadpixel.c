@@ -1,0 +1,204 @@
+#include "filter-test.h"
+
+#define STARS MONO ("width=1024,height=768")
+
+static guint
+corrected (GstHarness *h)
+{
+  guint count;
+
+  g_object_get (h->element, "corrected", &count, NULL);
+  return count;
+}
+
+static guint32 *
+load_stars (int pointing)
+{
+  g_autofree char *name = g_strdup_printf ("imx265_stars%d_mono12.pgm", pointing);
+
+  return load_shared_pgm (name);
+}
+
+/* A flag for each pixel of a star frame; read without the code under test. */
+static guint8 *
+read_map (const char *path)
+{
+  guint8 *listed = g_malloc0 (1024 * 768);
+  g_autofree char *text = NULL;
+
+  ck_assert (g_file_get_contents (path, &text, NULL, NULL));
+  g_auto (GStrv) lines = g_strsplit (text, "\n", -1);
+  for (char **line = lines; *line; line++) {
+    char *rest;
+    long x = strtol (*line, &rest, 10);
+
+    if (rest != *line)
+      listed[strtol (rest, NULL, 10) * 1024 + x] = 1;
+  }
+  return listed;
+}
+
+GST_START_TEST (test_real_map)
+{
+  g_autofree char *map = test_shared_path ("imx265_hot.badpixels");
+  g_autofree guint32 *in = load_stars (__i__);
+
+  if (!map || !in)
+    return;
+
+  g_autofree guint8 *listed = read_map (map);
+  g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel detect=false", STARS);
+  g_object_set (h->element, "map", map, NULL);
+  g_autofree guint32 *out = test_harness_process (h, frame_of (h, in));
+
+  ck_assert_uint_eq (corrected (h), 42);
+  for (int i = 0; i < 1024 * 768; i++) {
+    int above = 0, below = 0;
+
+    if (!listed[i]) {
+      g_assert_cmpuint (out[i], ==, in[i]);
+      continue;
+    }
+    for (int j = 0; j < 9; j++) {
+      guint32 neighbor = in[i + (j / 3 - 1) * 1024 + j % 3 - 1];
+
+      above += j != 4 && neighbor >= out[i];
+      below += j != 4 && neighbor <= out[i];
+    }
+    ck_assert (out[i] < in[i] && above > 0 && below > 0);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST (test_learns_real_defects)
+{
+  g_autofree char *map = test_shared_path ("imx265_hot.badpixels");
+  g_autofree char *path = test_temp_path ("learned");
+  g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel detect=false learn=true", STARS);
+  gboolean saved = FALSE;
+  int found = 0, all = 0;
+
+  if (!map)
+    return;
+  for (int pointing = 1; pointing <= 3; pointing++) {
+    g_autofree guint32 *in = load_stars (pointing);
+
+    g_free (test_harness_process (h, frame_of (h, in)));
+  }
+  g_signal_emit_by_name (h->element, "save-map", path, &saved);
+  ck_assert (saved);
+
+  g_autofree guint8 *listed = read_map (map);
+  g_autofree guint8 *learned = read_map (path);
+  for (int i = 0; i < 1024 * 768; i++) {
+    found += listed[i] && learned[i];
+    all += learned[i];
+  }
+  GST_INFO ("learned %d, of which %d are listed", all, found);
+  ck_assert_msg (found >= 21 && all < 100, "learned %d, of which %d are listed", all, found);
+}
+GST_END_TEST
+
+GST_START_TEST (test_every_position)
+{
+  g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel", BAYER ("width=11,height=7"));
+  guint32 clean[77], in[77];
+
+  for (int i = 0; i < 77; i++)
+    clean[i] = 500 + 400 * (i % 11 % 2) + 900 * (i / 11 % 2);
+  for (int i = 0; i < 2 * 77; i++) {
+    memcpy (in, clean, sizeof in);
+    in[i / 2] = i % 2 ? 4095 : 0;
+
+    g_autofree guint32 *out = test_harness_process (h, frame_of (h, in));
+    ck_assert_msg (memcmp (out, clean, sizeof clean) == 0, "pixel %d", i / 2);
+    ck_assert_uint_eq (corrected (h), 1);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST (test_pairs_go_and_lines_stay)
+{
+  g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel", MONO ("width=12,height=9"));
+  guint32 clean[9][12], in[9][12];
+
+  for (int i = 0; i < 9 * 12; i++)
+    clean[i / 12][i % 12] = i % 12 == 9 ? 3000 : 200;
+  memcpy (in, clean, sizeof in);
+  in[4][3] = 4000;
+  in[4][4] = 3000;
+
+  g_autofree guint32 *out = test_harness_process (h, frame_of (h, in[0]));
+  ck_assert (memcmp (out, clean, sizeof clean) == 0);
+}
+GST_END_TEST
+
+GST_START_TEST (test_thresholds_and_mark)
+{
+  g_autoptr (GstHarness) h =
+      test_harness_new ("rawbadpixel hot-threshold=20 cold-threshold=50 post-messages=true",
+          "video/x-raw,format=GRAY16_LE,sensor-bits=12,width=2,height=2");
+  guint count = 0;
+
+  assert_output (h, FRAME (h, 121 << 4, 1600, 1600, 1600), 1600);
+  g_autoptr (GstMessage) message = pop_message (h, GST_MESSAGE_ELEMENT);
+  gst_structure_get_uint (gst_message_get_structure (message), "corrected", &count);
+  ck_assert_uint_eq (count, 1);
+
+  assert_output (h, FRAME (h, 120 << 4, 1600, 1600, 1600), 120 << 4);
+  assert_output (h, FRAME (h, 50 << 4, 1600, 1600, 1600), 50 << 4);
+  assert_output (h, FRAME (h, 49 << 4, 1600, 1600, 1600), 1600);
+  g_object_set (h->element, "mark", TRUE, NULL);
+  assert_output (h, FRAME (h, 0, 1600, 1600, 1600), 4095 << 4, 1600);
+}
+GST_END_TEST
+
+GST_START_TEST (test_mapped_cluster)
+{
+  g_autofree char *map = test_temp_file ("map", "1 0\n2 0\n1 1\n2 1\n1 2\n2 2\n1 1\n9 9\n", -1);
+  g_autoptr (GstHarness) h =
+      test_harness_new ("rawbadpixel detect=false", MONO ("width=4,height=3"));
+
+  g_object_set (h->element, "map", map, NULL);
+  assert_output (h, FRAME (h, 10, 0, 0, 40, 10, 0, 0, 40, 10, 0, 0, 40), 10, 20, 30, 40, 10, 20, 30,
+      40, 10, 20, 30, 40);
+  ck_assert_uint_eq (corrected (h), 6);
+  gst_message_unref (pop_message (h, GST_MESSAGE_WARNING));
+}
+GST_END_TEST
+
+GST_START_TEST (test_bad_input)
+{
+  g_autofree char *map = test_temp_file ("map", "1 1\n2 x\n", -1);
+  g_autofree char *element = g_strdup_printf ("rawbadpixel map=%s", map);
+  g_autofree char *nowhere = test_temp_path ("missing/map");
+  g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel", MONO ("width=4,height=4"));
+  gboolean saved = TRUE;
+
+  assert_refused (element, MONO ("width=4,height=4"), "map: *line 2*");
+  assert_refused ("rawbadpixel map=missing.txt", MONO ("width=4,height=4"), "map: *missing.txt*");
+  assert_output (h, flat_frame (h, 1), 1);
+  g_signal_emit_by_name (h->element, "save-map", nowhere, &saved);
+  ck_assert (!saved);
+  gst_message_unref (pop_message (h, GST_MESSAGE_WARNING));
+}
+GST_END_TEST
+
+static Suite *
+rawbadpixel_suite (void)
+{
+  Suite *suite = suite_create ("rawbadpixel");
+  TCase *tests = tcase_create ("general");
+
+  suite_add_tcase (suite, tests);
+  tcase_add_loop_test (tests, test_real_map, 1, 4);
+  tcase_add_test (tests, test_learns_real_defects);
+  tcase_add_test (tests, test_every_position);
+  tcase_add_test (tests, test_pairs_go_and_lines_stay);
+  tcase_add_test (tests, test_thresholds_and_mark);
+  tcase_add_test (tests, test_mapped_cluster);
+  tcase_add_test (tests, test_bad_input);
+  return suite;
+}
+
+GST_CHECK_MAIN (rawbadpixel);
