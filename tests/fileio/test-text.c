@@ -17,9 +17,7 @@ assert_curve_file (const char *contents, gssize length, const char *expected)
 static void
 test_spellings (void)
 {
-  static const char *const files[] = { "0 0\n16 2.5\n",
-    "\xef\xbb\xbf"
-    "0,0\r\n16,2.5",
+  static const char *const files[] = { "0 0\n16 2.5\n", "\357\273\2770,0\r\n16,2.5",
     "Title\ncode;linear\n0;0;\n\n16;2,5;\n", "# note\r0\t0 # black\r0x10\t2,5\r",
     "\"code\",\"linear\"\n\"0\",\"0\"\n16, 2.5\n" };
   static const char utf16[] = "\xff\xfe"

@@ -95,7 +95,7 @@ GST_START_TEST (test_learns_real_defects)
     all += learned[i];
   }
   GST_INFO ("learned %d, of which %d are listed", all, found);
-  ck_assert_msg (found >= 21 && all < 100, "learned %d, of which %d are listed", all, found);
+  ck_assert_msg (found >= 30 && all - found < 10, "learned %d, of which %d are listed", all, found);
 }
 GST_END_TEST
 
