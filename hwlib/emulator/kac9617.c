@@ -242,8 +242,12 @@ decode_knees (const guint8 *r, EmuAnalog *analog)
       (EmuKnee){ r[BP1LEVA] * EMU_KNEE_CODES_PER_LEVEL, pair (r, BP1SLOPEH) / EMU_SLOPE_UNITY };
   analog->knees[1] =
       (EmuKnee){ r[BP2LEV] * EMU_KNEE_CODES_PER_LEVEL, pair (r, BP2SLOPEH) / EMU_SLOPE_UNITY };
-  if (pair (r, BP1SLOPEH) != 0)
+  if (pair (r, BP1SLOPEH) != 0) {
     analog->n_knees = pair (r, BP2SLOPEH) != 0 && r[BP2LEV] > r[BP1LEVA] ? 2 : 1;
+  } else if (pair (r, BP2SLOPEH) != 0) {
+    analog->knees[0] = analog->knees[1];
+    analog->n_knees = 1;
+  }
 }
 
 /* Section 7. */

@@ -169,7 +169,9 @@ test_response (void)
   assert_ramp (board, 1, 1.25);
   set_breakpoints (board, 64, 1024, 32, 64);
   assert_ramp (board, 1, 1.25);
-  set_breakpoints (board, 64, 0, 128, 64);
+  set_breakpoints (board, 32, 0, 64, 1024);
+  assert_ramp (board, 1, 1.25);
+  set_breakpoints (board, 64, 0, 128, 0);
   assert_ramp (board, 0, 1.25);
 }
 
