@@ -1,7 +1,31 @@
-hwlib_includes = include_directories('.', 'include')
-hwlib_sources = files('core/error.c')
+hwlib_includes = include_directories('.', 'include', 'presets')
+hwlib_sources = files(
+  'chips/camera/camera.c',
+  'chips/camera/controls.c',
+  'chips/camera/decode.c',
+  'chips/camera/kac9617.c',
+  'chips/camera/plan.c',
+  'chips/camera/power.c',
+  'chips/camera/timeline.c',
+  'chips/camera/timing.c',
+  'chips/chips.c',
+  'core/chip.c',
+  'core/controls.c',
+  'core/device-controls.c',
+  'core/device-registers.c',
+  'core/device-stream.c',
+  'core/device.c',
+  'core/driver.c',
+  'core/error.c',
+  'core/frame.c',
+  'core/presets.c',
+  'core/registers.c',
+  'core/settings.c',
+  'core/waiter.c',
+)
 hwlib_args = ['-DG_LOG_DOMAIN="imager"', '-DHAVE_PIXBUF=@0@'.format(pixbuf_dep.found().to_int())]
 hwlib_dependencies = [glib_dep, m_dep, fileio_dep, pixbuf_dep]
+subdir('presets')
 subdir('emulator')
 
 # Tests link this archive to reach what libimager does not export.
@@ -10,3 +34,8 @@ hwlib_archive = static_library('imager-internal', hwlib_sources, c_args: hwlib_a
   override_options: ['optimization=3'], pic: true)
 hwlib_internal_dep = declare_dependency(link_with: hwlib_archive,
   include_directories: hwlib_includes, dependencies: hwlib_dependencies)
+
+libimager = shared_library('imager', link_whole: hwlib_archive, dependencies: hwlib_dependencies,
+  version: '0.1.0', install: true)
+imager_dep = declare_dependency(link_with: libimager,
+  include_directories: include_directories('include'), dependencies: [glib_dep, m_dep])

@@ -22,6 +22,8 @@ typedef enum {
   IMAGER_ERROR_END, /* a file of frames has no more */
   IMAGER_ERROR_FILE, /* a file's content cannot be used */
   IMAGER_ERROR_CALIBRATION, /* a procedure did not reach its target */
+  IMAGER_ERROR_REFUSED, /* a change made while streaming was taken back; the stream goes on */
+  IMAGER_ERROR_RESTART, /* a control has changed that only a new start brings to the chip */
 } ImagerError;
 
 IMAGER_API GQuark imager_error_quark (void);

@@ -1,0 +1,68 @@
+/* The registers that the three cameras share, under their datasheet names. */
+#pragma once
+
+#include "core/registers.h"
+
+/* clang-format off */
+enum {
+  UPDATE = 0x00, /* KAC-9617 only */
+  REV,
+  MCFG0, MCFG1, PCR, VCLKGEN, VMODE0, VMODE1, VMODE2, SNAPMODE,
+  SROWS = 0x0b,
+  SROWE,
+  DROWS = 0x0e,
+  DROWE, DCOLS, DCOLE, DWLSB, ITIMEH, ITIMEL, RDELAYH, RDELAYL, FDELAYH, FDELAYL, VGAIN,
+  BLCOEFF = 0x26,
+  BPTH0H, BPTH0L, BPTH1H, BPTH1L,
+};
+/* clang-format on */
+
+#define UPDATE_SETTINGS 0x01
+
+#define PWR_UP_BUSY BIT (MCFG0, 7)
+#define PWR_DOWN BIT (MCFG0, 6)
+#define BP_CORRECTION BIT (MCFG0, 5)
+#define BLK_L_COMP_OFF BIT (MCFG0, 4)
+
+#define COLOR_MODE BIT (MCFG1, 7)
+#define SCAN_MODE BIT (MCFG1, 6)
+#define H_SUB_SAM_EN BIT (MCFG1, 5)
+#define V_SUB_SAM_EN BIT (MCFG1, 4)
+#define SLAVE_MODE BIT (MCFG1, 2)
+
+#define PWDN_PGA BIT (PCR, 3)
+#define PWDN_ADC BIT (PCR, 0)
+
+#define PIX_DATA_SEL BITS (VMODE0, 7, 6)
+#define PIX_DATA_MSB BITS (VMODE0, 5, 4)
+
+#define PIX_CLK_MODE BIT (VMODE1, 7)
+#define VSYNC_MODE BIT (VMODE1, 6)
+#define HSYNC_MODE BIT (VMODE1, 5)
+#define PIX_CLK_POL BIT (VMODE1, 4)
+#define VSYN_POL BIT (VMODE1, 3)
+#define HSYN_POL BIT (VMODE1, 2)
+#define ODD_EVEN_EN BIT (VMODE1, 1)
+#define TRI_STATE BIT (VMODE1, 0)
+#define HSYNC_ADJUST BITS (VMODE2, 7, 4)
+
+#define SS_FRAMES BITS (SNAPMODE, 7, 6)
+#define SHUTTER_EN BIT (SNAPMODE, 5)
+#define EXT_SYN_POL BIT (SNAPMODE, 4)
+#define SNAPSHOT_MOD BIT (SNAPMODE, 2)
+#define SNAPSHOT_POL BIT (SNAPMODE, 1)
+
+#define SW_START_ROW BYTE (SROWS)
+#define SW_END_ROW BYTE (SROWE)
+#define SW_LSB BIT (DWLSB, 6)
+#define DW_START_ROW SPLIT (BYTE (DROWS), BIT (DWLSB, 0))
+#define DW_END_ROW SPLIT (BYTE (DROWE), BIT (DWLSB, 1))
+#define DW_START_COL SPLIT (BYTE (DCOLS), BITS (DWLSB, 3, 2))
+#define DW_END_COL SPLIT (BYTE (DCOLE), BITS (DWLSB, 5, 4))
+
+#define ITIME SPLIT (BITS (ITIMEH, 3, 0), BYTE (ITIMEL))
+#define RDELAY SPLIT (BITS (RDELAYH, 2, 0), BYTE (RDELAYL))
+#define FDELAY SPLIT (BITS (FDELAYH, 3, 0), BYTE (FDELAYL))
+#define VID_GAIN BITS (VGAIN, 5, 0)
+#define BP_T0 SPLIT (BYTE (BPTH0H), BITS (BPTH0L, 7, 4))
+#define BP_T1 SPLIT (BYTE (BPTH1H), BITS (BPTH1L, 7, 4))

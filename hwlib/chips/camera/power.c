@@ -1,0 +1,59 @@
+/* Reset, power-up and power-down. */
+#include "chips/camera/camera.h"
+
+#define RESET_PULSE_NS (10 * NS_PER_US) /* the datasheets ask for 1 us */
+#define READY_POLL_NS (500 * NS_PER_US)
+#define READY_TIMEOUT_MS 100 /* they say "a few milliseconds" */
+
+static gboolean
+wait_until_ready (ImagerContext *context, GError **error)
+{
+  gint64 deadline_ns = imager_now_ns (context) + READY_TIMEOUT_MS * NS_PER_MS;
+  guint busy;
+
+  while (imager_read (context, PWR_UP_BUSY, &busy, error) && busy) {
+    if (imager_now_ns (context) > deadline_ns) {
+      g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_TIMEOUT,
+          "The %s is still busy powering up after %d ms. Check that mclk runs, and that the pdwn "
+          "pin is low.",
+          context->chip->title, READY_TIMEOUT_MS);
+      return FALSE;
+    }
+    imager_sleep (context, READY_POLL_NS, error);
+  }
+  return !*error;
+}
+
+gboolean
+camera_power_up (ImagerContext *context, GError **error)
+{
+  const CameraVariant *variant = camera_variant (context->chip);
+  guint asleep = FALSE;
+
+  imager_set_pin (context, "pdwn", FALSE, error);
+  imager_set_pin (context, "oe", FALSE, error);
+  imager_set_pin (context, "reset", FALSE, error);
+  imager_sleep (context, RESET_PULSE_NS, error);
+  imager_set_pin (context, "reset", TRUE, error);
+  imager_sleep (context, RESET_PULSE_NS, error);
+
+  /* With no reset pin, the chip is as its last user left it. */
+  if (imager_read (context, PWR_DOWN, &asleep, error) && asleep)
+    imager_write (context, MCFG0, 0, error);
+  return wait_until_ready (context, error) &&
+      (!variant->initialise || variant->initialise (context, error));
+}
+
+void
+camera_power_down (ImagerContext *context)
+{
+  Camera *camera = context->state;
+  g_autoptr (GError) ignored = NULL; /* the chip may be gone, which is why we close */
+  guint busy;
+
+  camera_timeline_clear (&camera->timeline);
+  if (imager_read (context, PWR_UP_BUSY, &busy, &ignored) && !busy) {
+    imager_shadow_stage (&context->shadow, PWR_DOWN, TRUE);
+    imager_flush (context, REGISTER (MCFG0), &ignored);
+  }
+}

@@ -1,0 +1,131 @@
+#include "core/driver.h"
+
+#include <string.h>
+
+const ImagerChip *
+imager_chip_get (guint index)
+{
+  const ImagerChip *const *chip = imager_chips;
+
+  for (; *chip && index > 0; index--)
+    chip++;
+  return *chip;
+}
+
+const ImagerChip *
+imager_chip_find (const char *name, GError **error)
+{
+  g_autoptr (GString) names = g_string_new (NULL);
+
+  g_return_val_if_fail (name, NULL);
+  for (const ImagerChip *const *chip = imager_chips; *chip; chip++) {
+    if (!g_ascii_strcasecmp (name, (*chip)->name) || !g_ascii_strcasecmp (name, (*chip)->title))
+      return *chip;
+    g_string_append_printf (names, "%s%s", names->len ? ", " : "", (*chip)->name);
+  }
+  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NOT_FOUND,
+      "There is no chip \"%s\". Give one of %s.", name, names->str);
+  return NULL;
+}
+
+const char *
+imager_chip_get_name (const ImagerChip *chip)
+{
+  return chip->name;
+}
+
+const char *
+imager_chip_get_title (const ImagerChip *chip)
+{
+  return chip->title;
+}
+
+const char *
+imager_chip_get_description (const ImagerChip *chip)
+{
+  return chip->description;
+}
+
+void
+imager_chip_get_limits (const ImagerChip *chip, ImagerLimits *limits)
+{
+  chip->driver->get_limits (chip, NULL, limits);
+}
+
+/* The chip's tables as one list. It is made on first use, and never freed. */
+typedef struct {
+  GPtrArray *entries;
+  GHashTable *positions; /* name to index + 1 */
+} ControlIndex;
+
+static void
+index_table (ControlIndex *index, const ImagerControlEntry *table)
+{
+  for (const ImagerControlEntry *entry = table; entry && entry->info.name; entry++) {
+    g_ptr_array_add (index->entries, (gpointer) entry);
+    g_hash_table_insert (
+        index->positions, (gpointer) entry->info.name, GUINT_TO_POINTER (index->entries->len));
+  }
+}
+
+static const ControlIndex *
+get_index (const ImagerChip *chip)
+{
+  static GMutex lock;
+  static GHashTable *indices;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
+
+  if (!indices)
+    indices = g_hash_table_new (NULL, NULL);
+
+  ControlIndex *index = g_hash_table_lookup (indices, chip);
+  if (!index) {
+    index = g_new (ControlIndex, 1);
+    *index = (ControlIndex){ g_ptr_array_new (), g_hash_table_new (g_str_hash, g_str_equal) };
+    index_table (index, imager_common_controls);
+    for (guint i = 0; i < G_N_ELEMENTS (chip->controls); i++)
+      index_table (index, chip->controls[i]);
+    g_hash_table_insert (indices, (gpointer) chip, index);
+  }
+  return index;
+}
+
+const ImagerControlEntry *
+imager_chip_get_entry (const ImagerChip *chip, guint index)
+{
+  GPtrArray *entries = get_index (chip)->entries;
+
+  return index < entries->len ? entries->pdata[index] : NULL;
+}
+
+int
+imager_chip_find_entry (const ImagerChip *chip, const char *name)
+{
+  return GPOINTER_TO_INT (g_hash_table_lookup (get_index (chip)->positions, name)) - 1;
+}
+
+const ImagerControl *
+imager_chip_get_control (const ImagerChip *chip, guint index)
+{
+  const ImagerControlEntry *entry = imager_chip_get_entry (chip, index);
+
+  return entry ? &entry->info : NULL;
+}
+
+const ImagerControl *
+imager_chip_find_control (const ImagerChip *chip, const char *name)
+{
+  int index = imager_chip_find_entry (chip, name);
+
+  return index < 0 ? NULL : imager_chip_get_control (chip, index);
+}
+
+const ImagerRegister *
+imager_chip_get_register (const ImagerChip *chip, guint index)
+{
+  const ImagerRegister *reg = chip->registers;
+
+  for (; reg->name && index > 0; index--)
+    reg++;
+  return reg->name ? reg : NULL;
+}

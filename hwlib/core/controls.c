@@ -1,0 +1,102 @@
+/* The controls that every chip has, and control values as text. */
+#include "core/controls.h"
+
+#include <math.h>
+
+/* clang-format off */
+const ImagerControlEntry imager_common_controls[] = {
+  CONTROL_TEXT ("bus", AT_OPEN,
+      "The register bus, such as /dev/i2c-1. With neither this nor device, the chip is emulated"),
+  CONTROL_TEXT ("device", AT_OPEN,
+      "Where the pixels come from: a V4L2 node, a character device, a FIFO or a file"),
+  CONTROL_INTEGER ("timeout", LIVE, "ms", 0, 3600000, 2000,
+      "How long a frame may be overdue before it is an error; 0 waits for ever. "
+      "It does not run while waiting for a trigger"),
+  CONTROL_SWITCH ("is-live", AT_OPEN, TRUE,
+      "Deliver frames in real time. Off, the emulator runs as fast as it can, with the same "
+      "timestamps"),
+  CONTROL_TEXT ("emulator-scene", LIVE,
+      "What the emulated chip sees: a built-in scene (chart, ramp, flat, dark, ...), "
+      "or a PGM, PPM, PNG or JPEG file"),
+  CONTROL_REAL ("emulator-light", LIVE, "linear factor", 0, 1e6, 1,
+      "Brightness of the emulated scene"),
+  CONTROL_SWITCH ("emulator-noise", LIVE, TRUE,
+      "Emulate shot and read noise, and the pixels' uneven response"),
+  CONTROL_INTEGER ("emulator-seed", AT_OPEN, "number", 0, G_MAXUINT32, 1,
+      "Picks the emulated part and its noise; one seed always gives the same frames"),
+  CONTROL_REAL ("emulator-temperature", LIVE, "degrees Celsius", -40, 85, 25,
+      "Temperature of the emulated sensor, which sets its dark signal"),
+  CONTROL_INTEGER ("emulator-violations", READ_ONLY, "count", 0, G_MAXUINT32, 0,
+      "Accesses so far that the emulated chip's datasheet forbids"),
+  { { 0 } },
+};
+/* clang-format on */
+
+static char *
+describe_range (const ImagerControl *control)
+{
+  if (control->type == IMAGER_CONTROL_BOOLEAN)
+    return g_strdup ("true or false");
+  if (control->type == IMAGER_CONTROL_CHOICE) {
+    g_autofree char *names = g_strjoinv (", ", (char **) control->choices);
+    return g_strconcat ("one of ", names, NULL);
+  }
+
+  g_autofree char *low = imager_control_print (control, control->minimum);
+  g_autofree char *high = imager_control_print (control, control->maximum);
+  return g_strdup_printf ("a %snumber from %s to %s (%s)",
+      control->type == IMAGER_CONTROL_INTEGER ? "whole " : "", low, high, control->unit);
+}
+
+static gboolean
+refuse (const ImagerControl *control, const char *text, GError **error)
+{
+  g_autofree char *range = describe_range (control);
+
+  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INVALID, "%s: cannot be \"%s\". Give %s.",
+      control->name, text, range);
+  return FALSE;
+}
+
+gboolean
+imager_control_check (const ImagerControl *control, double value, GError **error)
+{
+  char text[G_ASCII_DTOSTR_BUF_SIZE];
+
+  if (value >= control->minimum && value <= control->maximum &&
+      (control->type == IMAGER_CONTROL_REAL || value == floor (value)))
+    return TRUE;
+  return refuse (control, g_ascii_formatd (text, sizeof text, "%.10g", value), error);
+}
+
+gboolean
+imager_control_parse (const ImagerControl *control, const char *text, double *value, GError **error)
+{
+  static const char *const truths[] = { "false", "true", "no", "yes", "off", "on", NULL };
+  gboolean is_switch = control->type == IMAGER_CONTROL_BOOLEAN;
+  const char *const *words = is_switch ? truths : control->choices;
+  char *end;
+
+  for (guint i = 0; words && words[i]; i++) {
+    if (g_ascii_strcasecmp (text, words[i]) == 0) {
+      *value = is_switch ? i % 2 : i;
+      return TRUE;
+    }
+  }
+  *value = g_ascii_strtod (text, &end);
+  if (end == text || *end)
+    return refuse (control, text, error);
+  return imager_control_check (control, *value, error);
+}
+
+char *
+imager_control_print (const ImagerControl *control, double value)
+{
+  char text[G_ASCII_DTOSTR_BUF_SIZE];
+
+  if (control->type == IMAGER_CONTROL_BOOLEAN)
+    return g_strdup (value != 0 ? "true" : "false");
+  if (control->type == IMAGER_CONTROL_CHOICE)
+    return g_strdup (control->choices[(int) value]);
+  return g_strdup (g_ascii_formatd (text, sizeof text, "%.10g", value));
+}

@@ -1,0 +1,214 @@
+/* A device's control values: as set, in force, and achieved. */
+#include "core/device-private.h"
+
+#include <math.h>
+
+static const ImagerControl *
+find_writable (ImagerDevice *device, const char *name, int *index, GError **error)
+{
+  const ImagerChip *chip = device->context.chip;
+
+  *index = imager_chip_find_entry (chip, name);
+  if (*index < 0) {
+    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NOT_FOUND,
+        "%s: the %s has no such control. `imagerctl controls %s` lists them.", name, chip->title,
+        chip->name);
+    return NULL;
+  }
+
+  const ImagerControl *control = imager_chip_get_control (chip, *index);
+  if (control->timing != IMAGER_CONTROL_READ_ONLY)
+    return control;
+  imager_refuse (error, "%s: can be read, but not set.", name);
+  return NULL;
+}
+
+static void
+store (ImagerDevice *device, int index, double value, const char *text)
+{
+  g_mutex_lock (&device->values_lock);
+  if (device->wanted->numbers[index] != value)
+    device->reported->numbers[index] = NAN;
+  device->wanted->numbers[index] = value;
+  g_free (device->wanted->texts[index]);
+  device->wanted->texts[index] = text && *text ? g_strdup (text) : NULL;
+  g_mutex_unlock (&device->values_lock);
+  imager_waiter_wake (&device->waiter);
+}
+
+gboolean
+imager_device_set (ImagerDevice *device, const char *name, double value, GError **error)
+{
+  int index;
+  const ImagerControl *control = find_writable (device, name, &index, error);
+
+  if (!control)
+    return FALSE;
+  if (control->type == IMAGER_CONTROL_TEXT)
+    return imager_refuse (error, "%s: takes a text. Use imager_device_set_text ().", name);
+  if (!imager_control_check (control, value, error))
+    return FALSE;
+  store (device, index, value, NULL);
+  return TRUE;
+}
+
+gboolean
+imager_device_set_text (ImagerDevice *device, const char *name, const char *text, GError **error)
+{
+  int index;
+  double value = 0;
+  const ImagerControl *control = find_writable (device, name, &index, error);
+
+  if (!control)
+    return FALSE;
+
+  gboolean is_text = control->type == IMAGER_CONTROL_TEXT;
+  if (!is_text && !imager_control_parse (control, text ? text : "", &value, error))
+    return FALSE;
+  store (device, index, value, is_text ? text : NULL);
+  return TRUE;
+}
+
+double
+imager_device_get (ImagerDevice *device, const char *name)
+{
+  const ImagerChip *chip = device->context.chip;
+  int index = imager_chip_find_entry (chip, name);
+
+  if (index < 0 || imager_chip_get_control (chip, index)->type == IMAGER_CONTROL_TEXT)
+    return NAN;
+
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+  double achieved = device->reported->numbers[index];
+  return isnan (achieved) ? device->wanted->numbers[index] : achieved;
+}
+
+char *
+imager_device_get_text (ImagerDevice *device, const char *name)
+{
+  const ImagerChip *chip = device->context.chip;
+  const ImagerControl *control = imager_chip_find_control (chip, name);
+
+  if (!control)
+    return NULL;
+  if (control->type != IMAGER_CONTROL_TEXT)
+    return imager_control_print (control, imager_device_get (device, name));
+
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+  return g_strdup (imager_settings_get_text (device->wanted, name));
+}
+
+gboolean
+imager_device_swap_hold (ImagerDevice *device, gboolean hold)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+  gboolean held = device->held;
+
+  device->held = hold;
+  return held;
+}
+
+void
+imager_device_hold_changes (ImagerDevice *device, gboolean hold)
+{
+  if (imager_device_swap_hold (device, hold) && !hold)
+    imager_waiter_wake (&device->waiter);
+}
+
+gboolean
+imager_device_has_changes (ImagerDevice *device, ImagerControlTiming timing)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+
+  return !device->held && imager_settings_differ (device->wanted, device->context.settings, timing);
+}
+
+gboolean
+imager_device_revert_changes (ImagerDevice *device)
+{
+  g_autoptr (GMutexLocker) io_locker = g_mutex_locker_new (&device->io_lock);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+
+  if (!device->streaming ||
+      !imager_settings_differ (device->wanted, device->context.settings, IMAGER_CONTROL_AT_START))
+    return FALSE;
+  imager_settings_take (device->wanted, device->context.settings, IMAGER_CONTROL_AT_START);
+  return TRUE;
+}
+
+ImagerSettings *
+imager_device_propose (ImagerDevice *device, ImagerControlTiming from)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+  ImagerSettings *settings = imager_settings_copy (device->context.settings);
+
+  /* A hold that began after the caller looked for changes must not let half of them through. */
+  if (from == IMAGER_CONTROL_LIVE && device->held)
+    return settings;
+  for (ImagerControlTiming timing = from; timing <= IMAGER_CONTROL_LIVE; timing++)
+    imager_settings_take (settings, device->wanted, timing);
+  return settings;
+}
+
+void
+imager_device_adopt (ImagerDevice *device, ImagerSettings *settings)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+
+  imager_settings_free (device->context.settings);
+  device->context.settings = settings;
+}
+
+void
+imager_device_reject (ImagerDevice *device, const ImagerSettings *refused)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+  ImagerSettings *wanted = device->wanted;
+
+  for (guint i = 0; i < wanted->length; i++) {
+    if (wanted->numbers[i] != refused->numbers[i] ||
+        g_strcmp0 (wanted->texts[i], refused->texts[i]) != 0)
+      continue;
+    wanted->numbers[i] = device->context.settings->numbers[i];
+    g_free (wanted->texts[i]);
+    wanted->texts[i] = g_strdup (device->context.settings->texts[i]);
+  }
+}
+
+void
+imager_device_publish (ImagerDevice *device)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+  const ImagerContext *context = &device->context;
+
+  for (guint i = 0; i < device->wanted->length; i++) {
+    gboolean in_force = device->wanted->numbers[i] == context->settings->numbers[i];
+
+    device->reported->numbers[i] = in_force ? context->achieved->numbers[i] : NAN;
+  }
+}
+
+/* Before the device is open every control counts as last set; afterwards the connection is fixed.
+ */
+static ImagerSettings *
+propose_for_format (ImagerDevice *device)
+{
+  return imager_device_propose (device,
+      g_atomic_int_get (&device->opened) ? IMAGER_CONTROL_AT_START : IMAGER_CONTROL_AT_OPEN);
+}
+
+void
+imager_device_get_limits (ImagerDevice *device, ImagerLimits *limits)
+{
+  g_autoptr (ImagerSettings) settings = propose_for_format (device);
+
+  settings->chip->driver->get_limits (settings->chip, settings, limits);
+}
+
+gboolean
+imager_device_resolve_format (ImagerDevice *device, ImagerFormat *format, GError **error)
+{
+  g_autoptr (ImagerSettings) settings = propose_for_format (device);
+
+  return settings->chip->driver->resolve (settings, format, error);
+}

@@ -1,0 +1,78 @@
+/* What a chip's driver gives the core, and what the core gives the driver. */
+#pragma once
+
+#include <imager/frame.h>
+
+#include "core/controls.h"
+
+#define NS_PER_US G_GINT64_CONSTANT (1000)
+#define NS_PER_MS G_GINT64_CONSTANT (1000000)
+#define NS_PER_S G_GINT64_CONSTANT (1000000000)
+
+/* A driver's view of an open device. The core serialises all calls that take one. */
+typedef struct {
+  const ImagerChip *chip;
+  ImagerBoard *board;
+  ImagerShadow shadow;
+  ImagerSettings *settings; /* the controls in force */
+  ImagerSettings *achieved; /* the driver sets what a control really came to; else NAN */
+  ImagerFormat request, format; /* of the running stream, before and after `resolve` */
+  void *state; /* the driver's own: `state_size` bytes, zeroed when the device opens */
+} ImagerContext;
+
+typedef struct {
+  gsize state_size;
+
+  /* These two only calculate. `settings` is NULL for the limits over all settings. */
+  void (*get_limits) (const ImagerChip *chip, const ImagerSettings *settings, ImagerLimits *limits);
+  gboolean (*resolve) (const ImagerSettings *settings, ImagerFormat *format, GError **error);
+
+  /* One register, on the wire. */
+  gboolean (*read) (ImagerContext *context, guint8 address, guint8 *value, GError **error);
+  gboolean (*write) (ImagerContext *context, guint8 address, guint8 value, GError **error);
+
+  gboolean (*power_up) (ImagerContext *context, GError **error);
+  /* Also frees what `state` points to. It follows every `power_up`, failed or not. */
+  void (*power_down) (ImagerContext *context);
+
+  /* Writes every register for `context->format`, and starts the board's capture. */
+  gboolean (*start) (ImagerContext *context, GError **error);
+  /* Takes over a buffer. Returns the frame that it completes, if any, with `sequence` counted from
+   * the start and `time_ns` on the board's clock. */
+  ImagerFrame *(*decode) (ImagerContext *context, ImagerCaptureBuffer *buffer);
+  /* Brings the live controls to the chip. Called after each buffer, and while the chip is idle. */
+  gboolean (*update) (ImagerContext *context, GError **error);
+} ImagerDriver;
+
+struct ImagerChip {
+  const char *name, *title, *description;
+  const ImagerControlEntry *controls[6]; /* tables, after the common one; the rest NULL */
+  const ImagerRegister *registers; /* ends with { 0 } */
+  const char *presets; /* the text of a GstPreset file, or NULL */
+  const ImagerDriver *driver;
+  const void *variant; /* for a driver that serves a family */
+};
+
+/* Ends with NULL. */
+extern const ImagerChip *const imager_chips[];
+
+/* Register access through the shadow. Each does nothing if `*error` is already set, so a run of
+ * calls needs one check, at its end. `error` is never NULL. */
+gboolean imager_write (ImagerContext *context, guint8 address, guint8 value, GError **error);
+gboolean imager_read (ImagerContext *context, ImagerField field, guint *value, GError **error);
+/* Writes the staged registers that are in the set, by rising address. */
+gboolean imager_flush (ImagerContext *context, ImagerRegisterSet set, GError **error);
+gboolean imager_sleep (ImagerContext *context, gint64 duration_ns, GError **error);
+/* A pin that the board has not wired is left alone. */
+gboolean imager_set_pin (ImagerContext *context, const char *name, gboolean level, GError **error);
+
+gboolean imager_has_pin (ImagerContext *context, const char *name);
+gint64 imager_now_ns (ImagerContext *context);
+
+/* Sets IMAGER_ERROR_INVALID and returns FALSE. */
+gboolean imager_refuse (GError **error, const char *format, ...) G_GNUC_PRINTF (2, 3);
+
+/* A frame whose pixels lie in the buffer, which it releases when freed. */
+ImagerFrame *imager_frame_wrap (const ImagerFormat *format, ImagerCaptureBuffer *buffer);
+/* A frame with memory of its own, low-aligned and not cleared. */
+ImagerFrame *imager_frame_allocate (const ImagerFormat *format);

@@ -1,0 +1,126 @@
+/* A value for each of a chip's controls. */
+#include "core/controls.h"
+
+#include <string.h>
+
+ImagerSettings *
+imager_settings_new (const ImagerChip *chip)
+{
+  ImagerSettings *settings = g_new0 (ImagerSettings, 1);
+
+  settings->chip = chip;
+  while (imager_chip_get_control (chip, settings->length))
+    settings->length++;
+  settings->numbers = g_new (double, settings->length);
+  settings->texts = g_new0 (char *, settings->length);
+  for (guint i = 0; i < settings->length; i++)
+    settings->numbers[i] = imager_chip_get_control (chip, i)->initial;
+  return settings;
+}
+
+ImagerSettings *
+imager_settings_copy (const ImagerSettings *settings)
+{
+  ImagerSettings *copy = imager_settings_new (settings->chip);
+
+  for (guint i = 0; i < copy->length; i++) {
+    copy->numbers[i] = settings->numbers[i];
+    copy->texts[i] = g_strdup (settings->texts[i]);
+  }
+  return copy;
+}
+
+void
+imager_settings_free (ImagerSettings *settings)
+{
+  for (guint i = 0; i < settings->length; i++)
+    g_free (settings->texts[i]);
+  g_free (settings->texts);
+  g_free (settings->numbers);
+  g_free (settings);
+}
+
+static gboolean
+differs_at (const ImagerSettings *a, const ImagerSettings *b, guint i, ImagerControlTiming timing)
+{
+  return (a->numbers[i] != b->numbers[i] || g_strcmp0 (a->texts[i], b->texts[i]) != 0) &&
+      imager_chip_get_control (a->chip, i)->timing == timing;
+}
+
+gboolean
+imager_settings_differ (
+    const ImagerSettings *a, const ImagerSettings *b, ImagerControlTiming timing)
+{
+  for (guint i = 0; i < a->length; i++) {
+    if (differs_at (a, b, i, timing))
+      return TRUE;
+  }
+  return FALSE;
+}
+
+void
+imager_settings_take (
+    ImagerSettings *settings, const ImagerSettings *from, ImagerControlTiming timing)
+{
+  for (guint i = 0; i < settings->length; i++) {
+    if (!differs_at (settings, from, i, timing))
+      continue;
+    settings->numbers[i] = from->numbers[i];
+    g_free (settings->texts[i]);
+    settings->texts[i] = g_strdup (from->texts[i]);
+  }
+}
+
+gboolean
+imager_settings_has (const ImagerSettings *settings, const char *name)
+{
+  return imager_chip_find_entry (settings->chip, name) >= 0;
+}
+
+static int
+index_of (const ImagerSettings *settings, const char *name)
+{
+  int index = imager_chip_find_entry (settings->chip, name);
+
+  if (index < 0)
+    g_error ("the %s driver asks for %s, which is not in its table",
+        imager_chip_get_name (settings->chip), name);
+  return index;
+}
+
+double
+imager_settings_get (const ImagerSettings *settings, const char *name)
+{
+  return settings->numbers[index_of (settings, name)];
+}
+
+int
+imager_settings_get_int (const ImagerSettings *settings, const char *name)
+{
+  return (int) imager_settings_get (settings, name);
+}
+
+const char *
+imager_settings_get_text (const ImagerSettings *settings, const char *name)
+{
+  return settings->texts[index_of (settings, name)];
+}
+
+void
+imager_settings_set (ImagerSettings *settings, const char *name, double value)
+{
+  settings->numbers[index_of (settings, name)] = value;
+}
+
+void
+imager_settings_stage (const ImagerSettings *settings, ImagerShadow *shadow)
+{
+  for (guint i = 0; i < settings->length; i++) {
+    const ImagerControlEntry *entry = imager_chip_get_entry (settings->chip, i);
+
+    if (entry->field && entry->info.timing != IMAGER_CONTROL_READ_ONLY) {
+      guint value = (guint) settings->numbers[i];
+      imager_shadow_stage (shadow, entry->field, entry->inverted ? !value : value);
+    }
+  }
+}

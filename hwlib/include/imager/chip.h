@@ -1,0 +1,72 @@
+/* What is known of a chip without opening one. Everything here lives as long as the program. */
+#pragma once
+
+#include <imager/format.h>
+
+G_BEGIN_DECLS
+
+typedef struct ImagerChip ImagerChip;
+
+typedef enum {
+  IMAGER_CONTROL_BOOLEAN,
+  IMAGER_CONTROL_INTEGER,
+  IMAGER_CONTROL_REAL,
+  IMAGER_CONTROL_CHOICE, /* an index into `choices` */
+  IMAGER_CONTROL_TEXT,
+} ImagerControlType;
+
+/* When a new value takes effect. */
+typedef enum {
+  IMAGER_CONTROL_AT_OPEN, /* at the next imager_device_open () */
+  IMAGER_CONTROL_AT_START, /* at the next imager_device_start (); it may change the format */
+  IMAGER_CONTROL_LIVE, /* while streaming, between frames */
+  IMAGER_CONTROL_READ_ONLY,
+} ImagerControlTiming;
+
+typedef struct {
+  const char *name;
+  const char *unit; /* NULL for a switch, a choice or a text */
+  const char *description;
+  ImagerControlType type;
+  ImagerControlTiming timing;
+  double minimum, maximum, initial; /* a text starts empty */
+  const char *const *choices; /* ends with NULL */
+} ImagerControl;
+
+/* The formats within reach. The rate depends on the size: imager_device_resolve_format () knows. */
+typedef struct {
+  int min_width, max_width, default_width;
+  int min_height, max_height, default_height;
+  guint depths; /* bit n is set if samples can have n bits */
+  guint colors; /* bit n is set if frames can have ImagerColor n */
+  int reserved[8];
+} ImagerLimits;
+
+/* Each lookup by index returns NULL past the end. */
+IMAGER_API const ImagerChip *imager_chip_get (guint index);
+IMAGER_API const ImagerChip *imager_chip_find (const char *name, GError **error);
+
+IMAGER_API const char *imager_chip_get_name (const ImagerChip *chip); /* "kac9617" */
+IMAGER_API const char *imager_chip_get_title (const ImagerChip *chip); /* "KAC-9617" */
+IMAGER_API const char *imager_chip_get_description (const ImagerChip *chip);
+
+/* Over all settings of the controls. */
+IMAGER_API void imager_chip_get_limits (const ImagerChip *chip, ImagerLimits *limits);
+
+IMAGER_API const ImagerControl *imager_chip_get_control (const ImagerChip *chip, guint index);
+IMAGER_API const ImagerControl *imager_chip_find_control (const ImagerChip *chip, const char *name);
+
+/* The names of the built-in presets. Free them with g_strfreev (). */
+IMAGER_API char **imager_chip_list_presets (const ImagerChip *chip);
+
+typedef struct {
+  const char *name;
+  guint8 address;
+  guint8 reset_value;
+  guint8 writable; /* the bits that are neither reserved nor read-only */
+} ImagerRegister;
+
+/* The documented registers, by rising address. */
+IMAGER_API const ImagerRegister *imager_chip_get_register (const ImagerChip *chip, guint index);
+
+G_END_DECLS

@@ -1,0 +1,75 @@
+/* One chip on one board. Set controls, open, start, then read frames.
+ *
+ * Every function but imager_device_free () may be called from any thread, also while another
+ * thread waits in imager_device_read_frame (). */
+#pragma once
+
+#include <imager/chip.h>
+#include <imager/frame.h>
+
+G_BEGIN_DECLS
+
+typedef struct ImagerDevice ImagerDevice;
+
+IMAGER_API ImagerDevice *imager_device_new (const ImagerChip *chip);
+IMAGER_API void imager_device_free (ImagerDevice *device);
+IMAGER_API const ImagerChip *imager_device_get_chip (ImagerDevice *device);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (ImagerDevice, imager_device_free)
+
+/* Controls. None of these touches the bus or blocks. */
+
+IMAGER_API gboolean imager_device_set (
+    ImagerDevice *device, const char *name, double value, GError **error);
+/* For a control of any type: "2.5", "0x55", "true", a choice's name, a path. */
+IMAGER_API gboolean imager_device_set_text (
+    ImagerDevice *device, const char *name, const char *text, GError **error);
+/* What the chip achieved, once it has the value; until then, what was set. NAN if no such number.
+ */
+IMAGER_API double imager_device_get (ImagerDevice *device, const char *name);
+/* Free it with g_free (). NULL for an empty text, or if there is no such control. */
+IMAGER_API char *imager_device_get_text (ImagerDevice *device, const char *name);
+IMAGER_API gboolean imager_device_load_preset (
+    ImagerDevice *device, const char *name, GError **error);
+/* While changes are held, a running stream does not see them. They then arrive together. */
+IMAGER_API void imager_device_hold_changes (ImagerDevice *device, gboolean hold);
+
+/* Formats, under the present controls. These need no open device. */
+
+IMAGER_API void imager_device_get_limits (ImagerDevice *device, ImagerLimits *limits);
+/* Completes the request, or says why the chip cannot do it. */
+IMAGER_API gboolean imager_device_resolve_format (
+    ImagerDevice *device, ImagerFormat *format, GError **error);
+
+/* The connection. */
+
+/* Connects to `bus` and `device`, or to the emulator if neither is set, and powers the chip up. */
+IMAGER_API gboolean imager_device_open (ImagerDevice *device, GError **error);
+IMAGER_API void imager_device_close (ImagerDevice *device);
+IMAGER_API gboolean imager_device_is_emulated (ImagerDevice *device);
+
+/* Raw access. A written value stays until a control changes that field, or until the next start. */
+IMAGER_API gboolean imager_device_read_register (
+    ImagerDevice *device, guint address, guint8 *value, GError **error);
+IMAGER_API gboolean imager_device_write_register (
+    ImagerDevice *device, guint address, guint value, GError **error);
+
+/* The stream. */
+
+/* Programs the chip and starts, or restarts, the stream. `format` is completed as by
+ * imager_device_resolve_format (). If a restart is refused, the stream goes on, the controls go
+ * back to what it runs with, and the error is IMAGER_ERROR_REFUSED. */
+IMAGER_API gboolean imager_device_start (
+    ImagerDevice *device, ImagerFormat *format, GError **error);
+IMAGER_API void imager_device_stop (ImagerDevice *device);
+/* Takes back the changes that wait for a restart. FALSE if there are none, or no stream runs. */
+IMAGER_API gboolean imager_device_revert_changes (ImagerDevice *device);
+
+/* Waits for the next frame. After IMAGER_ERROR_REFUSED or _INTERRUPTED the stream still runs.
+ * IMAGER_ERROR_RESTART lasts until imager_device_start () or imager_device_revert_changes (). */
+IMAGER_API ImagerFrame *imager_device_read_frame (ImagerDevice *device, GError **error);
+
+/* While set, every wait ends at once with IMAGER_ERROR_INTERRUPTED. */
+IMAGER_API void imager_device_interrupt (ImagerDevice *device, gboolean interrupt);
+
+G_END_DECLS

@@ -1,0 +1,8 @@
+/* libimager: drivers for image sensors and scanner front ends, on Linux devices or emulated. */
+#pragma once
+
+#include <imager/chip.h>
+#include <imager/device.h>
+#include <imager/error.h>
+#include <imager/format.h>
+#include <imager/frame.h>
