@@ -1,0 +1,8 @@
+source_test_dep = declare_dependency(
+  link_with: static_library('sourcetest', 'stream.c', dependencies: test_support_dep),
+  include_directories: include_directories('.'), dependencies: test_support_dep)
+
+foreach name : ['negotiation', 'streaming', 'pipelines']
+  test_programs += {'name': 'source-' + name, 'sources': files(name + '.c'),
+    'dependencies': source_test_dep}
+endforeach

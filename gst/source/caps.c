@@ -1,0 +1,213 @@
+/* Caps from the chip's limits, and negotiation. */
+#include "source.h"
+
+#include <math.h>
+
+/* Rates within this of a whole number go into caps as that number. */
+#define RATE_TOLERANCE 1e-3
+
+static void
+append_format (GstCaps *caps, const RawFormat *raw, const ImagerLimits *limits)
+{
+  GstStructure *s = gst_structure_new_empty (raw_format_media_type (raw));
+
+  raw_format_to_structure (raw, s);
+  if (raw->kind == RAW_KIND_MONO && raw->sample_bytes == 2)
+    gst_structure_set (s, "bpp", G_TYPE_INT, raw->bpp, "sensor-bits", G_TYPE_INT, raw->depth, NULL);
+  /* Every rate is offered, so that one out of reach gets an error that says what is in reach. */
+  gst_structure_set (s, "width", GST_TYPE_INT_RANGE, limits->min_width, limits->max_width, "height",
+      GST_TYPE_INT_RANGE, limits->min_height, limits->max_height, "framerate",
+      GST_TYPE_FRACTION_RANGE, 0, 1, G_MAXINT, 1, NULL);
+  gst_caps_append_structure (caps, s);
+}
+
+static void
+append_depth (GstCaps *caps, ImagerColor color, int depth, const ImagerLimits *limits)
+{
+  RawFormat raw = { .width = 1, .height = 1, .sample_bytes = depth > 8 ? 2 : 1, .depth = depth };
+
+  if (color == IMAGER_COLOR_MONO) {
+    raw.kind = RAW_KIND_MONO;
+  } else if (color == IMAGER_COLOR_RGB) {
+    raw.kind = RAW_KIND_PLANAR;
+  } else {
+    raw.kind = RAW_KIND_BAYER;
+    raw.order = (RawOrder) (color - IMAGER_COLOR_RGGB);
+  }
+
+  /* Mono is full scale unless downstream asks for low-aligned samples. */
+  int n_orders = depth > 8 && raw.kind != RAW_KIND_PLANAR ? 2 : 1;
+  for (int full_scale = depth > 8 && raw.kind == RAW_KIND_MONO; full_scale >= 0; full_scale--) {
+    raw.bpp = full_scale ? 16 : depth;
+    for (raw.big_endian = FALSE; raw.big_endian < n_orders; raw.big_endian++)
+      append_format (caps, &raw, limits);
+  }
+}
+
+GstCaps *
+imager_src_caps_from_limits (const ImagerLimits *limits)
+{
+  GstCaps *caps = gst_caps_new_empty ();
+
+  for (int depth = 16; depth >= 8; depth--) {
+    for (ImagerColor color = IMAGER_COLOR_MONO; color <= IMAGER_COLOR_RGB; color++) {
+      if ((limits->depths & 1U << depth) && (limits->colors & 1U << color))
+        append_depth (caps, color, depth, limits);
+    }
+  }
+  return caps;
+}
+
+GstCaps *
+imager_src_get_caps (GstBaseSrc *base, GstCaps *filter)
+{
+  ImagerLimits limits;
+
+  imager_device_get_limits (GST_IMAGER_SRC (base)->device, &limits);
+
+  g_autoptr (GstCaps) caps = imager_src_caps_from_limits (&limits);
+  return filter ? gst_caps_intersect_full (filter, caps, GST_CAPS_INTERSECT_FIRST)
+                : g_steal_pointer (&caps);
+}
+
+gboolean
+imager_src_same_format (const ImagerFormat *a, const ImagerFormat *b)
+{
+  return a->width == b->width && a->height == b->height && a->bits == b->bits &&
+      a->rate_hz == b->rate_hz && a->color == b->color && a->black.left == b->black.left &&
+      a->black.right == b->black.right && a->black.top == b->black.top &&
+      a->black.bottom == b->black.bottom && a->field_rows == b->field_rows &&
+      a->triggered == b->triggered;
+}
+
+/* The best that downstream takes, by our order of formats, fixed in all but its rate. */
+static GstCaps *
+choose_caps (GstImagerSrc *self, GError **error)
+{
+  ImagerLimits limits;
+
+  imager_device_get_limits (self->device, &limits);
+
+  g_autoptr (GstCaps) ours = imager_src_caps_from_limits (&limits);
+  g_autoptr (GstCaps) theirs = gst_pad_peer_query_caps (GST_BASE_SRC_PAD (self), NULL);
+  g_autoptr (GstCaps) whole = gst_caps_copy (ours);
+
+  /* A sink lists its window's size first. That is no reason to crop the sensor. */
+  gst_caps_set_simple (whole, "width", G_TYPE_INT, limits.default_width, "height", G_TYPE_INT,
+      limits.default_height, NULL);
+  g_autoptr (GstCaps) caps = gst_caps_intersect_full (
+      gst_caps_can_intersect (whole, theirs) ? whole : ours, theirs, GST_CAPS_INTERSECT_FIRST);
+
+  if (gst_caps_is_empty (caps)) {
+    g_autofree char *offer = gst_structure_to_string (gst_caps_get_structure (ours, 0));
+
+    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
+        "caps: downstream takes nothing that the chip gives with these properties, such as %s "
+        "Loosen the caps, or add rawdevelop.",
+        offer);
+    return NULL;
+  }
+
+  caps = gst_caps_make_writable (gst_caps_truncate (caps));
+  GstStructure *s = gst_caps_get_structure (caps, 0);
+  gst_structure_fixate_field_nearest_int (s, "width", limits.default_width);
+  gst_structure_fixate_field_nearest_int (s, "height", limits.default_height);
+  if (gst_structure_has_field (s, "pixel-aspect-ratio"))
+    gst_structure_fixate_field_nearest_fraction (s, "pixel-aspect-ratio", 1, 1);
+  return g_steal_pointer (&caps);
+}
+
+/* Fixes the rate in `s` nearest to the chip's default, and asks for it unless it is that. */
+static gboolean
+choose_rate (GstImagerSrc *self, GstStructure *s, ImagerFormat *request, GError **error)
+{
+  ImagerFormat usual = *request;
+  int usual_n, usual_d = 1, n = 0, d = 1;
+
+  if (!imager_device_resolve_format (self->device, &usual, error))
+    return FALSE;
+  usual_n = (int) lround (usual.rate_hz);
+  if (fabs (usual_n / usual.rate_hz - 1) > RATE_TOLERANCE)
+    gst_util_double_to_fraction (usual.rate_hz, &usual_n, &usual_d);
+
+  gst_structure_fixate_field_nearest_fraction (s, "framerate", usual_n, usual_d);
+  gst_structure_get_fraction (s, "framerate", &n, &d);
+  if (gst_util_fraction_compare (n, d, usual_n, usual_d) != 0)
+    request->rate_hz = (double) n / d;
+  return TRUE;
+}
+
+static void
+describe_stream (GstStructure *s, RawFormat *raw, const ImagerFormat *format)
+{
+  raw->black = (RawMargins){ format->black.left, format->black.right, format->black.top,
+    format->black.bottom };
+  raw_format_to_structure (raw, s);
+  gst_structure_remove_field (s, "field-order");
+  gst_structure_set (
+      s, "interlace-mode", G_TYPE_STRING, format->field_rows ? "interleaved" : "progressive", NULL);
+  if (format->field_rows)
+    gst_structure_set (s, "field-order", G_TYPE_STRING, "top-field-first", NULL);
+}
+
+static void
+set_period (GstImagerSrc *self, GstClockTime period)
+{
+  GST_OBJECT_LOCK (self);
+  gboolean changed = self->period != period;
+  self->period = period;
+  GST_OBJECT_UNLOCK (self);
+
+  if (changed && gst_base_src_is_live (GST_BASE_SRC (self)))
+    gst_element_post_message (GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
+}
+
+static GstCaps *
+settle (GstImagerSrc *self, GError **error)
+{
+  g_autoptr (GstCaps) caps = choose_caps (self, error);
+  RawFormat raw;
+
+  if (!caps || !raw_format_from_caps (&raw, caps, error))
+    return NULL;
+
+  GstStructure *s = gst_caps_get_structure (caps, 0);
+  ImagerFormat request = { raw.width, raw.height, raw.depth };
+  if (!choose_rate (self, s, &request, error))
+    return NULL;
+
+  ImagerFormat format = request;
+  if (!imager_device_resolve_format (self->device, &format, error))
+    return NULL;
+
+  if (!imager_src_same_format (&format, &self->format))
+    g_atomic_int_set (&self->restart, TRUE);
+  describe_stream (s, &raw, &format);
+  self->request = request;
+  self->format = format;
+  self->raw = raw;
+  set_period (self, (GstClockTime) llround (GST_SECOND / format.rate_hz));
+  return gst_caps_fixate (g_steal_pointer (&caps));
+}
+
+gboolean
+imager_src_negotiate (GstBaseSrc *base)
+{
+  GstImagerSrc *self = GST_IMAGER_SRC (base);
+  g_autoptr (GError) error = NULL;
+  g_autoptr (GstCaps) caps = settle (self, &error);
+
+  /* A property that was set while playing, and cannot be, does not end the stream. */
+  while (error && imager_device_revert_changes (self->device)) {
+    GST_ELEMENT_WARNING (
+        self, RESOURCE, SETTINGS, ("%s The earlier settings stay.", error->message), (NULL));
+    g_clear_error (&error);
+    caps = settle (self, &error);
+  }
+  if (error) {
+    if (!GST_PAD_IS_FLUSHING (GST_BASE_SRC_PAD (self)))
+      GST_ELEMENT_ERROR (self, RESOURCE, SETTINGS, ("%s", error->message), (NULL));
+    return FALSE;
+  }
+  return gst_base_src_set_caps (base, caps);
+}

@@ -1,0 +1,44 @@
+/* Action signals. They work from PAUSED on; a failure is posted as a warning, with its cause. */
+#include "source.h"
+
+static gboolean
+check (GstImagerSrc *self, const GError *error)
+{
+  if (g_error_matches (error, IMAGER_ERROR, IMAGER_ERROR_STATE))
+    GST_ELEMENT_WARNING (self, CORE, STATE_CHANGE,
+        ("The chip is not running. Bring the element to PAUSED or PLAYING first."),
+        ("%s", error->message));
+  else if (error)
+    imager_src_post (self, GST_MESSAGE_WARNING, error);
+  return !error;
+}
+
+static int
+read_register (GstImagerSrc *self, guint address)
+{
+  g_autoptr (GError) error = NULL;
+  guint8 value = 0;
+
+  imager_device_read_register (self->device, address, &value, &error);
+  return check (self, error) ? value : -1;
+}
+
+static gboolean
+write_register (GstImagerSrc *self, guint address, guint value)
+{
+  g_autoptr (GError) error = NULL;
+
+  imager_device_write_register (self->device, address, value, &error);
+  return check (self, error);
+}
+
+#define ACTION(name, handler, ...) \
+  g_signal_new_class_handler (name, G_TYPE_FROM_CLASS (klass), \
+      G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION, G_CALLBACK (handler), NULL, NULL, NULL, __VA_ARGS__)
+
+void
+imager_src_install_signals (GstImagerSrcClass *klass)
+{
+  ACTION ("read-register", read_register, G_TYPE_INT, 1, G_TYPE_UINT);
+  ACTION ("write-register", write_register, G_TYPE_BOOLEAN, 2, G_TYPE_UINT, G_TYPE_UINT);
+}
