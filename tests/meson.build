@@ -21,6 +21,7 @@ subdir('frameparse')
 subdir('emulator')
 subdir('hwlib')
 subdir('source')
+subdir('examples')
 
 foreach program : test_programs
   test(program['name'],
