@@ -1,0 +1,130 @@
+/* Timestamps, duration and seeking, in pull and push mode. Frame n is filled with n. */
+#include <gst/check/gstcheck.h>
+
+#include "test-support.h"
+
+#define FRAMES 20
+#define FRAME_TIME (GST_SECOND / 10)
+
+typedef enum {
+  FILE_RAW,
+  FILE_PGM,
+  FILE_UNEVEN_PGM,
+  FILE_KINDS
+} FileKind;
+
+static char *
+write_file (FileKind kind)
+{
+  g_autoptr (GString) bytes = g_string_new (kind == FILE_RAW ? "preface" : "");
+
+  for (int n = 0; n < FRAMES; n++) {
+    int height = kind == FILE_UNEVEN_PGM ? 1 + n * 7 % 5 * 30 : 100;
+    if (kind != FILE_RAW)
+      g_string_append_printf (bytes, "P5\n#%d\n400 %d\n255\n", kind == FILE_PGM ? 0 : n, height);
+    for (int i = 0; i < (kind == FILE_RAW ? 404 : 400) * height; i++)
+      g_string_append_c (bytes, n);
+    if (kind == FILE_UNEVEN_PGM && n % 3 == 1)
+      g_string_append_c (bytes, '\n');
+  }
+  /* The last row lacks its padding. */
+  return test_temp_file ("frames", bytes->str, bytes->len - (kind == FILE_RAW ? 4 : 0));
+}
+
+static GstElement *
+start_pipeline (FileKind kind, gboolean push)
+{
+  g_autofree char *path = write_file (kind);
+  g_autofree char *line = g_strdup_printf (
+      "filesrc location=%s ! %s rawframeparse framerate=10/1 %s ! appsink name=sink sync=false",
+      path, push ? "queue !" : "",
+      kind == FILE_RAW ? "width=400 height=100 bit-depth=8 stride=404 offset=7" : "");
+  GstElement *pipeline = gst_parse_launch (line, NULL);
+
+  gst_element_set_state (pipeline, GST_STATE_PAUSED);
+  ck_assert_int_eq (
+      gst_element_get_state (pipeline, NULL, NULL, 20 * GST_SECOND), GST_STATE_CHANGE_SUCCESS);
+  return pipeline;
+}
+
+static void
+expect_frames_from (GstElement *pipeline, int first)
+{
+  g_autoptr (GstElement) sink = gst_bin_get_by_name (GST_BIN (pipeline), "sink");
+
+  gst_element_set_state (pipeline, GST_STATE_PLAYING);
+  gst_element_get_state (pipeline, NULL, NULL, 20 * GST_SECOND);
+  for (int n = first; n <= FRAMES; n++) {
+    g_autoptr (GstSample) sample = NULL;
+    g_signal_emit_by_name (sink, "try-pull-sample", 5 * GST_SECOND, &sample);
+    ck_assert_msg ((sample != NULL) == (n < FRAMES), "at frame %d, from %d", n, first);
+    if (!sample)
+      break;
+    GstBuffer *buffer = gst_sample_get_buffer (sample);
+    guint8 ends[2];
+    gst_buffer_extract (buffer, 0, &ends[0], 1);
+    gst_buffer_extract (buffer, gst_buffer_get_size (buffer) - 1, &ends[1], 1);
+    ck_assert_int_eq (ends[0], n);
+    ck_assert_int_eq (ends[1], n);
+    ck_assert_uint_eq (GST_BUFFER_PTS (buffer), n * FRAME_TIME);
+    ck_assert_uint_eq (GST_BUFFER_DURATION (buffer), FRAME_TIME);
+  }
+  ck_assert (!gst_bus_pop_filtered (GST_ELEMENT_BUS (pipeline), GST_MESSAGE_ERROR));
+}
+
+static void
+expect_duration (GstElement *pipeline)
+{
+  gint64 duration;
+
+  ck_assert (gst_element_query_duration (pipeline, GST_FORMAT_TIME, &duration));
+  ck_assert_int_eq (duration, FRAMES * FRAME_TIME);
+}
+
+static void
+seek_and_expect (GstElement *pipeline, GstSeekFlags flags, int frame)
+{
+  ck_assert (gst_element_seek_simple (
+      pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH | flags, frame * FRAME_TIME + FRAME_TIME / 2));
+  expect_frames_from (pipeline, frame);
+}
+
+GST_START_TEST (test_play)
+{
+  g_autoptr (GstElement) pipeline = start_pipeline (__i__ / 2, __i__ % 2);
+
+  if (__i__ / 2 != FILE_UNEVEN_PGM)
+    expect_duration (pipeline);
+  expect_frames_from (pipeline, 0);
+  expect_duration (pipeline);
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+  expect_frames_from (pipeline, 0);
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+}
+GST_END_TEST
+
+GST_START_TEST (test_seek)
+{
+  g_autoptr (GstElement) pipeline = start_pipeline (__i__ / 2, __i__ % 2);
+
+  seek_and_expect (pipeline, 0, 13);
+  seek_and_expect (pipeline, GST_SEEK_FLAG_ACCURATE, 4);
+  seek_and_expect (pipeline, 0, FRAMES - 1);
+  seek_and_expect (pipeline, 0, 0);
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+}
+GST_END_TEST
+
+static Suite *
+files_suite (void)
+{
+  Suite *suite = suite_create ("rawframeparse");
+  TCase *tests = tcase_create ("files");
+
+  suite_add_tcase (suite, tests);
+  tcase_add_loop_test (tests, test_play, 0, 2 * FILE_KINDS);
+  tcase_add_loop_test (tests, test_seek, 0, 2 * FILE_KINDS);
+  return suite;
+}
+
+GST_CHECK_MAIN (files)
