@@ -88,6 +88,24 @@ transform_caps (GstBaseTransform *trans, GstPadDirection direction, GstCaps *cap
       : gst_caps_intersect_full (filter, other, GST_CAPS_INTERSECT_FIRST);
 }
 
+/* The base class would put grey first, as a format that both pads have and so might pass through.
+ */
+static gboolean
+query (GstBaseTransform *trans, GstPadDirection direction, GstQuery *question)
+{
+  if (direction != GST_PAD_SINK || GST_QUERY_TYPE (question) != GST_QUERY_CAPS)
+    return GST_BASE_TRANSFORM_CLASS (gst_raw_develop_parent_class)
+        ->query (trans, direction, question);
+
+  GstCaps *filter;
+  gst_query_parse_caps (question, &filter);
+  g_autoptr (GstCaps) outputs = develop_caps_src ();
+  g_autoptr (GstCaps) peer = gst_pad_peer_query_caps (GST_BASE_TRANSFORM_SRC_PAD (trans), outputs);
+  g_autoptr (GstCaps) inputs = transform_caps (trans, GST_PAD_SRC, peer, filter);
+  gst_query_set_caps_result (question, inputs);
+  return TRUE;
+}
+
 static GstCaps *
 fixate_caps (GstBaseTransform *trans, GstPadDirection direction, GstCaps *caps, GstCaps *other)
 {
@@ -331,6 +349,7 @@ gst_raw_develop_class_init (GstRawDevelopClass *klass)
   G_OBJECT_CLASS (klass)->finalize = finalize;
   GST_BASE_TRANSFORM_CLASS (klass)->transform_caps = transform_caps;
   GST_BASE_TRANSFORM_CLASS (klass)->fixate_caps = fixate_caps;
+  GST_BASE_TRANSFORM_CLASS (klass)->query = query;
   filter_class->inspect = inspect;
   filter_class->configure = configure;
   filter_class->process_video = process_video;

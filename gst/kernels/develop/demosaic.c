@@ -138,7 +138,9 @@ estimate_difference (Demosaic *self, Stage stage, int x, int y, int dx, int dy)
   int count = padded_pairs (self);
 
   EACH_LANE (i, count)
-  out[i] = half * (before[i] + after[i] - centre[i] - 0.5f * (far_before[i] + far_after[i]));
+  {
+    out[i] = half * (before[i] + after[i] - centre[i] - 0.5f * (far_before[i] + far_after[i]));
+  }
 }
 
 static inline void
@@ -150,7 +152,9 @@ measure_change (Demosaic *self, Stage stage, Stage difference, int x, int y, int
   int count = padded_pairs (self);
 
   EACH_LANE (i, count)
-  out[i] = fabsf (after[i] - before[i]);
+  {
+    out[i] = fabsf (after[i] - before[i]);
+  }
 }
 
 static inline void
@@ -163,8 +167,10 @@ sum_roughness (Demosaic *self, Stage stage, Stage change, int x, int y)
   int count = padded_pairs (self);
 
   EACH_LANE (i, count)
-  out[i] = (taps[0][i] + taps[1][i] + taps[2][i]) + (taps[3][i] + taps[4][i] + taps[5][i]) +
-      (taps[6][i] + taps[7][i] + taps[8][i]) + LEAST_ROUGHNESS;
+  {
+    out[i] = (taps[0][i] + taps[1][i] + taps[2][i]) + (taps[3][i] + taps[4][i] + taps[5][i]) +
+        (taps[6][i] + taps[7][i] + taps[8][i]) + LEAST_ROUGHNESS;
+  }
 }
 
 /* One side of a pixel: the differences that lead away from it, and how rough they are. */
@@ -226,7 +232,9 @@ average_diagonals (Demosaic *self, Stage stage, Stage from, int x, int y)
   int count = padded_pairs (self);
 
   EACH_LANE (i, count)
-  out[i] = 0.25f * (a[i] + b[i] + c[i] + d[i]);
+  {
+    out[i] = 0.25f * (a[i] + b[i] + c[i] + d[i]);
+  }
 }
 
 /* Takes in one row, and moves each stage on as far as the one before it allows. */

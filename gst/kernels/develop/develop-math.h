@@ -89,8 +89,10 @@ from_stops (float stops)
       (1 + fraction - 0.3399f * fraction * (1 - fraction));
 }
 
+/* Leans to the strongest colour, so that lifting a saturated one does not clip it. */
 static inline float
 brightness_of (float red, float green, float blue)
 {
-  return 0.25f * (red + blue) + 0.5f * green;
+  return 0.125f * (red + blue) + 0.25f * green +
+      0.5f * at_least (red, at_least (green, at_least (blue, 0)));
 }

@@ -13,13 +13,19 @@ develop_read_codes (const DevelopSource *source, int plane, int y, float *codes)
 
   if (source->planes[plane].sample_bytes == 1) {
     EACH_LANE (x, width)
-    codes[x] = (float) (((const guint8 *) row)[x] >> shift);
+    {
+      codes[x] = (float) (((const guint8 *) row)[x] >> shift);
+    }
   } else if (source->planes[plane].sample_bytes == 2) {
     EACH_LANE (x, width)
-    codes[x] = (float) (((const guint16 *) row)[x] >> shift);
+    {
+      codes[x] = (float) (((const guint16 *) row)[x] >> shift);
+    }
   } else {
     EACH_LANE (x, width)
-    codes[x] = (float) (((const guint32 *) row)[x] >> shift);
+    {
+      codes[x] = (float) (((const guint32 *) row)[x] >> shift);
+    }
   }
 }
 

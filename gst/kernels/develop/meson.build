@@ -1,1 +1,2 @@
-kernel_sources += files('balance.c', 'demosaic.c', 'plan.c', 'render.c', 'survey.c', 'tone.c')
+kernel_sources += files('balance.c', 'bilinear8.c', 'demosaic.c', 'levels.c', 'plan.c',
+  'render.c', 'survey.c', 'tone.c')

@@ -1,15 +1,15 @@
 #include "plan.h"
 
 #include "balance.h"
+#include "levels.h"
 
 /* Deeper than any ordinary sensor's ADC, so most likely a decompanded wide-range frame. */
 #define WIDE_RANGE_BITS 15
-/* Cameras put black at up to an eighth of full scale. */
-#define HIGHEST_BLACK_SHARE 0.135f
 /* Light under this many codes is mostly noise, and is shown no brighter than the second figure. */
 #define NOISE_CODES 6.0f
 #define NOISE_DISPLAY_LIGHT 0.04f
-#define MIDDLE_GREY 0.18f
+/* Above the usual 18 %, since a point is judged by its strongest colour. */
+#define MIDDLE_GREY 0.23f
 #define MOST_GAIN 16.0f
 #define NIGHT_GAIN 6.0f
 #define HIGHEST_PEAK 4.0f
@@ -66,51 +66,6 @@ follow (const DevelopPlanner *self, Steady *steady, float measured)
   return steady->value;
 }
 
-/* Takes the darkest part of the picture for black, unless the picture is too flat to tell. */
-static float
-estimate_black (Survey *survey, float white_codes)
-{
-  /* Means of four points, or the troughs of the noise would pass for black. */
-  for (int i = 0; i < survey->count; i++) {
-    float sums[DEVELOP_COLORS] = { 0 };
-    for (int k = 0; k < 4; k++)
-      for (int color = 0; color < DEVELOP_COLORS; color++)
-        sums[color] += survey->rgb[MIN (i + k, survey->count - 1)][color];
-    survey->values[i] = 0.25f * MIN (MIN (sums[0], sums[1]), sums[2]);
-  }
-  Histogram histogram;
-  histogram_fill (&histogram, survey);
-  float darkest = histogram_quantile (&histogram, 0.005f);
-  float brightest = histogram_quantile (&histogram, 0.999f);
-
-  /* Darks far above any black level are the scene's own. */
-  float highest = HIGHEST_BLACK_SHARE * white_codes;
-  float black = MIN (darkest, 0.8f * brightest);
-  return black <= highest ? black : MAX (2 * highest - black, 0);
-}
-
-/* Sensors often saturate short of the top code, which shows as greens piled up at one level. */
-static float
-estimate_clip (const Survey *survey, float white_codes)
-{
-  float top[2] = { 0, 0 };
-  for (int i = 0; i < survey->count; i++) {
-    float green = survey->rgb[i][DEVELOP_GREEN];
-    top[1] = MAX (top[1], MIN (top[0], green));
-    top[0] = MAX (top[0], green);
-  }
-
-  /* The second highest, since the highest may be a hot pixel. */
-  int piled = 0, just_under = 0;
-  for (int i = 0; i < survey->count; i++) {
-    float green = survey->rgb[i][DEVELOP_GREEN];
-    piled += green > 0.99f * top[1];
-    just_under += green > 0.97f * top[1] && green <= 0.99f * top[1];
-  }
-  gboolean clipped = top[1] > 0.45f * white_codes && piled >= 4 && piled > just_under;
-  return clipped ? MIN (top[1], white_codes) : white_codes;
-}
-
 static void
 choose_gains (DevelopPlanner *self, const DevelopSettings *settings, float black_codes,
     float clip_codes, float gains[DEVELOP_COLORS])
@@ -141,13 +96,16 @@ plan_levels (DevelopPlanner *self, const DevelopSettings *settings, const Develo
       settings->white_codes > 0 ? settings->white_codes : develop_source_top_code (source);
   float black = MAX (settings->black_codes, 0);
   if (settings->black_codes < 0 && settings->auto_exposure)
-    black = follow (self, &self->history.black_codes, estimate_black (&self->survey, white));
+    black = follow (self, &self->history.black_codes, levels_estimate_black (&self->survey, white));
 
   float gains[DEVELOP_COLORS] = { 1, 1, 1 };
   float clip = white;
+  /* A decompanded frame tops out wherever its curve does, anywhere in its highest bit. */
+  float lowest_clip = white * (source->bit_depth >= WIDE_RANGE_BITS ? 0.45f : 0.68f);
   if (source->kind != DEVELOP_SOURCE_MONO) {
     if (settings->auto_white_balance && settings->white_codes == 0)
-      clip = follow (self, &self->history.clip_codes, estimate_clip (&self->survey, white));
+      clip = follow (self, &self->history.clip_codes,
+          levels_estimate_clip (&self->survey, lowest_clip, white));
     choose_gains (self, settings, black, clip, gains);
   }
 
@@ -201,19 +159,22 @@ estimate_exposure_stops (Survey *survey, float least_gain, float most_gain, floa
   /* A frame that is both very dark and even is a night sky or a capped lens, and stays dark. */
   float evenness = CLAMP (3 - highlight / histogram_quantile (&histogram, 0.5f), 0, 1);
   if (gain > NIGHT_GAIN)
-    most_gain *= powf (MIN (NIGHT_GAIN * NIGHT_GAIN / gain / most_gain, 1), evenness);
+    most_gain *=
+        powf (MIN (NIGHT_GAIN * sqrtf (sqrtf (NIGHT_GAIN / gain)) / most_gain, 1), evenness);
   return log2f (MAX (MIN (gain, most_gain), least_gain));
 }
 
 static void
-plan_matrix (const DevelopSettings *settings, float matrix[DEVELOP_COLORS][DEVELOP_COLORS])
+plan_matrix (const DevelopSettings *settings, DevelopRecipe *recipe)
 {
   for (int in = 0; in < DEVELOP_COLORS; in++) {
     float grey = DEVELOP_RED_LUMINANCE * settings->matrix[DEVELOP_RED][in] +
         DEVELOP_GREEN_LUMINANCE * settings->matrix[DEVELOP_GREEN][in] +
         DEVELOP_BLUE_LUMINANCE * settings->matrix[DEVELOP_BLUE][in];
-    for (int out = 0; out < DEVELOP_COLORS; out++)
-      matrix[out][in] = mix (settings->matrix[out][in], grey, 1 - settings->saturation);
+    for (int out = 0; out < DEVELOP_COLORS; out++) {
+      recipe->matrix[out][in] = mix (settings->matrix[out][in], grey, 1 - settings->saturation);
+      recipe->has_matrix |= recipe->matrix[out][in] != (in == out);
+    }
   }
 }
 
@@ -242,7 +203,7 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
   *recipe = (DevelopRecipe){ .srgb = settings->srgb, .peak = 1 };
   const DevelopLevels *levels = &recipe->levels;
   plan_levels (self, settings, source, &recipe->levels);
-  plan_matrix (settings, recipe->matrix);
+  plan_matrix (settings, recipe);
   if (needs_light)
     survey_apply_levels (&self->survey, levels);
 
@@ -257,7 +218,7 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
   if (settings->auto_exposure) {
     float most_gain = NOISE_DISPLAY_LIGHT / (noise_light * exp2f (lift_stops));
     most_gain = tones == DEVELOP_TONE_LOCAL ? MAX (most_gain, 2) : CLAMP (most_gain, 4, MOST_GAIN);
-    float headroom = tones == DEVELOP_TONE_OFF ? 1 : 1.4f;
+    float headroom = tones == DEVELOP_TONE_GLOBAL ? 1.4f : 1;
     exposure_stops += follow (self, &self->history.exposure_stops,
         estimate_exposure_stops (&self->survey, 1 / levels->ceiling, most_gain, headroom));
   }

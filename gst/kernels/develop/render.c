@@ -1,5 +1,7 @@
 #include "render.h"
 
+#include "bilinear8.h"
+
 /* Where the roll-off towards white starts. */
 #define SHOULDER_KNEE 0.5f
 
@@ -38,7 +40,9 @@ load_plane (const DevelopSource *source, const DevelopLevels *levels, int plane,
 
   develop_read_codes (source, plane, y, row);
   EACH_LANE (x, width)
-  row[x] = light_from_code (row[x], black, scale, ceiling);
+  {
+    row[x] = light_from_code (row[x], black, scale, ceiling);
+  }
 }
 
 /* Turns a row of tone levels into gains in stops. */
@@ -51,7 +55,9 @@ look_up_gains (const ToneGrid *grid, const DevelopSource *source, int y, float *
   const float *upper = (const float *) grid->gain_stops[above];
   const float *lower = (const float *) grid->gain_stops[above + 1];
   EACH_LANE (i, TONE_COLUMNS * TONE_LEVELS)
-  line[i] = mix (upper[i], lower[i], grid_y - (float) above);
+  {
+    line[i] = mix (upper[i], lower[i], grid_y - (float) above);
+  }
 
   int width = source->width;
   float columns_a_pixel = (TONE_COLUMNS - 1) / (float) width;
@@ -75,14 +81,20 @@ map_tones (DevelopRenderer *self, const ToneGrid *grid, const DevelopSource *sou
 
   if (source->kind == DEVELOP_SOURCE_MONO) {
     EACH_LANE (x, width)
-    row[x] = tone_level_of (red[x]);
+    {
+      row[x] = tone_level_of (red[x]);
+    }
     look_up_gains (grid, source, y, row);
     EACH_LANE (x, width)
-    red[x] *= from_stops (row[x]);
+    {
+      red[x] *= from_stops (row[x]);
+    }
     return;
   }
   EACH_LANE (x, width)
-  row[x] = tone_level_of (at_least (brightness_of (red[x], green[x], blue[x]), 0));
+  {
+    row[x] = tone_level_of (at_least (brightness_of (red[x], green[x], blue[x]), 0));
+  }
   look_up_gains (grid, source, y, row);
   EACH_LANE (x, width)
   {
@@ -91,15 +103,6 @@ map_tones (DevelopRenderer *self, const ToneGrid *grid, const DevelopSource *sou
     green[x] *= gain;
     blue[x] *= gain;
   }
-}
-
-static inline gboolean
-is_identity (const float matrix[DEVELOP_COLORS][DEVELOP_COLORS])
-{
-  for (int i = 0; i < DEVELOP_COLORS * DEVELOP_COLORS; i++)
-    if (matrix[i / DEVELOP_COLORS][i % DEVELOP_COLORS] != (i % (DEVELOP_COLORS + 1) == 0))
-      return FALSE;
-  return TRUE;
 }
 
 static inline void
@@ -124,8 +127,10 @@ merge_to_luminance (float *const rgb[DEVELOP_COLORS], int width)
   float *red = rgb[DEVELOP_RED], *green = rgb[DEVELOP_GREEN], *blue = rgb[DEVELOP_BLUE];
 
   EACH_LANE (x, width)
-  red[x] = DEVELOP_RED_LUMINANCE * red[x] + DEVELOP_GREEN_LUMINANCE * green[x] +
-      DEVELOP_BLUE_LUMINANCE * blue[x];
+  {
+    red[x] = DEVELOP_RED_LUMINANCE * red[x] + DEVELOP_GREEN_LUMINANCE * green[x] +
+        DEVELOP_BLUE_LUMINANCE * blue[x];
+  }
 }
 
 /* IEC 61966-2-1. The power is a least-squares fit in the fourth root, within 0.12 of a 16-bit code.
@@ -162,7 +167,9 @@ encode_row (float *row, const DevelopRecipe *recipe, int width)
   }
   if (recipe->srgb) {
     EACH_LANE (x, width)
-    row[x] = encode_srgb (within (row[x] * gain, 0, 1));
+    {
+      row[x] = encode_srgb (within (row[x] * gain, 0, 1));
+    }
     gain = 1;
   }
   return gain;
@@ -194,7 +201,9 @@ pack_8_bit (guint8 *out, DevelopLayout layout, const float *a, const float *b, c
 
   if (layout == DEVELOP_LAYOUT_GRAY8) {
     EACH_LANE (x, width)
-    out[x] = quantise (a[x], scale, top);
+    {
+      out[x] = quantise (a[x], scale, top);
+    }
   } else if (layout == DEVELOP_LAYOUT_RGB8) {
     EACH_LANE (x, width)
     {
@@ -204,9 +213,11 @@ pack_8_bit (guint8 *out, DevelopLayout layout, const float *a, const float *b, c
     }
   } else {
     EACH_LANE (x, width)
-    store_long (out, x,
-        GUINT32_TO_LE (quantise (a[x], scale, top) | quantise (b[x], scale, top) << 8 |
-            quantise (c[x], scale, top) << 16 | 0xff000000u));
+    {
+      store_long (out, x,
+          GUINT32_TO_LE (quantise (a[x], scale, top) | quantise (b[x], scale, top) << 8 |
+              quantise (c[x], scale, top) << 16 | 0xff000000u));
+    }
   }
 }
 
@@ -218,7 +229,9 @@ pack_16_bit (guint8 *out, DevelopLayout layout, const float *a, const float *b, 
 
   if (layout == DEVELOP_LAYOUT_GRAY16_LE) {
     EACH_LANE (x, width)
-    store_word (out, x, GUINT16_TO_LE (quantise (a[x], scale, top)));
+    {
+      store_word (out, x, GUINT16_TO_LE (quantise (a[x], scale, top)));
+    }
   } else if (layout == DEVELOP_LAYOUT_RGBA16_LE) {
     EACH_LANE (x, width)
     {
@@ -252,7 +265,7 @@ render_row (DevelopRenderer *self, const DevelopRecipe *recipe, const DevelopSou
       load_plane (source, &recipe->levels, plane, y, self->rgb[plane]);
   if (recipe->tone_grid)
     map_tones (self, recipe->tone_grid, source, y);
-  if (colors > 1 && !is_identity (recipe->matrix))
+  if (colors > 1 && recipe->has_matrix)
     apply_matrix (self->rgb, recipe, width);
   if (colors > 1 && (layout == DEVELOP_LAYOUT_GRAY8 || layout == DEVELOP_LAYOUT_GRAY16_LE)) {
     merge_to_luminance (self->rgb, width);
@@ -285,6 +298,11 @@ void
 develop_render_rows (DevelopRenderer *self, const DevelopRecipe *recipe,
     const DevelopSource *source, const DevelopTarget *target, int first_row, int end_row)
 {
+  if (bilinear8_suffices (recipe, source, target)) {
+    for (int y = first_row; y < end_row; y++)
+      bilinear8_row (source, target, y, recipe->demosaic.wide_vectors);
+    return;
+  }
   demosaic_start (self->demosaic, source, &recipe->levels, &recipe->demosaic, first_row);
   for (int y = first_row; y < end_row; y++)
     (recipe->demosaic.wide_vectors ? render_row_wide : render_row) (

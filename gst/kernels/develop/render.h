@@ -8,6 +8,7 @@ typedef struct {
   DevelopLevels levels;
   DemosaicOptions demosaic;
   const ToneGrid *tone_grid; /* or NULL */
+  gboolean has_matrix;
   float matrix[DEVELOP_COLORS][DEVELOP_COLORS];
   float gain;
   /* The display curve. Light under the toe is darkened, and the peak is rolled off to white.

@@ -3,7 +3,7 @@
 /* A scene of up to this range is left alone. Wider ones are brought down to the second figure,
  * which leaves a display room for the detail within each region. */
 #define NATURAL_RANGE_STOPS 7.5f
-#define COMPRESSED_RANGE_STOPS 5.5f
+#define COMPRESSED_RANGE_STOPS 5.0f
 /* The rest follows the pixel's own brightness, which bounds any halo at a soft edge. */
 #define LOCAL_SHARE 0.75f
 /* Where a region has less than this many points of some brightness, the plain curve takes over. */
@@ -107,26 +107,42 @@ blur_axis (float *cells, int length, int step)
 static void
 blur (float *cells)
 {
-  blur_axis (cells, TONE_LEVELS, 1);
   for (int pass = 0; pass < 2; pass++) {
+    blur_axis (cells, TONE_LEVELS, 1);
     blur_axis (cells, TONE_COLUMNS, TONE_LEVELS);
     blur_axis (cells, TONE_ROWS, TONE_COLUMNS * TONE_LEVELS);
   }
 }
 
-/* More light must never come out darker, or a steep gradient would grow a rim. */
+/* More light must never come out darker, or a steep gradient would grow a rim. Levels that break
+ * the rule are pooled to their weighted mean, so those that the region does not use give way. */
 static void
-keep_rising (float gain_stops[TONE_LEVELS])
+keep_rising (float gain_stops[TONE_LEVELS], const float weight[TONE_LEVELS])
 {
-  float raised[TONE_LEVELS];
-  raised[0] = gain_stops[0];
-  for (int level = 1; level < TONE_LEVELS; level++)
-    raised[level] = MAX (gain_stops[level], raised[level - 1] - (1 - LEAST_SLOPE));
+  const float most_fall = 1 - LEAST_SLOPE;
+  struct {
+    float sum, weight;
+    int first;
+  } pools[TONE_LEVELS];
+  int count = 0;
 
-  float lowered = gain_stops[STEPS];
+  for (int level = 0; level < TONE_LEVELS; level++) {
+    float pool_weight = weight[level] * weight[level] + CURVE_WEIGHT;
+    float sum = pool_weight * (gain_stops[level] + most_fall * (float) level);
+    int first = level;
+    while (count > 0 && pools[count - 1].sum * pool_weight > sum * pools[count - 1].weight) {
+      count--;
+      sum += pools[count].sum;
+      pool_weight += pools[count].weight;
+      first = pools[count].first;
+    }
+    pools[count].sum = sum;
+    pools[count].weight = pool_weight;
+    pools[count++].first = first;
+  }
   for (int level = STEPS; level >= 0; level--) {
-    lowered = MIN (gain_stops[level], lowered + (1 - LEAST_SLOPE));
-    gain_stops[level] = 0.5f * (raised[level] + lowered);
+    count -= pools[count - 1].first > level;
+    gain_stops[level] = pools[count - 1].sum / pools[count - 1].weight - most_fall * (float) level;
   }
 }
 
@@ -144,9 +160,11 @@ tone_grid_build (ToneGrid *grid, const ToneCurve *curve, const Survey *survey)
         float global = curve->gain_stops[level];
         float local = (gain_stops[level] + CURVE_WEIGHT * global) /
             (grid->weight[y][x][level] + CURVE_WEIGHT);
-        gain_stops[level] = mix (global, local, LOCAL_SHARE);
+        /* A highlight amid darker surroundings may take only half of the room left above it. */
+        float room = MAX (-((float) (level + TONE_LOW_STOPS) + global), 0);
+        gain_stops[level] = MIN (mix (global, local, LOCAL_SHARE), global + 0.5f * room);
       }
-      keep_rising (gain_stops);
+      keep_rising (gain_stops, grid->weight[y][x]);
     }
   }
 }

@@ -1,0 +1,7 @@
+/* Finds black and white in a survey of sensor codes, for frames that do not state them. */
+#pragma once
+
+#include "survey.h"
+
+float levels_estimate_black (Survey *survey, float white_codes);
+float levels_estimate_clip (const Survey *survey, float lowest_codes, float white_codes);
