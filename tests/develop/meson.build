@@ -1,0 +1,7 @@
+test_programs += [
+  {'name': 'develop-stages', 'sources': files('stages.c', 'picture.c'),
+    'dependencies': [test_support_dep]},
+  {'name': 'develop-automatic', 'sources': files('automatic.c', 'picture.c'),
+    'dependencies': [test_support_dep]},
+  {'name': 'develop-kernels', 'sources': files('kernels.c'), 'dependencies': [raw_kernels_dep]},
+]
