@@ -10,7 +10,7 @@
 .floatparam 4 slope
 .floatparam 4 bend1
 .floatparam 4 bend2
-.floatparam 4 top
+.param 2 top
 .temp 2 code
 .temp 2 past
 .temp 4 sum
@@ -31,7 +31,6 @@ convuwl term, past
 convlf term, term
 mulf term, term, bend2
 addf sum, sum, term
-maxf sum, sum, 0
-minf sum, sum, top
 convfl sum, sum
-convlw out, sum
+convsuslw code, sum
+minuw out, code, top
