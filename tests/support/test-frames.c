@@ -86,6 +86,13 @@ test_buffer_read (const RawFormat *format, GstBuffer *buffer)
   return samples;
 }
 
+static void
+flush_bus (gpointer bus)
+{
+  gst_bus_set_flushing (bus, TRUE);
+  gst_object_unref (bus);
+}
+
 GstHarness *
 test_harness_new (const char *element, const char *in_caps)
 {
@@ -101,6 +108,9 @@ test_harness_new (const char *element, const char *in_caps)
     gst_caps_set_simple (caps, "framerate", GST_TYPE_FRACTION, 30, 1, NULL);
 
   GstHarness *harness = gst_harness_new_with_element (parsed, "sink", "src");
+  /* Unread messages would keep the element, and so its bus, alive. The pad goes with the harness.
+   */
+  g_object_set_data_full (G_OBJECT (harness->srcpad), "bus", gst_object_ref (bus), flush_bus);
   gst_harness_set_src_caps (harness, g_steal_pointer (&caps));
   return harness;
 }
