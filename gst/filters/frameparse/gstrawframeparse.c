@@ -15,8 +15,6 @@
 #include "frame-output.h"
 #include "stored-frame.h"
 
-#define DEFAULT_FPS 30
-
 #define GST_TYPE_RAW_FRAME_PARSE (gst_raw_frame_parse_get_type ())
 G_DECLARE_FINAL_TYPE (GstRawFrameParse, gst_raw_frame_parse, GST, RAW_FRAME_PARSE, GstBaseParse)
 
@@ -35,39 +33,11 @@ struct _GstRawFrameParse {
   FrameOutput output;
 };
 
-enum {
-  PROP_WIDTH = 1,
-  PROP_HEIGHT,
-  PROP_ORDER,
-  PROP_BIT_DEPTH,
-  PROP_PACKING,
-  PROP_STRIDE,
-  PROP_OFFSET,
-  PROP_FRAMERATE,
-};
-
 G_DEFINE_TYPE_WITH_CODE (GstRawFrameParse, gst_raw_frame_parse, GST_TYPE_BASE_PARSE,
     G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, NULL));
 GST_ELEMENT_REGISTER_DECLARE (rawframeparse);
 GST_ELEMENT_REGISTER_DEFINE (
     rawframeparse, "rawframeparse", GST_RANK_NONE, GST_TYPE_RAW_FRAME_PARSE);
-
-static const GEnumValue order_values[] = {
-  { PARSE_ORDER_MONO, "No colour filter", "mono" },
-  { RAW_ORDER_RGGB, "Red, green; green, blue", "rggb" },
-  { RAW_ORDER_GRBG, "Green, red; blue, green", "grbg" },
-  { RAW_ORDER_GBRG, "Green, blue; red, green", "gbrg" },
-  { RAW_ORDER_BGGR, "Blue, green; green, red", "bggr" },
-  { 0 },
-};
-
-static const GEnumValue packing_values[] = {
-  { UNPACK_NONE, "Little-endian words, sample in the low bits", "none" },
-  { UNPACK_BIG_ENDIAN, "Big-endian words, sample in the low bits", "big-endian" },
-  { UNPACK_HIGH_ALIGNED, "Little-endian words, sample in the high bits", "high-aligned" },
-  { UNPACK_MIPI, "MIPI CSI-2 RAW8, RAW10, RAW12 or RAW14", "mipi" },
-  { 0 },
-};
 
 /* Rounded up, so that a frame's time converts back to that frame. */
 static GstClockTime
@@ -346,83 +316,26 @@ stop (GstBaseParse *parse)
   return TRUE;
 }
 
-static int *
-int_property (ParseSettings *properties, guint id)
-{
-  int *members[] = { [PROP_WIDTH] = &properties->width,
-    [PROP_HEIGHT] = &properties->height,
-    [PROP_ORDER] = &properties->order,
-    [PROP_BIT_DEPTH] = &properties->bit_depth,
-    [PROP_PACKING] = &properties->packing,
-    [PROP_STRIDE] = &properties->stride_bytes };
-  return members[id];
-}
-
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
-  ParseSettings *properties = &GST_RAW_FRAME_PARSE (object)->properties;
-
   GST_OBJECT_LOCK (object);
-  if (id == PROP_FRAMERATE) {
-    properties->fps_n = gst_value_get_fraction_numerator (value);
-    properties->fps_d = gst_value_get_fraction_denominator (value);
-  } else if (id == PROP_OFFSET) {
-    properties->offset_bytes = g_value_get_uint64 (value);
-  } else {
-    *int_property (properties, id) =
-        G_VALUE_HOLDS_ENUM (value) ? g_value_get_enum (value) : g_value_get_int (value);
-  }
+  parse_settings_set (&GST_RAW_FRAME_PARSE (object)->properties, id, value);
   GST_OBJECT_UNLOCK (object);
 }
 
 static void
 get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
-  ParseSettings *properties = &GST_RAW_FRAME_PARSE (object)->properties;
-
   GST_OBJECT_LOCK (object);
-  if (id == PROP_FRAMERATE)
-    gst_value_set_fraction (value, properties->fps_n, properties->fps_d);
-  else if (id == PROP_OFFSET)
-    g_value_set_uint64 (value, properties->offset_bytes);
-  else
-    (G_VALUE_HOLDS_ENUM (value) ? g_value_set_enum : g_value_set_int) (
-        value, *int_property (properties, id));
+  parse_settings_get (&GST_RAW_FRAME_PARSE (object)->properties, id, value);
   GST_OBJECT_UNLOCK (object);
 }
 
 static void
 gst_raw_frame_parse_init (GstRawFrameParse *self)
 {
-  self->properties = (ParseSettings){ .order = PARSE_ORDER_MONO, .fps_n = DEFAULT_FPS, .fps_d = 1 };
-}
-
-static void
-install_properties (GObjectClass *klass)
-{
-  const GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY;
-  GParamSpec *specs[] = {
-    [PROP_WIDTH] = g_param_spec_int (
-        "width", "Width", "Pixels in a row (0: from a PGM header)", 0, RAW_MAX_SIZE, 0, flags),
-    [PROP_HEIGHT] = g_param_spec_int (
-        "height", "Height", "Rows in a frame (0: from a PGM header)", 0, RAW_MAX_SIZE, 0, flags),
-    [PROP_ORDER] = g_param_spec_enum ("order", "Order", "Colours of the top left 2x2 pixels",
-        g_enum_register_static ("GstRawFrameParseOrder", order_values), PARSE_ORDER_MONO, flags),
-    [PROP_BIT_DEPTH] = g_param_spec_int ("bit-depth", "Bit depth",
-        "Bits of a sample, stored in the 1, 2 or 4 bytes that hold it (0: from a PGM header)", 0,
-        32, 0, flags),
-    [PROP_PACKING] = g_param_spec_enum ("packing", "Packing", "How samples lie in the bytes",
-        g_enum_register_static ("GstRawFrameParsePacking", packing_values), UNPACK_NONE, flags),
-    [PROP_STRIDE] = g_param_spec_int ("stride", "Stride",
-        "Bytes from one row to the next (0: rows have no padding)", 0, G_MAXINT, 0, flags),
-    [PROP_OFFSET] = g_param_spec_uint64 (
-        "offset", "Offset", "Bytes to skip before the first frame", 0, G_MAXINT64, 0, flags),
-    [PROP_FRAMERATE] = gst_param_spec_fraction (
-        "framerate", "Frame rate", "Frames a second", 1, 86400, 1000000, 1, DEFAULT_FPS, 1, flags),
-  };
-
-  g_object_class_install_properties (klass, G_N_ELEMENTS (specs), specs);
+  parse_settings_init (&self->properties);
 }
 
 static void
@@ -436,7 +349,7 @@ gst_raw_frame_parse_class_init (GstRawFrameParseClass *klass)
 
   G_OBJECT_CLASS (klass)->set_property = set_property;
   G_OBJECT_CLASS (klass)->get_property = get_property;
-  install_properties (G_OBJECT_CLASS (klass));
+  parse_settings_install_properties (G_OBJECT_CLASS (klass));
   parse_class->stop = stop;
   parse_class->sink_event = sink_event;
   parse_class->handle_frame = handle_frame;

@@ -1,2 +1,3 @@
-filter_sources += files('gstrawframeparse.c', 'frame-index.c', 'frame-output.c', 'stored-frame.c')
+filter_sources += files('gstrawframeparse.c', 'frame-index.c', 'frame-output.c',
+  'parse-settings.c', 'stored-frame.c')
 filter_elements += 'rawframeparse'

@@ -1,22 +1,8 @@
 /* How one frame lies in the byte stream, from the properties or from its PGM header. */
 #pragma once
 
-#include "common/raw-format.h"
-#include "kernels/unpack/unpack.h"
+#include "parse-settings.h"
 #include "pnm/pnm.h"
-
-#define PARSE_ORDER_MONO (-1)
-
-/* The properties. A size, depth or stride of 0 is not set. */
-typedef struct {
-  int width, height;
-  int order; /* a RawOrder, or PARSE_ORDER_MONO */
-  int bit_depth;
-  int packing; /* an UnpackPacking */
-  int stride_bytes;
-  guint64 offset_bytes;
-  int fps_n, fps_d;
-} ParseSettings;
 
 typedef struct {
   RawFormat format; /* once unpacked: low-aligned and little-endian */
