@@ -226,7 +226,7 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
 
   if (tones != DEVELOP_TONE_OFF) {
     recipe->peak = CLAMP (recipe->gain * levels->ceiling, 1, HIGHEST_PEAK);
-    recipe->toe = TOE_LIGHT / (1 + lift_stops);
+    recipe->toe = TOE_LIGHT / (1 + lift_stops / 3);
   }
   recipe->demosaic = (DemosaicOptions){ settings->demosaic,
     settings->srgb ? ROOT_OFFSET_LIGHT / exp2f (exposure_stops + lift_stops) : 0,

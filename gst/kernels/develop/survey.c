@@ -41,7 +41,7 @@ survey_take (Survey *self, const DevelopSource *source)
   self->rows = CLAMP (source->height / 2, 1, SURVEY_ROWS);
   self->count = 0;
 
-  int xs[SURVEY_COLUMNS];
+  int xs[SURVEY_COLUMNS] = { 0 };
   for (int column = 0; column < self->columns; column++)
     xs[column] = cell_position (column, self->columns, source->width);
   for (int row = 0; row < self->rows; row++) {
