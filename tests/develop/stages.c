@@ -99,7 +99,7 @@ static const struct {
   { PLAIN "exposure-stops=-1", { 0.1, 0.2, 0.3 } },
   { PLAIN "black-level=13107", { 0, 0.25, 0.5 } },
   { PLAIN "white-level=52428", { 0.25, 0.5, 0.75 } },
-  { PLAIN "color-matrix=<0.0,1.0,0.0,2.0,0.0,0.5,-1.0,0.0,1.0>", { 0.4, 0.7, 0.4 } },
+  { PLAIN "color-matrix=<0,1,0,2,0,0.5,-1,0,1>", { 0.4, 0.7, 0.4 } },
   { PLAIN "saturation=0", { 0.37192, 0.37192, 0.37192 } },
   { PLAIN "demosaic=none", { 0.2, 0.2, 0.2 } },
 };

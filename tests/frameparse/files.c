@@ -107,6 +107,8 @@ GST_START_TEST (test_seek)
 {
   g_autoptr (GstElement) pipeline = start_pipeline (__i__ / 2, __i__ % 2);
 
+  ck_assert (!gst_element_seek (pipeline, -1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
+      GST_SEEK_TYPE_SET, 0, GST_SEEK_TYPE_SET, GST_SECOND));
   seek_and_expect (pipeline, 0, 13);
   seek_and_expect (pipeline, GST_SEEK_FLAG_ACCURATE, 4);
   seek_and_expect (pipeline, 0, FRAMES - 1);

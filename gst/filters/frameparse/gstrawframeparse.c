@@ -184,7 +184,7 @@ bytes_before_frame (GstRawFrameParse *self, const Bytes *bytes)
   if (!self->index)
     return 0;
 
-  /* Reverse playback steps back by bytes, and so lands inside a frame. */
+  /* A seek by bytes may land inside a frame. */
   guint64 number = frame_index_count_before (self->index, bytes->offset);
   guint64 next = frame_index_offset_of (self->index, number + 1);
   if (frame_index_offset_of (self->index, number) < bytes->offset && bytes->offset < next)
@@ -231,7 +231,7 @@ is_whole (GstRawFrameParse *self, Bytes *bytes, const StoredFrame *stored, GErro
   if (bytes->size >= (bytes->is_last ? stored->least_bytes : stored->total_bytes))
     return TRUE;
   bytes->wanted_bytes = stored->total_bytes;
-  if (bytes->is_last && GST_BASE_PARSE (self)->segment.rate > 0)
+  if (bytes->is_last)
     g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE,
         "The stream is cut short: the %dx%d frame at byte %" G_GUINT64_FORMAT
         " has %zu of its %zu bytes%s",
@@ -303,6 +303,20 @@ sink_event (GstBaseParse *parse, GstEvent *event)
   return GST_BASE_PARSE_CLASS (gst_raw_frame_parse_parent_class)->sink_event (parse, event);
 }
 
+/* GstBaseParse plays backwards in forward-running chunks, which only a decoder would reverse. */
+static gboolean
+src_event (GstBaseParse *parse, GstEvent *event)
+{
+  double rate = 1;
+
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEEK)
+    gst_event_parse_seek (event, &rate, NULL, NULL, NULL, NULL, NULL, NULL);
+  if (rate > 0)
+    return GST_BASE_PARSE_CLASS (gst_raw_frame_parse_parent_class)->src_event (parse, event);
+  gst_event_unref (event);
+  return FALSE;
+}
+
 static gboolean
 stop (GstBaseParse *parse)
 {
@@ -352,6 +366,7 @@ gst_raw_frame_parse_class_init (GstRawFrameParseClass *klass)
   parse_settings_install_properties (G_OBJECT_CLASS (klass));
   parse_class->stop = stop;
   parse_class->sink_event = sink_event;
+  parse_class->src_event = src_event;
   parse_class->handle_frame = handle_frame;
   parse_class->convert = convert;
 
