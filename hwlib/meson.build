@@ -27,6 +27,9 @@ hwlib_args = ['-DG_LOG_DOMAIN="imager"', '-DHAVE_PIXBUF=@0@'.format(pixbuf_dep.f
 hwlib_dependencies = [glib_dep, m_dep, fileio_dep, pixbuf_dep]
 subdir('presets')
 subdir('emulator')
+subdir('bus')
+subdir('capture')
+subdir('calibration')
 
 # Tests link this archive to reach what libimager does not export.
 hwlib_archive = static_library('imager-internal', hwlib_sources, c_args: hwlib_args,
@@ -39,3 +42,5 @@ libimager = shared_library('imager', link_whole: hwlib_archive, dependencies: hw
   version: '0.1.0', install: true)
 imager_dep = declare_dependency(link_with: libimager,
   include_directories: include_directories('include'), dependencies: [glib_dep, m_dep])
+
+subdir('tools')

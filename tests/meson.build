@@ -9,6 +9,8 @@ test_env = environment({
   'TEST_BUILD_DIR': meson.project_build_root(),
 })
 
+python = find_program('/usr/bin/python3', 'python3')
+
 subdir('support')
 
 # Each folder adds {'name', 'sources', 'dependencies'} for its test programs.
@@ -20,6 +22,9 @@ subdir('develop')
 subdir('frameparse')
 subdir('emulator')
 subdir('hwlib')
+subdir('backends')
+subdir('calibration')
+subdir('imagerctl')
 subdir('source')
 subdir('examples')
 

@@ -3,6 +3,19 @@
 
 #include <imager/format.h>
 
+/* How the data port differs from a free-running clock with active-high level syncs. A real
+ * receiver is set up for these by its own means; the emulated one takes them from here. */
+typedef enum {
+  IMAGER_PORT_PCLK_DATA_READY = 1 << 0,
+  IMAGER_PORT_PCLK_INVERTED = 1 << 1,
+  IMAGER_PORT_HSYNC_PULSE = 1 << 2,
+  IMAGER_PORT_HSYNC_INVERTED = 1 << 3,
+  IMAGER_PORT_VSYNC_PULSE = 1 << 4,
+  IMAGER_PORT_VSYNC_INVERTED = 1 << 5,
+  IMAGER_PORT_VSYNC_FIELD = 1 << 6, /* vsync tells the two fields apart */
+  IMAGER_PORT_SLAVE = 1 << 7, /* the receiver triggers each row and frame */
+} ImagerPortFlags;
+
 /* What the driver has told the chip to send. */
 typedef struct {
   int width; /* samples a row, dummy pixels included */
@@ -10,6 +23,9 @@ typedef struct {
   int bits;
   ImagerColor color; /* mono or Bayer: it picks the V4L2 format */
   gint64 period_ns; /* between buffers */
+  gint64 row_ns; /* between the rows that the chip scans */
+  gboolean interlaced; /* each buffer is one field */
+  ImagerPortFlags port;
 } ImagerCaptureFormat;
 
 typedef struct ImagerCaptureBuffer ImagerCaptureBuffer;
@@ -21,6 +37,7 @@ struct ImagerCaptureBuffer {
   int shift; /* a sample is the code shifted left by this */
   guint64 sequence; /* from 0 at each start; a gap means lost buffers */
   gint64 end_ns; /* when the last row arrived, by the board's clock */
+  gboolean second_field; /* the first field of a frame has an even `sequence`, the second an odd */
   gboolean broken; /* the receiver saw an error, or another size than it was told */
   gboolean scarce; /* the receiver is short of buffers: copy this one, do not keep it */
   /* From any thread, and also after the capture has been stopped or freed. */

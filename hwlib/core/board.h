@@ -4,6 +4,14 @@
 #include "bus/bus.h"
 #include "capture/capture.h"
 
+/* What a calibration needs in front of the sensor. */
+typedef enum {
+  IMAGER_VIEW_USUAL,
+  IMAGER_VIEW_DARK, /* a capped lens; a scanner's dark strip */
+  IMAGER_VIEW_WHITE, /* an even, lit surface; a scanner's white strip */
+  IMAGER_VIEW_STILL, /* a still scene of wide range */
+} ImagerView;
+
 typedef struct ImagerBoard ImagerBoard;
 
 struct ImagerBoard {
@@ -11,6 +19,8 @@ struct ImagerBoard {
   ImagerPins *pins;
   ImagerClock *clock;
   ImagerCapture *capture;
+  /* NULL where only a person can arrange the view. */
+  gboolean (*show) (ImagerBoard *board, ImagerView view, GError **error);
   /* Frees the board with its four parts. */
   void (*free) (ImagerBoard *board);
 };

@@ -5,8 +5,6 @@
 
 #include "core/board.h"
 
-#define IMAGER_N_REGISTERS 64
-
 /* A field's place is part of its constant: bits of one register, or of two joined by SPLIT. */
 typedef guint32 ImagerField;
 

@@ -14,12 +14,15 @@ typedef struct {
   guint32 seed;
   guint defects;
   gboolean live;
+  double curve_error; /* how far the true response is off the nominal model: 0.2 is 20 % */
+  guint fail_transfer; /* the bus transfer, counted from 1, that fails; 0 for none */
 
   /* Changed by imager_emulator_update (), from the next frame. */
   const char *scene; /* a built-in name or a picture file; NULL or empty for the default */
   double light;
   gboolean noise; /* shot and read noise, fixed pattern and PRNU */
   double temperature_c;
+  double mains_hz; /* the light flickers at twice this; 0 for steady light */
 } ImagerEmulatorSettings;
 
 ImagerBoard *imager_emulator_new (

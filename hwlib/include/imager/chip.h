@@ -5,6 +5,8 @@
 
 G_BEGIN_DECLS
 
+#define IMAGER_N_REGISTERS 64
+
 typedef struct ImagerChip ImagerChip;
 
 typedef enum {
@@ -68,5 +70,12 @@ typedef struct {
 
 /* The documented registers, by rising address. */
 IMAGER_API const ImagerRegister *imager_chip_get_register (const ImagerChip *chip, guint index);
+
+/* The fields of the registers, under their datasheet names. `first` is the address of the register
+ * that holds the field's top bits. Each returns NULL, or 0, past the end. */
+IMAGER_API const char *imager_chip_get_field (const ImagerChip *chip, guint index, guint *first);
+/* `registers` has a byte for each address. */
+IMAGER_API guint imager_chip_decode_field (
+    const ImagerChip *chip, guint index, const guint8 registers[IMAGER_N_REGISTERS]);
 
 G_END_DECLS

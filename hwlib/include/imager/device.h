@@ -45,8 +45,12 @@ IMAGER_API gboolean imager_device_resolve_format (
 
 /* Connects to `bus` and `device`, or to the emulator if neither is set, and powers the chip up. */
 IMAGER_API gboolean imager_device_open (ImagerDevice *device, GError **error);
+/* Connects to the register bus alone, and leaves the chip as it is, also on closing. */
+IMAGER_API gboolean imager_device_attach (ImagerDevice *device, GError **error);
 IMAGER_API void imager_device_close (ImagerDevice *device);
 IMAGER_API gboolean imager_device_is_emulated (ImagerDevice *device);
+/* Resets the chip, by its pin where that is wired, and programs it again. A stream goes on. */
+IMAGER_API gboolean imager_device_reset (ImagerDevice *device, GError **error);
 
 /* Raw access. A written value stays until a control changes that field, or until the next start. */
 IMAGER_API gboolean imager_device_read_register (
@@ -68,6 +72,10 @@ IMAGER_API gboolean imager_device_revert_changes (ImagerDevice *device);
 /* Waits for the next frame. After IMAGER_ERROR_REFUSED or _INTERRUPTED the stream still runs.
  * IMAGER_ERROR_RESTART lasts until imager_device_start () or imager_device_revert_changes (). */
 IMAGER_API ImagerFrame *imager_device_read_frame (ImagerDevice *device, GError **error);
+
+/* Asks for one snapshot. One that cannot begin at once, because another is under way or the stream
+ * has not started, is taken by imager_device_read_frame () in its turn. */
+IMAGER_API gboolean imager_device_trigger (ImagerDevice *device, GError **error);
 
 /* While set, every wait ends at once with IMAGER_ERROR_INTERRUPTED. */
 IMAGER_API void imager_device_interrupt (ImagerDevice *device, gboolean interrupt);
