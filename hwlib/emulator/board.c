@@ -175,7 +175,7 @@ imager_emulator_new (const char *chip_name, const ImagerEmulatorSettings *settin
   Board *self = g_new0 (Board, 1);
   g_autoptr (ImagerBoard) board = &self->parent;
 
-  self->parent = (ImagerBoard){ &self->bus, &self->pins, &self->clock, NULL, board_free };
+  self->parent = (ImagerBoard){ &self->bus, &self->pins, &self->clock, .free = board_free };
   self->bus = (ImagerBus){ .read = bus_read, .write = bus_write };
   self->pins = (ImagerPins){ .has = pins_has, .set = pins_set, .get = pins_get };
   self->clock = (ImagerClock){ .now_ns = clock_now_ns, .sleep = clock_sleep };
