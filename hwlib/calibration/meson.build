@@ -1,0 +1,1 @@
+hwlib_sources += files('file.c', 'results.c')

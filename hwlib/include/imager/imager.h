@@ -1,6 +1,7 @@
 /* libimager: drivers for image sensors and scanner front ends, on Linux devices or emulated. */
 #pragma once
 
+#include <imager/calibration.h>
 #include <imager/chip.h>
 #include <imager/device.h>
 #include <imager/error.h>

@@ -1,0 +1,22 @@
+/* The inside of an ImagerCalibration. */
+#pragma once
+
+#include <imager/calibration.h>
+
+#include "text/defect-map.h"
+
+#define MEASURED_RESPONSE "measured-response"
+
+struct ImagerCalibration {
+  const ImagerChip *chip;
+  GPtrArray *names, *texts; /* of the calibrated controls */
+  GArray *defects; /* of DefectPosition; NULL if they have not been looked for */
+  char *defect_geometry;
+};
+
+void calibration_set_text (ImagerCalibration *self, const char *name, const char *text);
+void calibration_set_number (ImagerCalibration *self, const char *name, double value);
+void calibration_set_defects (ImagerCalibration *self, GArray *defects, const char *geometry);
+
+/* Curves for other breakpoint registers stay, as does all that `newer` says nothing of. */
+void calibration_merge (ImagerCalibration *self, const ImagerCalibration *newer);
