@@ -1,0 +1,85 @@
+#include "core/linux-board.h"
+
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+
+#include "bus/gpio.h"
+#include "bus/i2c.h"
+#include "bus/node.h"
+#include "capture/linux-capture.h"
+
+#define V4L2_MAJOR 81
+
+typedef struct {
+  ImagerClock clock;
+  ImagerWaiter *waiter;
+} Clock;
+
+typedef struct {
+  ImagerBoard board;
+  Clock clock;
+} LinuxBoard;
+
+static gint64
+clock_now_ns (ImagerClock *clock)
+{
+  return imager_monotonic_ns ();
+}
+
+static gboolean
+clock_sleep (ImagerClock *clock, gint64 duration_ns, GError **error)
+{
+  return imager_waiter_sleep (((Clock *) clock)->waiter, (duration_ns + 999) / 1000, error);
+}
+
+static void
+board_free (ImagerBoard *board)
+{
+  if (board->capture)
+    board->capture->free (board->capture);
+  if (board->pins)
+    board->pins->free (board->pins);
+  if (board->bus)
+    board->bus->free (board->bus);
+  g_free (board);
+}
+
+static ImagerCapture *
+open_capture (const ImagerLinuxSettings *settings, GError **error)
+{
+  struct stat status;
+
+  if (stat (settings->device, &status) != 0 || !S_ISCHR (status.st_mode) ||
+      major (status.st_rdev) != V4L2_MAJOR)
+    return imager_byte_stream_new (settings, error);
+  if (settings->sync_word && *settings->sync_word) {
+    imager_fail (error, IMAGER_ERROR_INVALID,
+        "sync-word: %s is a V4L2 device, which finds the frames itself. Unset sync-word.",
+        settings->device);
+    return NULL;
+  }
+  return imager_v4l2_new (settings, error);
+}
+
+ImagerBoard *
+imager_linux_board_new (const ImagerLinuxSettings *settings, ImagerWaiter *waiter, GError **error)
+{
+  LinuxBoard *self = g_new0 (LinuxBoard, 1);
+  g_autoptr (ImagerBoard) board = &self->board;
+
+  self->clock = (Clock){ { clock_now_ns, clock_sleep }, waiter };
+  board->clock = &self->clock.clock;
+  board->free = board_free;
+
+  board->bus = imager_i2c_new (settings->bus, settings->address, error);
+  if (!board->bus)
+    return NULL;
+  /* Before the pins, so that waiting for a lost receiver leaves them alone. */
+  if (settings->device) {
+    board->capture = open_capture (settings, error);
+    if (!board->capture)
+      return NULL;
+  }
+  board->pins = imager_gpio_new (settings->pins, settings->pin_names, error);
+  return board->pins ? g_steal_pointer (&board) : NULL;
+}
