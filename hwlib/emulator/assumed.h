@@ -10,11 +10,26 @@
 #define EMU_POWER_UP_NS 3000000
 #define EMU_KAC9617_REVISION 0x03
 
-/* A chip's own offset, which leaves room for a frame's dark signal below 220. */
-#define EMU_OFFSET_MIN_CODES 40
-#define EMU_OFFSET_MAX_CODES 215
+/* A KAC-9617's own offset, which leaves room for a frame's dark signal below 220. */
+#define EMU_KAC9617_OFFSET_MIN_CODES 40
+#define EMU_KAC9617_OFFSET_MAX_CODES 215
 /* 63 steps bring any such offset to the target of 100. Neither follows the gain. */
 #define EMU_KAC9617_OFFSET_STEP_CODES 2.0
+
+/* An LM part's black at OCR 0 and unity gain: above the target of 100, and with its fixed pattern
+ * inside the 8 bits that the black level block sees. */
+#define EMU_LM_OFFSET_MIN_CODES 120
+#define EMU_LM_OFFSET_MAX_CODES 180
+#define EMU_LM_OFFSET_STEP_CODES 1.0
+/* The constant C of section 12. */
+#define EMU_LM_DRIFT_MIN 6.0
+#define EMU_LM_DRIFT_MAX 14.0
+#define EMU_LM_DARK_CODES_PER_S 30
+/* The black level filter's weight is (Alpha + 1) over this. */
+#define EMU_LM_ALPHA_UNITY 256.0
+
+/* Mains light swings so far to either side of its mean, as a sine. */
+#define EMU_FLICKER_DEPTH 0.8
 
 /* The nominal response curve. */
 #define EMU_KNEE_CODES_PER_LEVEL 16.0

@@ -17,6 +17,9 @@ typedef struct {
   guint address;
   guint32 seed;
   char *scene_name;
+  EmuAmbient usual; /* the user's; it owns its scene */
+  EmuScene *view; /* what stands in for that scene, or NULL */
+  guint64 transfers, fail_transfer;
 } Board;
 
 typedef struct {
@@ -26,6 +29,8 @@ typedef struct {
 
 static const ModelType model_types[] = {
   { "kac9617", emu_kac9617_new },
+  { "lm9617", emu_lm9617_new },
+  { "lm9627", emu_lm9627_new },
 };
 
 void
@@ -50,6 +55,12 @@ static gboolean
 begin_transfer (Board *self, GError **error)
 {
   pass_time (self, EMU_TRANSFER_NS);
+  if (++self->transfers == self->fail_transfer) {
+    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_IO,
+        "bus: transfer %" G_GUINT64_FORMAT " to the emulated %s failed, as the board was set to do",
+        self->transfers, self->host.chip_name);
+    return FALSE;
+  }
   if (self->model->acknowledges (self->model, self->address))
     return TRUE;
   g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NO_ACK,
@@ -83,10 +94,10 @@ bus_write (ImagerBus *bus, guint8 reg, guint8 value, GError **error)
 static int
 find_pin (Board *self, const char *name, GError **error)
 {
-  for (int pin = 0; self->model->pin_names[pin]; pin++) {
-    if (g_str_equal (name, self->model->pin_names[pin]))
-      return pin;
-  }
+  int pin = self->model->find_pin (self->model, name);
+
+  if (pin >= 0)
+    return pin;
   g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NOT_FOUND,
       "pins: the emulated %s has no pin \"%s\"", self->host.chip_name, name);
   return -1;
@@ -135,6 +146,36 @@ clock_sleep (ImagerClock *clock, gint64 duration_ns, GError **error)
   return TRUE;
 }
 
+/* A view brings its own steady light. */
+static void
+apply_view (Board *self)
+{
+  EmuAmbient *ambient = &self->host.ambient;
+
+  *ambient = self->usual;
+  if (self->view) {
+    ambient->scene = self->view;
+    ambient->light = 1;
+    ambient->mains_hz = 0;
+  }
+}
+
+static gboolean
+board_show (ImagerBoard *board, ImagerView view, GError **error)
+{
+  static const char *const scenes[] = {
+    [IMAGER_VIEW_DARK] = "dark", [IMAGER_VIEW_WHITE] = "flat", [IMAGER_VIEW_STILL] = "wedge"
+  };
+  Board *self = (Board *) board;
+
+  g_return_val_if_fail (view < G_N_ELEMENTS (scenes), FALSE);
+  g_clear_pointer (&self->view, emu_scene_unref);
+  if (view != IMAGER_VIEW_USUAL)
+    self->view = emu_scene_open (scenes[view], self->seed, NULL);
+  apply_view (self);
+  return TRUE;
+}
+
 static void
 board_free (ImagerBoard *board)
 {
@@ -144,7 +185,8 @@ board_free (ImagerBoard *board)
     board->capture->free (board->capture);
   if (self->model)
     self->model->free (self->model);
-  g_clear_pointer (&self->host.ambient.scene, emu_scene_unref);
+  g_clear_pointer (&self->usual.scene, emu_scene_unref);
+  g_clear_pointer (&self->view, emu_scene_unref);
   g_free (self->scene_name);
   g_free (self);
 }
@@ -175,13 +217,15 @@ imager_emulator_new (const char *chip_name, const ImagerEmulatorSettings *settin
   Board *self = g_new0 (Board, 1);
   g_autoptr (ImagerBoard) board = &self->parent;
 
-  self->parent = (ImagerBoard){ &self->bus, &self->pins, &self->clock, .free = board_free };
+  self->parent = (ImagerBoard){ &self->bus, &self->pins, &self->clock, .show = board_show,
+    .free = board_free };
   self->bus = (ImagerBus){ .read = bus_read, .write = bus_write };
   self->pins = (ImagerPins){ .has = pins_has, .set = pins_set, .get = pins_get };
   self->clock = (ImagerClock){ .now_ns = clock_now_ns, .sleep = clock_sleep };
   self->host.chip_name = type->name;
   self->address = settings->address;
   self->seed = settings->seed;
+  self->fail_transfer = settings->fail_transfer;
   if (!imager_emulator_update (board, settings, error))
     return NULL;
   self->model = type->create (&self->host, settings, error);
@@ -205,6 +249,11 @@ check_ambient (const ImagerEmulatorSettings *settings, GError **error)
         "emulator-temperature: out of range; give -273 to 200 degrees Celsius");
     return FALSE;
   }
+  if (!(settings->mains_hz >= 0 && settings->mains_hz <= 1000)) {
+    g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
+        "emulator-mains: out of range; give up to 1000 Hz, or 0 for steady light");
+    return FALSE;
+  }
   return TRUE;
 }
 
@@ -212,7 +261,7 @@ gboolean
 imager_emulator_update (ImagerBoard *board, const ImagerEmulatorSettings *settings, GError **error)
 {
   Board *self = (Board *) board;
-  EmuAmbient *ambient = &self->host.ambient;
+  EmuAmbient *ambient = &self->usual;
   const char *name = settings->scene ? settings->scene : "";
 
   if (!check_ambient (settings, error))
@@ -230,6 +279,8 @@ imager_emulator_update (ImagerBoard *board, const ImagerEmulatorSettings *settin
   ambient->light = settings->light;
   ambient->noise = settings->noise;
   ambient->temperature_c = settings->temperature_c;
+  ambient->mains_hz = settings->mains_hz;
+  apply_view (self);
   return TRUE;
 }
 

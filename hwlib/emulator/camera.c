@@ -1,7 +1,5 @@
 /* Power, pins and the row sequencer of the camera family. Sections are the KAC-9617's. */
-#include "emulator/camera.h"
-
-#include "emulator/assumed.h"
+#include "emulator/family.h"
 #include "emulator/receiver.h"
 
 #include <math.h>
@@ -13,7 +11,7 @@
 #define MCLK_MAX_HZ 48e6
 #define HCLK_MIN_HZ 1e6
 #define HCLK_MAX_HZ 14e6
-#define DISPLAY_END_COLUMN_MIN 63
+#define SNAPSHOT_PULSE_MIN_CLOCKS 2
 
 enum {
   PIN_RESET,
@@ -21,10 +19,11 @@ enum {
   PIN_OE,
   PIN_SNAPSHOT,
   PIN_EXTSYNC,
+  PIN_IRQ,
   PIN_COUNT,
 };
 
-static const char *const pin_names[] = { "reset", "pdwn", "oe", "snapshot", "extsync", NULL };
+static const char *const pin_names[] = { "reset", "pdwn", "oe", "snapshot", "extsync", "irq" };
 
 /* One period: the frame delay, then the scan window's rows. */
 typedef struct {
@@ -78,8 +77,8 @@ find_family_fault (const Camera *self)
   if (framer->rows.first < setup->scan.first || framer->rows.last > setup->scan.last ||
       framer->columns.last >= EMU_COLUMNS)
     return "the display window leaves the scan window";
-  if (framer->columns.last < DISPLAY_END_COLUMN_MIN)
-    return "the display window ends before column 63";
+  if (setup->integration_rows > setup->integration_limit_rows)
+    return "the integration time is beyond its limit";
   return NULL;
 }
 
@@ -99,7 +98,7 @@ static gboolean
 is_sending (const Camera *self)
 {
   return self->awake && !self->setup.tri_state && !self->pins[PIN_OE] &&
-      !self->setup.awaits_trigger;
+      !self->setup.snapshot.freezes && !(self->setup.port & IMAGER_PORT_SLAVE);
 }
 
 static gboolean
@@ -151,7 +150,8 @@ begin_readout (Camera *self)
           emu_framer_get_height (framer, frame->scan), framer->bits))
     return;
 
-  emu_pixels_begin_frame (self->pixels, &self->host->ambient, frame->exposure_s, self->frame_count);
+  emu_pixels_begin_frame (self->pixels, &self->host->ambient, self->frame_count);
+  emu_pixels_expose (self->pixels, (EmuExposure){ 0, frame->exposure_s });
   /* A real chip's filter has settled on the frames that were not rendered. */
   if (!self->black_is_current) {
     self->black_estimate =
@@ -173,7 +173,8 @@ read_row (Camera *self, int row)
   double time_s = (get_row_end_ns (frame, row) - self->host->capture_start_ns) / 1e9;
   guint16 codes[EMU_COLUMNS], samples[EMU_DUMMY_PIXELS_MAX + EMU_COLUMNS];
 
-  emu_pixels_read_row (self->pixels, &setup->analog, row, time_s, codes);
+  emu_pixels_expose (self->pixels, (EmuExposure){ time_s, frame->exposure_s });
+  emu_pixels_read_row (self->pixels, &setup->analog, row, codes);
   emu_correct_bad_pixels (&setup->bad_pixel, codes);
   emu_compensate_black (&setup->black, &self->black_estimate, row, codes);
   if (emu_framer_sends_row (&frame->framer, row)) {
@@ -257,9 +258,27 @@ static guint8
 camera_read (EmuModel *model, guint8 reg)
 {
   Camera *self = (Camera *) model;
-  gboolean busy = reg == self->chip->busy_register && is_busy (self);
+  guint8 value = self->registers.written[reg];
 
-  return self->registers.written[reg] | (busy ? self->chip->busy_mask : 0);
+  if (reg == MCFG0 && is_busy (self))
+    value |= MCFG0_POWER_UP_BUSY;
+  if (self->chip->read_status)
+    value |= self->chip->read_status (&self->registers, reg);
+  return value;
+}
+
+static int
+camera_find_pin (EmuModel *model, const char *name)
+{
+  const EmuCameraChip *chip = ((Camera *) model)->chip;
+
+  for (int pin = 0; pin < PIN_COUNT; pin++) {
+    gboolean absent = (pin == PIN_OE && !chip->has_oe) || (pin == PIN_IRQ && !chip->has_irq);
+
+    if (!absent && g_str_equal (name, pin_names[pin]))
+      return pin;
+  }
+  return -1;
 }
 
 static void
@@ -302,7 +321,7 @@ camera_release_pin (EmuModel *model, int pin)
   Camera *self = (Camera *) model;
 
   if (pin == PIN_EXTSYNC)
-    return self->setup.extsync_active_low;
+    return self->setup.snapshot.extsync_active_low;
   /* resetb is pulled up, the other inputs down. */
   camera_drive_pin (model, pin, pin == PIN_RESET);
   return self->pins[pin];
@@ -325,7 +344,7 @@ emu_camera_new (const EmuCameraChip *chip, EmuHost *host, const ImagerEmulatorSe
     return NULL;
   }
 
-  EmuPixels *pixels = emu_pixels_new (&chip->pixels, settings->seed, settings->defects, error);
+  EmuPixels *pixels = emu_pixels_new (&chip->pixels, settings, error);
 
   if (!pixels)
     return NULL;
@@ -338,7 +357,7 @@ emu_camera_new (const EmuCameraChip *chip, EmuHost *host, const ImagerEmulatorSe
     .acknowledges = camera_acknowledges,
     .read = camera_read,
     .write = camera_write,
-    .pin_names = pin_names,
+    .find_pin = camera_find_pin,
     .drive_pin = camera_drive_pin,
     .release_pin = camera_release_pin,
     .free = camera_free,

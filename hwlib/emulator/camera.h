@@ -4,17 +4,33 @@
 #include "emulator/digital.h"
 #include "emulator/registers.h"
 
+#define EMU_ROW_OPERATION_CLOCKS 780
+
+typedef struct {
+  gboolean pin_enabled;
+  gboolean active_level; /* of the snapshot pin */
+  gboolean level_mode;
+  gboolean freezes; /* no video between snapshots */
+  gboolean waits_for_cpu;
+  int reset_frames;
+  gboolean shutter;
+  gboolean sync_in_readout;
+  gboolean extsync_active_low;
+  gboolean irq_enabled, irq_active_low;
+} EmuSnapshotSetup;
+
 /* The registers' meaning, in terms that are the same for all the chips. */
 typedef struct {
   gboolean power_down;
   gboolean tri_state;
-  gboolean awaits_trigger; /* slave or snapshot mode */
-  gboolean extsync_active_low;
+  ImagerPortFlags port;
+  EmuSnapshotSetup snapshot;
 
   int clock_divider;
   int row_clocks; /* the row delay included */
   int frame_delay_rows;
   int integration_rows; /* 0: the whole frame */
+  double integration_limit_rows;
   EmuSpan scan;
 
   EmuAnalog analog;
@@ -29,10 +45,13 @@ typedef struct {
 typedef struct {
   const EmuRegister *registers;
   EmuPixelFigures pixels;
-  guint8 busy_register, busy_mask;
+  gboolean has_oe, has_irq;
+  guint8 trigger_register; /* a write to it can start a snapshot; 0 if there is none */
   /* Takes a write. */
   void (*write) (EmuRegisters *registers, EmuHost *host, guint8 reg, guint8 value);
-  /* Called between frames; may be NULL. */
+  /* The bits that a read gives beyond those written; may be NULL. */
+  guint8 (*read_status) (EmuRegisters *registers, guint8 reg);
+  /* Called between frames. NULL if every register acts at once. */
   void (*latch) (EmuRegisters *registers);
   /* Fills in a zeroed setup from the active registers. */
   void (*decode) (const EmuRegisters *registers, EmuCameraSetup *setup);

@@ -62,7 +62,11 @@ is_sent (EmuSpan span, gboolean halved, int group, int index)
 gboolean
 emu_framer_sends_row (const EmuFramer *framer, int row)
 {
-  return is_sent (framer->rows, framer->halve_rows, framer->group, row);
+  EmuSpan rows = framer->rows;
+
+  if (framer->second_field)
+    rows.first += framer->group;
+  return is_sent (rows, framer->halve_rows || framer->interlaced, framer->group, row);
 }
 
 int

@@ -5,11 +5,6 @@
 
 #define EMU_DUMMY_PIXELS_MAX 15
 
-/* Both ends count. */
-typedef struct {
-  int first, last;
-} EmuSpan;
-
 typedef struct {
   gboolean enabled;
   int distance; /* to the neighbours of the same colour */
@@ -25,7 +20,8 @@ typedef struct {
 typedef struct {
   EmuSpan columns, rows; /* the display window */
   gboolean halve_columns, halve_rows;
-  int group; /* sub-sampling keeps so many, then skips as many */
+  gboolean interlaced, second_field;
+  int group; /* sub-sampling and interlace keep so many, then skip as many */
   int dummy_pixels;
   int bits;
   int msb_shift;

@@ -1,34 +1,10 @@
 /* The KAC-9617's registers and their meaning, from revision 1.5 of its datasheet. */
-#include "emulator/assumed.h"
-#include "emulator/camera.h"
+#include "emulator/family.h"
 
 enum {
   UPDATE = 0x00,
-  REV = 0x01,
-  MCFG0 = 0x02,
-  MCFG1 = 0x03,
-  PCR = 0x04,
-  VCLKGEN = 0x05,
-  VMODE0 = 0x06,
-  VMODE1 = 0x07,
-  VMODE2 = 0x08,
-  SNAPMODE = 0x09,
   RESERVED_0A = 0x0a,
-  SROWS = 0x0b,
-  SROWE = 0x0c,
   SWLSB = 0x0d,
-  DROWS = 0x0e,
-  DROWE = 0x0f,
-  DCOLS = 0x10,
-  DCOLE = 0x11,
-  DWLSB = 0x12,
-  ITIMEH = 0x13,
-  ITIMEL = 0x14,
-  RDELAYH = 0x15,
-  RDELAYL = 0x16,
-  FDELAYH = 0x17,
-  FDELAYL = 0x18,
-  VGAIN = 0x19,
   BGAIN = 0x1a,
   GGAIN = 0x1b,
   RGAIN = 0x1c,
@@ -41,11 +17,6 @@ enum {
   RESERVED_23 = 0x23,
   RESERVED_24 = 0x24,
   BP2LEV = 0x25,
-  BLCOEFF = 0x26,
-  BPTH0H = 0x27,
-  BPTH0L = 0x28,
-  BPTH1H = 0x29,
-  BPTH1L = 0x2a,
   OCR = 0x2b,
   UNLOCK_30 = 0x30,
   UNLOCK_32 = 0x32,
@@ -53,7 +24,8 @@ enum {
 
 #define MCFG1_UNLOCK 0x08
 #define UNLOCK_KEY 0x40
-#define ROW_OPERATION_CLOCKS 780
+#define DISPLAY_END_COLUMN_MIN 63
+#define SHUTTER_ROWS_MAX 2047
 
 /* The steps of section 5.6. */
 enum {
@@ -63,9 +35,6 @@ enum {
   UNLOCK_HAS_30,
 };
 
-#define REGISTER(name, ...) [name] = { #name, __VA_ARGS__ }
-
-/* Reset value, writable bits. */
 static const EmuRegister register_map[EMU_REGISTER_COUNT] = {
   REGISTER (UPDATE, 0x00, 0x01),
   REGISTER (REV, EMU_KAC9617_REVISION, 0x00, .status = 0xff),
@@ -114,25 +83,6 @@ static const EmuRegister register_map[EMU_REGISTER_COUNT] = {
   REGISTER (OCR, 0x00, 0xfe),
 };
 
-static int
-bits (guint8 value, int high, int low)
-{
-  return (value >> low) & ((2 << (high - low)) - 1);
-}
-
-static gboolean
-bit (guint8 value, int index)
-{
-  return bits (value, index, index);
-}
-
-/* A high register and the low one after it. */
-static int
-pair (const guint8 *r, int high_reg)
-{
-  return r[high_reg] << 8 | r[high_reg + 1];
-}
-
 static void
 write_unlock_key (EmuRegisters *registers, EmuHost *host, guint8 reg, guint8 value)
 {
@@ -167,11 +117,11 @@ write_register (EmuRegisters *registers, EmuHost *host, guint8 reg, guint8 value
   }
   if (reg == MCFG1)
     follow_unlock_bit (registers, host, value & MCFG1_UNLOCK);
-  if (reg == VMODE0 && bits (value, 7, 6) == 3)
-    emu_host_violation (host, "PixDataSel 11 is reserved");
+  if (reg == PCR && bit (value, 2) != bit (value, 1))
+    emu_host_violation (host, "PwdnCGA is neither 00 nor 11");
   if (reg == SNAPMODE && bit (value, 0) && bits (value, 7, 6) == 0)
     emu_host_violation (host, "SsFrames 00 is reserved");
-  emu_registers_write (registers, host, reg, value);
+  emu_family_write (registers, host, reg, value);
 }
 
 static void
@@ -183,34 +133,33 @@ latch (EmuRegisters *registers)
   }
 }
 
-/* Sections 2.1, 2.2 and 5.3 to 5.5. */
+/* Section 6. */
+static void
+decode_snapshot (const guint8 *r, EmuSnapshotSetup *snapshot)
+{
+  snapshot->pin_enabled = snapshot->freezes = bit (r[SNAPMODE], 0);
+  snapshot->reset_frames = MAX (bits (r[SNAPMODE], 7, 6), 1);
+  snapshot->sync_in_readout = !snapshot->shutter;
+}
+
+static gboolean
+uses_shutter (const EmuCameraSetup *setup)
+{
+  return setup->snapshot.freezes && setup->snapshot.shutter;
+}
+
+/* Sections 2.2, 5.3, 5.5 and 6.3. */
 static void
 decode_timing (const guint8 *r, EmuCameraSetup *setup)
 {
-  gboolean mode_b = bit (r[SWLSB], 7);
+  double limit_factor = setup->framer.interlaced ? 2 : setup->framer.halve_rows ? 0.5 : 1;
 
-  setup->scan.first = 2 * r[SROWS] + (mode_b ? bit (r[SWLSB], 0) : bit (r[DWLSB], 6));
-  setup->scan.last = 2 * r[SROWE] + (mode_b ? bit (r[SWLSB], 1) : 1 + bit (r[DWLSB], 6));
+  if (bit (r[SWLSB], 7))
+    setup->scan = (EmuSpan){ 2 * r[SROWS] + bit (r[SWLSB], 0), 2 * r[SROWE] + bit (r[SWLSB], 1) };
   setup->clock_divider = MAX (bits (r[VCLKGEN], 4, 0), 1);
-  setup->row_clocks = ROW_OPERATION_CLOCKS + pair (r, RDELAYH);
-  setup->frame_delay_rows = pair (r, FDELAYH);
-  setup->integration_rows = pair (r, ITIMEH);
-}
-
-/* Sections 2.4, 4 and 11. */
-static EmuFramer
-decode_framer (const guint8 *r)
-{
-  return (EmuFramer){
-    .columns = { r[DCOLS] << 2 | bits (r[DWLSB], 3, 2), r[DCOLE] << 2 | bits (r[DWLSB], 5, 4) },
-    .rows = { r[DROWS] << 1 | bit (r[DWLSB], 0), r[DROWE] << 1 | bit (r[DWLSB], 1) },
-    .halve_columns = bit (r[MCFG1], 5),
-    .halve_rows = bit (r[MCFG1], 4),
-    .group = bit (r[MCFG1], 7) ? 1 : 2,
-    .dummy_pixels = bits (r[VMODE2], 7, 4),
-    .bits = EMU_ADC_BITS - 2 * MIN (bits (r[VMODE0], 7, 6), 2),
-    .msb_shift = bits (r[VMODE0], 5, 4),
-  };
+  setup->integration_limit_rows = uses_shutter (setup)
+      ? SHUTTER_ROWS_MAX
+      : limit_factor * (emu_span_get_length (setup->scan) + setup->frame_delay_rows);
 }
 
 /* Sections 5.2 and 9. Assumed: an amplifier that is powered down is bypassed, and the colour
@@ -231,7 +180,6 @@ decode_amplifiers (const guint8 *r, EmuAnalog *analog)
   }
   analog->offset_codes =
       (bit (r[OCR], 7) ? -1 : 1) * bits (r[OCR], 6, 1) * EMU_KAC9617_OFFSET_STEP_CODES;
-  analog->adc_off = bit (r[PCR], 0);
 }
 
 /* Section 5.6. */
@@ -254,33 +202,25 @@ decode_knees (const guint8 *r, EmuAnalog *analog)
 static void
 decode_corrections (const guint8 *r, EmuCameraSetup *setup)
 {
-  setup->bad_pixel = (EmuBadPixelSetup){
-    .enabled = bit (r[MCFG0], 5),
-    .distance = bit (r[MCFG0], 2) ? 1 : 2,
-    .bright_codes = pair (r, BPTH0H) >> 4,
-    .dark_codes = pair (r, BPTH1H) >> 4,
-  };
-  setup->black = (EmuBlackSetup){
-    .enabled = !bit (r[MCFG0], 4),
-    .mask = EMU_ADC_MAX >> bits (r[BLCOEFF], 5, 3),
-    .weight = 1.0 / (128 << bits (r[BLCOEFF], 2, 0)),
-  };
+  setup->bad_pixel.distance = bit (r[MCFG0], 2) ? 1 : 2;
+  setup->black.mask = EMU_ADC_MAX >> bits (r[BLCOEFF], 5, 3);
+  setup->black.weight = 1.0 / (128 << bits (r[BLCOEFF], 2, 0));
 }
 
 static const char *
 find_fault (const EmuRegisters *registers, const EmuCameraSetup *setup)
 {
   const guint8 *r = registers->active;
-  gboolean interlaced = bit (r[MCFG1], 6);
-  int scan_rows = setup->scan.last - setup->scan.first + 1;
-  double limit_factor = interlaced ? 2 : setup->framer.halve_rows ? 0.5 : 1;
+  const EmuFramer *framer = &setup->framer;
 
-  if (interlaced && (setup->framer.halve_rows || setup->framer.halve_columns))
+  if (framer->columns.last < DISPLAY_END_COLUMN_MIN)
+    return "the display window ends before column 63";
+  if (framer->interlaced && (framer->halve_rows || framer->halve_columns))
     return "interlace is combined with sub-sampling";
-  if (interlaced && scan_rows % 2 == 0)
+  if (framer->interlaced && emu_span_get_length (setup->scan) % 2 == 0)
     return "interlace has an even number of scan rows";
-  if (setup->integration_rows > limit_factor * (scan_rows + setup->frame_delay_rows))
-    return "the integration time is beyond its limit";
+  if (uses_shutter (setup) && setup->integration_rows == 0)
+    return "the external shutter opens for 0 rows";
   if (r[BP1LEVA] != r[BP1LEVB])
     return "BP1LEVA differs from BP1LEVB";
   if (r[MCFG1] & MCFG1_UNLOCK)
@@ -295,11 +235,8 @@ decode (const EmuRegisters *registers, EmuCameraSetup *setup)
 {
   const guint8 *r = registers->active;
 
-  setup->power_down = bit (r[MCFG0], 6);
-  setup->tri_state = bit (r[VMODE1], 0);
-  setup->awaits_trigger = bit (r[MCFG1], 2) || bit (r[SNAPMODE], 0);
-  setup->extsync_active_low = bit (r[SNAPMODE], 4);
-  setup->framer = decode_framer (r);
+  emu_family_decode (r, setup);
+  decode_snapshot (r, &setup->snapshot);
   decode_timing (r, setup);
   decode_amplifiers (r, &setup->analog);
   if (registers->unlocked)
@@ -308,22 +245,17 @@ decode (const EmuRegisters *registers, EmuCameraSetup *setup)
   setup->fault = find_fault (registers, setup);
 }
 
-#define MONO \
-  { \
-    EMU_MONO_RED, 1 - EMU_MONO_RED - EMU_MONO_BLUE, EMU_MONO_BLUE \
-  }
-
 static const EmuCameraChip kac9617 = {
   .registers = register_map,
   .pixels = {
-    .site_response = { { MONO, MONO }, { MONO, MONO } },
+    .site_response = { { MONO_SITE, MONO_SITE }, { MONO_SITE, MONO_SITE } },
     .dark_codes_per_s = 130,
     .read_noise_codes = 4,
     .fixed_pattern_codes = 0.001f * (EMU_ADC_MAX + 1),
     .prnu = 0.007f,
+    .offset_codes = { EMU_KAC9617_OFFSET_MIN_CODES, EMU_KAC9617_OFFSET_MAX_CODES },
   },
-  .busy_register = MCFG0,
-  .busy_mask = 0x80,
+  .has_oe = TRUE,
   .write = write_register,
   .latch = latch,
   .decode = decode,

@@ -12,6 +12,7 @@ typedef struct {
   double light;
   gboolean noise;
   double temperature_c;
+  double mains_hz;
 } EmuAmbient;
 
 /* The board's side. It outlives the model. */
@@ -44,8 +45,8 @@ struct EmuModel {
   guint8 (*read) (EmuModel *model, guint8 reg);
   void (*write) (EmuModel *model, guint8 reg, guint8 value);
 
-  /* Ends with NULL. A pin's number is its place here. */
-  const char *const *pin_names;
+  /* The pin's number, or -1. */
+  int (*find_pin) (EmuModel *model, const char *name);
   void (*drive_pin) (EmuModel *model, int pin, gboolean level);
   /* Leaves the pin to the chip and its pull resistor, and gives the level. */
   gboolean (*release_pin) (EmuModel *model, int pin);
@@ -62,3 +63,5 @@ emu_host_advance (EmuHost *host, EmuModel *model, gint64 until_ns)
 }
 
 EmuModel *emu_kac9617_new (EmuHost *host, const ImagerEmulatorSettings *settings, GError **error);
+EmuModel *emu_lm9617_new (EmuHost *host, const ImagerEmulatorSettings *settings, GError **error);
+EmuModel *emu_lm9627_new (EmuHost *host, const ImagerEmulatorSettings *settings, GError **error);

@@ -16,6 +16,8 @@ enum {
   KEY_PRNU,
   KEY_FIXED_PATTERN,
   KEY_TEMPORAL,
+  KEY_DRIFT,
+  KEY_CURVE,
 };
 
 /* Between these two, a pixel is hot, and the value says how much. */
@@ -28,11 +30,13 @@ struct EmuPixels {
   const EmuPixelFigures *figures;
   guint32 seed;
   int offset_codes;
+  double drift_constant;
+  double level_errors[2], slope_errors[2]; /* factors on the nominal knees */
   guint8 *defects[EMU_ROWS]; /* NULL for a row without any */
 
   EmuAmbient ambient;
-  double exposure_s;
-  double dark_s; /* the time at 25 C that gives this frame's dark signal */
+  EmuExposure exposure;
+  double dark_s; /* the time at 25 C that gives this row's dark signal */
   guint32 frame_key;
 };
 
@@ -95,9 +99,29 @@ plant_defects (EmuPixels *self, guint count)
   }
 }
 
-EmuPixels *
-emu_pixels_new (const EmuPixelFigures *figures, guint32 seed, guint defects, GError **error)
+static void
+pick_curve_errors (EmuPixels *self, double share)
 {
+  guint32 signs = emu_hash (self->seed, KEY_CURVE);
+
+  for (int knee = 0; knee < 2; knee++) {
+    self->level_errors[knee] = signs & (1U << knee) ? 1 + share : 1 - share;
+    self->slope_errors[knee] = signs & (4U << knee) ? 1 + share : 1 - share;
+  }
+}
+
+EmuPixels *
+emu_pixels_new (
+    const EmuPixelFigures *figures, const ImagerEmulatorSettings *settings, GError **error)
+{
+  guint32 seed = settings->seed;
+  guint defects = settings->defects;
+
+  if (!(settings->curve_error >= 0 && settings->curve_error < 1)) {
+    g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
+        "emulator-curve-error: out of range; give a share from 0 to below 1");
+    return NULL;
+  }
   if (defects > EMU_SCENE_WIDTH * EMU_SCENE_HEIGHT) {
     g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
         "emulator-defects: %u is more than the array has pixels; give at most %d", defects,
@@ -109,8 +133,11 @@ emu_pixels_new (const EmuPixelFigures *figures, guint32 seed, guint defects, GEr
 
   self->figures = figures;
   self->seed = seed;
-  self->offset_codes = EMU_OFFSET_MIN_CODES +
-      emu_hash (seed, KEY_OFFSET) % (EMU_OFFSET_MAX_CODES - EMU_OFFSET_MIN_CODES + 1);
+  self->offset_codes = figures->offset_codes.first +
+      emu_hash (seed, KEY_OFFSET) % emu_span_get_length (figures->offset_codes);
+  self->drift_constant =
+      EMU_LM_DRIFT_MIN + (EMU_LM_DRIFT_MAX - EMU_LM_DRIFT_MIN) * emu_uniform (seed, KEY_DRIFT);
+  pick_curve_errors (self, settings->curve_error);
   plant_defects (self, defects);
   return self;
 }
@@ -125,15 +152,39 @@ emu_pixels_free (EmuPixels *self)
 }
 
 void
-emu_pixels_begin_frame (
-    EmuPixels *self, const EmuAmbient *ambient, double exposure_s, guint32 frame)
+emu_pixels_begin_frame (EmuPixels *self, const EmuAmbient *ambient, guint32 frame)
 {
   g_clear_pointer (&self->ambient.scene, emu_scene_unref);
   self->ambient = *ambient;
   emu_scene_ref (ambient->scene);
-  self->exposure_s = exposure_s;
-  self->dark_s = exposure_s * exp2 ((ambient->temperature_c - 25) / EMU_DARK_DOUBLING_C);
   self->frame_key = emu_hash (emu_hash (self->seed, KEY_TEMPORAL), frame);
+}
+
+void
+emu_pixels_expose (EmuPixels *self, EmuExposure exposure)
+{
+  self->exposure = exposure;
+  self->dark_s =
+      exposure.duration_s * exp2 ((self->ambient.temperature_c - 25) / EMU_DARK_DOUBLING_C);
+}
+
+static double
+get_offset_codes (const EmuPixels *self, const EmuAnalog *analog)
+{
+  return self->offset_codes + analog->offset_codes + self->drift_constant * analog->offset_drift;
+}
+
+/* The time in steady light that equals the exposure: the integral of 1 - depth x cos (omega t). */
+static double
+get_lit_s (const EmuPixels *self)
+{
+  double omega = 4 * G_PI * self->ambient.mains_hz;
+  double end_s = self->exposure.end_s, duration_s = self->exposure.duration_s;
+
+  if (omega <= 0)
+    return duration_s;
+  return duration_s -
+      EMU_FLICKER_DEPTH * (sin (omega * end_s) - sin (omega * (end_s - duration_s))) / omega;
 }
 
 static double
@@ -148,20 +199,20 @@ emu_pixels_get_black (const EmuPixels *self, const EmuAnalog *analog)
   double gain = (analog->site_gain[0][0] + analog->site_gain[0][1] + analog->site_gain[1][0] +
                     analog->site_gain[1][1]) /
       4;
-  double black = self->offset_codes + analog->offset_codes + get_dark_codes (self) * gain;
+  double black = get_offset_codes (self, analog) + get_dark_codes (self) * gain;
 
   return analog->adc_off ? 0 : CLAMP (black, 0, EMU_ADC_MAX);
 }
 
 static void
-collect_light (EmuPixels *self, int row, double time_s, float *signal)
+collect_light (EmuPixels *self, int row, float *signal)
 {
   EmuScene *scene = self->ambient.scene;
   EmuColor radiance[EMU_SCENE_WIDTH];
   const EmuColor *response = self->figures->site_response[row & 1];
-  float scale = MIN (self->ambient.light * self->exposure_s / EMU_SCENE_EXPOSURE_S, 1e12);
+  float scale = MIN (self->ambient.light * get_lit_s (self) / EMU_SCENE_EXPOSURE_S, 1e12);
 
-  scene->render_row (scene, row - EMU_BORDER, time_s, radiance);
+  scene->render_row (scene, row - EMU_BORDER, self->exposure.end_s, radiance);
   for (int x = 0; x < EMU_SCENE_WIDTH; x += 2) {
     EmuColor even = radiance[x] * response[0], odd = radiance[x + 1] * response[1];
 
@@ -207,18 +258,23 @@ add_shot_noise (const EmuPixels *self, int row, float *restrict signal)
 }
 
 static Curve
-make_curve (const EmuAnalog *analog)
+make_curve (const EmuPixels *self, const EmuAnalog *analog)
 {
   const EmuKnee *knees = analog->knees;
   Curve curve = { G_MAXFLOAT, G_MAXFLOAT, 1, 1 };
 
   if (analog->n_knees > 0) {
-    curve.start1 = knees[0].level_codes;
-    curve.slope1 = knees[0].slope;
+    curve.start1 = knees[0].level_codes * self->level_errors[0];
+    curve.slope1 = knees[0].slope * self->slope_errors[0];
   }
   if (analog->n_knees > 1) {
-    curve.start2 = curve.start1 + (knees[1].level_codes - knees[0].level_codes) / knees[0].slope;
-    curve.slope2 = knees[1].slope;
+    double level_codes = knees[1].level_codes * self->level_errors[1];
+
+    /* Knees that would cross err to the same side. */
+    if (level_codes <= curve.start1)
+      level_codes = knees[1].level_codes * self->level_errors[0];
+    curve.start2 = curve.start1 + (level_codes - curve.start1) / curve.slope1;
+    curve.slope2 = knees[1].slope * self->slope_errors[1];
   }
   return curve;
 }
@@ -255,7 +311,7 @@ convert (const EmuPixels *self, const EmuAnalog *analog, int row, float *signal,
 {
   float even_gain = analog->site_gain[row & 1][0], odd_gain = analog->site_gain[row & 1][1];
   float dark = get_dark_codes (self);
-  float offset = self->offset_codes + analog->offset_codes + 0.5;
+  float offset = get_offset_codes (self, analog) + 0.5;
   float top = analog->adc_off ? 0 : EMU_ADC_MAX;
 
   for (int x = 0; x < EMU_COLUMNS; x += 2) {
@@ -271,21 +327,20 @@ convert (const EmuPixels *self, const EmuAnalog *analog, int row, float *signal,
 }
 
 void
-emu_pixels_read_row (
-    EmuPixels *self, const EmuAnalog *analog, int row, double time_s, guint16 codes[EMU_COLUMNS])
+emu_pixels_read_row (EmuPixels *self, const EmuAnalog *analog, int row, guint16 codes[EMU_COLUMNS])
 {
   float signal[EMU_COLUMNS] = { 0 };
   gboolean noise = self->ambient.noise;
 
   if (row >= EMU_BORDER && row < EMU_ROWS - EMU_BORDER)
-    collect_light (self, row, time_s, signal);
+    collect_light (self, row, signal);
   if (noise)
     apply_prnu (self, row, signal);
   if (self->defects[row])
     apply_defects (self, self->defects[row], signal);
   if (noise)
     add_shot_noise (self, row, signal);
-  apply_curve (make_curve (analog), signal);
+  apply_curve (make_curve (self, analog), signal);
   if (noise)
     add_dark_noise (self, row, signal);
   convert (self, analog, row, signal, codes);

@@ -9,6 +9,17 @@
 #define EMU_ADC_BITS 12
 #define EMU_ADC_MAX ((1 << EMU_ADC_BITS) - 1)
 
+/* Both ends count. */
+typedef struct {
+  int first, last;
+} EmuSpan;
+
+static inline int
+emu_span_get_length (EmuSpan span)
+{
+  return span.last - span.first + 1;
+}
+
 /* A datasheet's figures, in ADC codes at unity gain. Sites are [row & 1][column & 1]. */
 typedef struct {
   EmuColor site_response[2][2]; /* to the scene's red, green and blue */
@@ -16,6 +27,7 @@ typedef struct {
   float read_noise_codes;
   float fixed_pattern_codes;
   float prnu;
+  EmuSpan offset_codes; /* the seed picks a part's own from these */
 } EmuPixelFigures;
 
 typedef struct {
@@ -29,19 +41,26 @@ typedef struct {
   EmuKnee knees[2]; /* levels rise */
   double site_gain[2][2];
   double offset_codes;
+  double offset_drift; /* adds to the offset, times the part's own constant */
   gboolean adc_off;
 } EmuAnalog;
+
+/* When a row saw light, in the scene's time. */
+typedef struct {
+  double end_s, duration_s;
+} EmuExposure;
 
 typedef struct EmuPixels EmuPixels;
 
 EmuPixels *emu_pixels_new (
-    const EmuPixelFigures *figures, guint32 seed, guint defects, GError **error);
+    const EmuPixelFigures *figures, const ImagerEmulatorSettings *settings, GError **error);
 void emu_pixels_free (EmuPixels *self);
 
 /* `frame` picks the temporal noise. */
-void emu_pixels_begin_frame (
-    EmuPixels *self, const EmuAmbient *ambient, double exposure_s, guint32 frame);
+void emu_pixels_begin_frame (EmuPixels *self, const EmuAmbient *ambient, guint32 frame);
+/* For the calls below. */
+void emu_pixels_expose (EmuPixels *self, EmuExposure exposure);
 /* The mean code of the shielded pixels. */
 double emu_pixels_get_black (const EmuPixels *self, const EmuAnalog *analog);
 void emu_pixels_read_row (
-    EmuPixels *self, const EmuAnalog *analog, int row, double time_s, guint16 codes[EMU_COLUMNS]);
+    EmuPixels *self, const EmuAnalog *analog, int row, guint16 codes[EMU_COLUMNS]);

@@ -5,9 +5,7 @@
 void
 emu_registers_reset (EmuRegisters *self, const EmuRegister *map)
 {
-  self->map = map;
-  self->unlock_step = 0;
-  self->unlocked = FALSE;
+  *self = (EmuRegisters){ .map = map };
   for (int reg = 0; reg < EMU_REGISTER_COUNT; reg++)
     self->written[reg] = map[reg].reset;
   emu_registers_latch (self);

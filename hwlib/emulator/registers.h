@@ -14,12 +14,22 @@ typedef struct {
 
 #define EMU_REGISTER_COUNT 256
 
+/* What the snapshot logic and the bus both see. The names are those of the LM parts. */
+typedef struct {
+  gboolean software_trigger; /* FTriggerNow, until the logic has seen it */
+  gboolean enabled; /* FTriggerEn */
+  gboolean trigger_flag, read_flag; /* SsTrigFlag, SsRdFlag */
+  gboolean sync; /* FtSync */
+  gboolean reading; /* FtBusy */
+} EmuSnapshotBits;
+
 typedef struct {
   const EmuRegister *map;
   guint8 written[EMU_REGISTER_COUNT]; /* what a read gives */
   guint8 active[EMU_REGISTER_COUNT]; /* what the chip acts on */
   int unlock_step; /* how much of the chip's unlock sequence has been written */
   gboolean unlocked;
+  EmuSnapshotBits snapshot;
 } EmuRegisters;
 
 void emu_registers_reset (EmuRegisters *self, const EmuRegister *map);

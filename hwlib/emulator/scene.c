@@ -8,6 +8,8 @@
 #define RAMP_DECADES 5.0
 #define FULL_SCALE_CODES 4095.0
 #define FLAT_CODES 2000.0
+#define WEDGE_START_CODES 10.0
+#define WEDGE_DECADES 5.0
 
 typedef struct {
   EmuScene parent;
@@ -74,6 +76,23 @@ dark_level (double position)
   return 0;
 }
 
+/* Each column runs on, downwards, to the level at which the next begins. */
+EmuScene *
+emu_scene_wedge_new (guint32 seed)
+{
+  EmuStill *still = emu_still_new ();
+  double step = pow (10, WEDGE_DECADES / (EMU_SCENE_WIDTH * EMU_SCENE_HEIGHT));
+  double level = WEDGE_START_CODES;
+
+  for (int x = 0; x < EMU_SCENE_WIDTH; x++) {
+    for (int y = 0; y < EMU_SCENE_HEIGHT; y++) {
+      still->rows[y][x] = emu_grey (level);
+      level *= step;
+    }
+  }
+  return &still->parent;
+}
+
 /* The first is the default. */
 static const struct {
   const char *name;
@@ -86,6 +105,7 @@ static const struct {
   { "linear-ramp", .level = linear_ramp_level },
   { "flat", .level = flat_level },
   { "dark", .level = dark_level },
+  { "wedge", .create = emu_scene_wedge_new },
 };
 
 EmuScene *
