@@ -33,18 +33,6 @@ static const ModelType model_types[] = {
   { "lm9627", emu_lm9627_new },
 };
 
-void
-emu_host_violation (EmuHost *host, const char *format, ...)
-{
-  va_list args;
-
-  va_start (args, format);
-  g_autofree char *text = g_strdup_vprintf (format, args);
-  va_end (args);
-  host->violations++;
-  g_warning ("emulated %s: %s", host->chip_name, text);
-}
-
 static void
 pass_time (Board *self, gint64 duration_ns)
 {
@@ -54,6 +42,7 @@ pass_time (Board *self, gint64 duration_ns)
 static gboolean
 begin_transfer (Board *self, GError **error)
 {
+  emu_host_follow_wall (&self->host, self->model);
   pass_time (self, EMU_TRANSFER_NS);
   if (++self->transfers == self->fail_transfer) {
     g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_IO,
@@ -117,6 +106,7 @@ pins_set (ImagerPins *pins, const char *name, gboolean level, GError **error)
 
   if (pin < 0)
     return FALSE;
+  emu_host_follow_wall (&self->host, self->model);
   self->model->drive_pin (self->model, pin, level != FALSE);
   return TRUE;
 }
@@ -129,6 +119,7 @@ pins_get (ImagerPins *pins, const char *name, gboolean *level, GError **error)
 
   if (pin < 0)
     return FALSE;
+  emu_host_follow_wall (&self->host, self->model);
   *level = self->model->release_pin (self->model, pin);
   return TRUE;
 }
@@ -136,13 +127,21 @@ pins_get (ImagerPins *pins, const char *name, gboolean *level, GError **error)
 static gint64
 clock_now_ns (ImagerClock *clock)
 {
-  return BOARD_OF (clock, clock)->host.now_ns;
+  Board *self = BOARD_OF (clock, clock);
+
+  emu_host_follow_wall (&self->host, self->model);
+  return self->host.now_ns;
 }
 
 static gboolean
 clock_sleep (ImagerClock *clock, gint64 duration_ns, GError **error)
 {
-  pass_time (BOARD_OF (clock, clock), duration_ns);
+  Board *self = BOARD_OF (clock, clock);
+
+  /* Or a host that polls would run the board ahead of the wall clock. */
+  if (emu_host_follow_wall (&self->host, self->model) && duration_ns > 0)
+    g_usleep (duration_ns / 1000);
+  pass_time (self, duration_ns);
   return TRUE;
 }
 
@@ -223,16 +222,19 @@ imager_emulator_new (const char *chip_name, const ImagerEmulatorSettings *settin
   self->pins = (ImagerPins){ .has = pins_has, .set = pins_set, .get = pins_get };
   self->clock = (ImagerClock){ .now_ns = clock_now_ns, .sleep = clock_sleep };
   self->host.chip_name = type->name;
+  self->host.live = settings->live;
   self->address = settings->address;
   self->seed = settings->seed;
   self->fail_transfer = settings->fail_transfer;
   if (!imager_emulator_update (board, settings, error))
     return NULL;
+  self->host.receiver = emu_receiver_new (&self->host);
+  board->capture = (ImagerCapture *) self->host.receiver;
   self->model = type->create (&self->host, settings, error);
   if (!self->model)
     return NULL;
-  self->host.receiver = emu_receiver_new (&self->host, self->model, settings->live);
-  board->capture = (ImagerCapture *) self->host.receiver;
+  emu_receiver_connect (self->host.receiver, self->model);
+  self->host.epoch_ns = g_get_monotonic_time () * 1000;
   return g_steal_pointer (&board);
 }
 
@@ -293,5 +295,5 @@ imager_emulator_count_violations (ImagerBoard *board)
 gint64
 imager_emulator_get_epoch_ns (ImagerBoard *board)
 {
-  return emu_receiver_get_epoch_ns (((Board *) board)->host.receiver);
+  return ((Board *) board)->host.epoch_ns;
 }

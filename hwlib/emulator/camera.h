@@ -46,7 +46,7 @@ typedef struct {
   const EmuRegister *registers;
   EmuPixelFigures pixels;
   gboolean has_oe, has_irq;
-  guint8 trigger_register; /* a write to it can start a snapshot; 0 if there is none */
+  guint8 trigger_register, trigger_mask; /* the software trigger; the mask is 0 without one */
   /* Takes a write. */
   void (*write) (EmuRegisters *registers, EmuHost *host, guint8 reg, guint8 value);
   /* The bits that a read gives beyond those written; may be NULL. */

@@ -52,44 +52,21 @@ emu_compensate_black (
     codes[x] = codes[x] > level ? codes[x] - level : 0;
 }
 
-/* Groups are 1 or 2 wide, so one bit of the index tells kept from skipped. */
+/* Groups are 1 or 2 wide, so one bit of the distance from the window's edge tells them apart. */
 static gboolean
-is_sent (EmuSpan span, gboolean halved, int group, int index)
+is_in_odd_group (const EmuFramer *framer, EmuSpan span, int index)
 {
-  return index >= span.first && index <= span.last && !(halved && ((index - span.first) & group));
+  return ((index - span.first) & framer->group) != 0;
 }
 
 gboolean
-emu_framer_sends_row (const EmuFramer *framer, int row)
+emu_framer_scans_row (const EmuFramer *framer, int row)
 {
-  EmuSpan rows = framer->rows;
-
-  if (framer->second_field)
-    rows.first += framer->group;
-  return is_sent (rows, framer->halve_rows || framer->interlaced, framer->group, row);
+  return !(framer->halve_rows || framer->interlaced) ||
+      is_in_odd_group (framer, framer->rows, row) == framer->second_field;
 }
 
 int
-emu_framer_get_width (const EmuFramer *framer)
-{
-  int width = framer->dummy_pixels;
-
-  for (int x = 0; x < EMU_COLUMNS; x++)
-    width += is_sent (framer->columns, framer->halve_columns, framer->group, x);
-  return width;
-}
-
-int
-emu_framer_get_height (const EmuFramer *framer, EmuSpan scan)
-{
-  int height = 0;
-
-  for (int row = scan.first; row <= scan.last; row++)
-    height += emu_framer_sends_row (framer, row);
-  return height;
-}
-
-void
 emu_framer_pack_row (const EmuFramer *framer, const guint16 codes[EMU_COLUMNS], guint16 *out)
 {
   int first = framer->columns.first;
@@ -100,7 +77,7 @@ emu_framer_pack_row (const EmuFramer *framer, const guint16 codes[EMU_COLUMNS], 
   out += framer->dummy_pixels;
   if (framer->halve_columns) {
     for (int x = first; x < first + span; x++) {
-      if (is_sent (framer->columns, TRUE, framer->group, x))
+      if (!is_in_odd_group (framer, framer->columns, x))
         out[count++] = codes[x];
     }
   } else if (span > 0) {
@@ -110,4 +87,5 @@ emu_framer_pack_row (const EmuFramer *framer, const guint16 codes[EMU_COLUMNS], 
   /* Assumed: bits shifted past d11 are dropped, so bright pixels wrap. */
   for (int x = 0; x < count; x++)
     out[x] = ((out[x] << framer->msb_shift) & EMU_ADC_MAX) >> (EMU_ADC_BITS - framer->bits);
+  return framer->dummy_pixels + count;
 }

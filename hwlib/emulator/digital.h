@@ -33,7 +33,7 @@ void emu_correct_bad_pixels (const EmuBadPixelSetup *setup, guint16 codes[EMU_CO
 void emu_compensate_black (
     const EmuBlackSetup *setup, double *estimate, int row, guint16 codes[EMU_COLUMNS]);
 
-gboolean emu_framer_sends_row (const EmuFramer *framer, int row);
-int emu_framer_get_width (const EmuFramer *framer);
-int emu_framer_get_height (const EmuFramer *framer, EmuSpan scan);
-void emu_framer_pack_row (const EmuFramer *framer, const guint16 codes[EMU_COLUMNS], guint16 *out);
+/* FALSE for a row that sub-sampling or this field skips, inside the display window or not. */
+gboolean emu_framer_scans_row (const EmuFramer *framer, int row);
+/* Returns the number of samples. */
+int emu_framer_pack_row (const EmuFramer *framer, const guint16 codes[EMU_COLUMNS], guint16 *out);

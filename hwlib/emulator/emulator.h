@@ -2,7 +2,8 @@
  *
  * Time on it is virtual, so that a seed always gives the same frames. It advances with each bus
  * transfer, with each sleep, and to the end of a frame when the capture hands that frame out.
- * A live board holds each frame back until the wall clock has caught up. */
+ * A live board holds each frame back until the wall clock has caught up, and follows the wall
+ * clock while its chip is idle or takes a snapshot. */
 #pragma once
 
 #include "core/board.h"

@@ -1,6 +1,11 @@
 /* Sections are the KAC-9617's. */
 #include "emulator/family.h"
 
+#define HCLK_MIN_HZ 1e6
+#define HCLK_MAX_HZ 14e6
+/* The rate table's own 1 fps is a little slow. */
+#define RATE_MIN_HZ 0.99
+
 void
 emu_family_write (EmuRegisters *registers, EmuHost *host, guint8 reg, guint8 value)
 {
@@ -78,4 +83,28 @@ emu_family_decode (const guint8 *r, EmuCameraSetup *setup)
     .level_mode = bit (r[SNAPMODE], 2),
     .active_level = bit (r[SNAPMODE], 1),
   };
+}
+
+const char *
+emu_family_find_fault (const EmuCameraSetup *setup, double mclk_hz)
+{
+  const EmuFramer *framer = &setup->framer;
+  double hclk_hz = mclk_hz / setup->clock_divider;
+  double mode_factor = framer->halve_rows || framer->interlaced ? 0.5 : 1;
+  double period_rows = mode_factor * emu_span_get_length (setup->scan) + setup->frame_delay_rows;
+
+  if (hclk_hz < HCLK_MIN_HZ || hclk_hz > HCLK_MAX_HZ)
+    return "Hclk is outside 1 to 14 MHz";
+  if (setup->scan.first > setup->scan.last || setup->scan.last >= EMU_ROWS)
+    return "the scan window is empty or leaves the array";
+  if (framer->rows.first > framer->rows.last || framer->columns.first > framer->columns.last)
+    return "the display window is empty";
+  if (framer->rows.first < setup->scan.first || framer->rows.last > setup->scan.last ||
+      framer->columns.last >= EMU_COLUMNS)
+    return "the display window leaves the scan window";
+  if (setup->integration_rows > setup->integration_limit_rows)
+    return "the integration time is beyond its limit";
+  if (period_rows * setup->row_clocks * RATE_MIN_HZ > hclk_hz)
+    return "the frame rate is below 1 fps";
+  return NULL;
 }

@@ -67,3 +67,5 @@ pair (const guint8 *r, int high_reg)
 void emu_family_write (EmuRegisters *registers, EmuHost *host, guint8 reg, guint8 value);
 /* Fills in what is the same on all three chips. */
 void emu_family_decode (const guint8 *r, EmuCameraSetup *setup);
+/* The first rule that all three chips have and the setup breaks, or NULL. */
+const char *emu_family_find_fault (const EmuCameraSetup *setup, double mclk_hz);

@@ -153,7 +153,7 @@ decode (const EmuRegisters *registers, EmuCameraSetup *setup)
       .offset_codes = { EMU_LM_OFFSET_MIN_CODES, EMU_LM_OFFSET_MAX_CODES }, \
     }, \
     .has_irq = TRUE, \
-    .trigger_register = SNAPMODE1, \
+    .trigger_register = SNAPMODE1, .trigger_mask = 0x02, \
     .write = write_register, \
     .read_status = read_status, \
     .decode = decode, \

@@ -18,6 +18,8 @@ typedef struct {
 /* The board's side. It outlives the model. */
 typedef struct {
   gint64 now_ns;
+  gboolean live;
+  gint64 epoch_ns; /* the wall clock's time at the board's 0 */
   gint64 capture_start_ns; /* the zero of the scene's time */
   EmuAmbient ambient;
   EmuReceiver *receiver;
@@ -27,10 +29,12 @@ typedef struct {
 
 void emu_host_violation (EmuHost *host, const char *format, ...) G_GNUC_PRINTF (2, 3);
 
-/* The time of one frame, its blanking included. */
+/* The time of one frame or field with its blanking, or of one step of a snapshot sequence. */
 typedef struct {
   gint64 start_ns, end_ns;
   gboolean sent; /* FALSE while the data port is silent */
+  gboolean second_field;
+  gboolean in_sequence;
 } EmuPeriod;
 
 typedef struct EmuModel EmuModel;
@@ -40,6 +44,8 @@ struct EmuModel {
   void (*run) (EmuModel *model);
   /* The period under way, or the first one while the chip wakes. FALSE if the chip is idle. */
   gboolean (*get_period) (EmuModel *model, EmuPeriod *period);
+  /* The receiver has started or stopped. */
+  void (*follow_receiver) (EmuModel *model);
 
   gboolean (*acknowledges) (EmuModel *model, guint address);
   guint8 (*read) (EmuModel *model, guint8 reg);
@@ -55,12 +61,13 @@ struct EmuModel {
 };
 
 /* Moves the clock on, and the model with it. */
-static inline void
-emu_host_advance (EmuHost *host, EmuModel *model, gint64 until_ns)
-{
-  host->now_ns = MAX (host->now_ns, until_ns);
-  model->run (model);
-}
+void emu_host_advance (EmuHost *host, EmuModel *model, gint64 until_ns);
+/* The wall clock, in the board's time. */
+gint64 emu_host_get_wall_ns (const EmuHost *host);
+/* Advances a live board to the wall clock. */
+void emu_host_catch_up (EmuHost *host, EmuModel *model);
+/* The same, but only while no stream of frames paces the board. TRUE if that is so. */
+gboolean emu_host_follow_wall (EmuHost *host, EmuModel *model);
 
 EmuModel *emu_kac9617_new (EmuHost *host, const ImagerEmulatorSettings *settings, GError **error);
 EmuModel *emu_lm9617_new (EmuHost *host, const ImagerEmulatorSettings *settings, GError **error);

@@ -20,8 +20,6 @@ struct EmuReceiver {
   ImagerCapture parent;
   EmuHost *host;
   EmuModel *model;
-  gboolean live;
-  gint64 epoch_ns;
 
   ImagerCaptureFormat format;
   Pool pool; /* its queue is NULL while the capture is stopped */
@@ -30,7 +28,6 @@ struct EmuReceiver {
   gboolean dropping;
 
   ImagerCaptureBuffer *filling;
-  int sent_width;
   int row;
 };
 
@@ -63,13 +60,21 @@ get_sample_bytes (const ImagerCaptureFormat *format)
   return format->bits > 8 ? 2 : 1;
 }
 
+const ImagerCaptureFormat *
+emu_receiver_get_triggers (EmuReceiver *self)
+{
+  return self->pool.idle && (self->format.port & IMAGER_PORT_SLAVE) ? &self->format : NULL;
+}
+
 gboolean
-emu_receiver_begin_frame (EmuReceiver *self, int width, int height, int bits)
+emu_receiver_begin_frame (EmuReceiver *self, gboolean interlaced, gboolean second_field)
 {
   const ImagerCaptureFormat *format = &self->format;
 
-  if (!self->pool.idle)
+  if (!self->pool.idle || (second_field && self->sequence == 0))
     return FALSE;
+  if (interlaced && (self->sequence % 2 == 1) != second_field)
+    self->sequence++;
 
   guint64 sequence = self->sequence++;
 
@@ -83,13 +88,11 @@ emu_receiver_begin_frame (EmuReceiver *self, int width, int height, int bits)
     .stride = self->pool.size / format->height,
     .sample_bytes = get_sample_bytes (format),
     .sequence = sequence,
-    .broken = width != format->width || height != format->height || bits != format->bits,
+    .second_field = second_field,
+    .broken = !interlaced != !format->interlaced,
     .release = release_buffer,
   };
-  if (buffer->parent.broken)
-    memset (buffer->samples, 0, self->pool.size);
   self->filling = &buffer->parent;
-  self->sent_width = width;
   self->row = 0;
   return TRUE;
 }
@@ -101,20 +104,30 @@ emu_receiver_is_receiving (EmuReceiver *self)
 }
 
 void
-emu_receiver_put_row (EmuReceiver *self, const guint16 *samples)
+emu_receiver_put_row (
+    EmuReceiver *self, const guint16 *samples, int width, int bits, ImagerPortFlags port)
 {
-  if (!self->filling || self->row >= self->format.height)
+  const ImagerCaptureFormat *format = &self->format;
+  ImagerCaptureBuffer *buffer = self->filling;
+
+  if (!buffer)
     return;
-
-  guint8 *out = self->filling->data + self->filling->stride * self->row++;
-  int width = MIN (self->sent_width, self->format.width);
-
-  if (self->filling->sample_bytes == 2) {
-    memcpy (out, samples, width * sizeof *samples);
+  if (self->row >= format->height) {
+    buffer->broken = TRUE;
     return;
   }
-  for (int x = 0; x < width; x++)
-    out[x] = samples[x];
+
+  guint8 *out = buffer->data + buffer->stride * self->row++;
+
+  if (width != format->width || bits != format->bits || port != format->port) {
+    buffer->broken = TRUE;
+    memset (out, 0, buffer->stride);
+  } else if (buffer->sample_bytes == 2) {
+    memcpy (out, samples, width * sizeof *samples);
+  } else {
+    for (int x = 0; x < width; x++)
+      out[x] = samples[x];
+  }
 }
 
 void
@@ -122,6 +135,12 @@ emu_receiver_end_frame (EmuReceiver *self, gint64 end_ns)
 {
   if (!self->filling)
     return;
+  if (self->row < self->format.height) {
+    gsize filled = self->filling->stride * self->row;
+
+    self->filling->broken = TRUE;
+    memset (self->filling->data + filled, 0, self->pool.size - filled);
+  }
   self->filling->end_ns = end_ns;
   g_queue_push_tail (&self->done, g_steal_pointer (&self->filling));
 }
@@ -132,10 +151,19 @@ emu_receiver_abort_frame (EmuReceiver *self)
   g_clear_pointer (&self->filling, release_buffer);
 }
 
-static gint64
-get_wall_ns (void)
+void
+emu_receiver_break_frame (EmuReceiver *self)
 {
-  return g_get_monotonic_time () * 1000;
+  if (self->filling)
+    self->filling->broken = TRUE;
+}
+
+void
+emu_receiver_withdraw_frame (EmuReceiver *self)
+{
+  if (self->filling)
+    self->sequence = self->filling->sequence;
+  emu_receiver_abort_frame (self);
 }
 
 static void
@@ -146,7 +174,26 @@ capture_stop (ImagerCapture *capture)
   emu_receiver_abort_frame (self);
   while (self->done.length > 0)
     release_buffer (g_queue_pop_head (&self->done));
-  g_clear_pointer (&self->pool.idle, g_async_queue_unref);
+  if (self->pool.idle) {
+    g_clear_pointer (&self->pool.idle, g_async_queue_unref);
+    self->model->follow_receiver (self->model);
+  }
+}
+
+/* A snapshot sequence is left to run: its readout is still to come, or lost in any case. */
+static void
+skip_video_frame (EmuReceiver *self)
+{
+  EmuModel *model = self->model;
+  EmuPeriod period;
+
+  emu_host_follow_wall (self->host, model);
+  if (!model->get_period (model, &period) || period.in_sequence)
+    return;
+  emu_host_advance (
+      self->host, model, period.start_ns > self->host->now_ns ? period.start_ns : period.end_ns);
+  if (model->get_period (model, &period) && period.second_field)
+    emu_host_advance (self->host, model, period.end_ns);
 }
 
 static gboolean
@@ -154,7 +201,6 @@ capture_start (ImagerCapture *capture, const ImagerCaptureFormat *format, GError
 {
   EmuReceiver *self = (EmuReceiver *) capture;
   EmuHost *host = self->host;
-  EmuPeriod period;
 
   if (format->width < 1 || format->height < 1 || format->bits < 1 || format->bits > 16) {
     g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
@@ -162,19 +208,22 @@ capture_start (ImagerCapture *capture, const ImagerCaptureFormat *format, GError
         format->bits);
     return FALSE;
   }
-  capture_stop (capture);
-  if (self->model->get_period (self->model, &period)) {
-    emu_host_advance (
-        host, self->model, period.start_ns > host->now_ns ? period.start_ns : period.end_ns);
+  if ((format->port & IMAGER_PORT_SLAVE) && (format->period_ns < 1 || format->row_ns < 1)) {
+    g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
+        "The emulator cannot trigger a slave without a frame period and a row time");
+    return FALSE;
   }
+  capture_stop (capture);
+  skip_video_frame (self);
   /* A scene may draw itself when first asked, which must not make the first frames late. */
   host->ambient.scene->render_row (host->ambient.scene, 0, 0, (EmuColor[EMU_SCENE_WIDTH]){ 0 });
   host->capture_start_ns = host->now_ns;
-  self->epoch_ns = get_wall_ns () - host->now_ns;
+  host->epoch_ns = g_get_monotonic_time () * 1000 - host->now_ns;
   self->format = *format;
   self->sequence = 0;
   self->pool.size = (gsize) format->width * format->height * get_sample_bytes (format);
   self->pool.idle = g_async_queue_new_full (g_free);
+  self->model->follow_receiver (self->model);
   return TRUE;
 }
 
@@ -182,7 +231,7 @@ capture_start (ImagerCapture *capture, const ImagerCaptureFormat *format, GError
 static gint64
 get_lateness_ns (EmuReceiver *self, gint64 time_ns)
 {
-  return self->live ? get_wall_ns () - self->epoch_ns - time_ns : 0;
+  return self->host->live ? emu_host_get_wall_ns (self->host) - time_ns : 0;
 }
 
 static gboolean
@@ -200,7 +249,7 @@ run_period (EmuReceiver *self, const EmuPeriod *period)
 {
   gint64 queue_ns = EMU_QUEUE_DEPTH * (period->end_ns - period->start_ns);
 
-  self->dropping = get_lateness_ns (self, period->end_ns) >= queue_ns;
+  self->dropping = !period->in_sequence && get_lateness_ns (self, period->end_ns) >= queue_ns;
   if (self->dropping)
     emu_receiver_abort_frame (self);
   emu_host_advance (self->host, self->model, period->end_ns);
@@ -218,6 +267,7 @@ capture_try_next (
     g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_STATE, "The capture is not started");
     return FALSE;
   }
+  emu_host_follow_wall (self->host, self->model);
   while (self->done.length == 0) {
     EmuPeriod period;
 
@@ -242,20 +292,17 @@ capture_free (ImagerCapture *capture)
 }
 
 EmuReceiver *
-emu_receiver_new (EmuHost *host, EmuModel *model, gboolean live)
+emu_receiver_new (EmuHost *host)
 {
   EmuReceiver *self = g_new0 (EmuReceiver, 1);
 
   self->parent = (ImagerCapture){ capture_start, capture_try_next, capture_stop, capture_free };
   self->host = host;
-  self->model = model;
-  self->live = live;
-  self->epoch_ns = get_wall_ns ();
   return self;
 }
 
-gint64
-emu_receiver_get_epoch_ns (EmuReceiver *self)
+void
+emu_receiver_connect (EmuReceiver *self, EmuModel *model)
 {
-  return self->epoch_ns;
+  self->model = model;
 }

@@ -3,15 +3,23 @@
 
 #include "emulator/model.h"
 
-EmuReceiver *emu_receiver_new (EmuHost *host, EmuModel *model, gboolean live);
-gint64 emu_receiver_get_epoch_ns (EmuReceiver *self);
+EmuReceiver *emu_receiver_new (EmuHost *host);
+void emu_receiver_connect (EmuReceiver *self, EmuModel *model);
+/* The format by which the receiver triggers frames and rows, or NULL while it does not. */
+const ImagerCaptureFormat *emu_receiver_get_triggers (EmuReceiver *self);
 
-/* FALSE if nobody will see this frame, so that the model need not make its pixels. */
-gboolean emu_receiver_begin_frame (EmuReceiver *self, int width, int height, int bits);
+/* FALSE if nobody will see this frame or field, so that the model need not make its pixels. */
+gboolean emu_receiver_begin_frame (EmuReceiver *self, gboolean interlaced, gboolean second_field);
 /* FALSE once the frame has been given up, by either side. */
 gboolean emu_receiver_is_receiving (EmuReceiver *self);
-/* The next row, of the width that the frame began with. */
-void emu_receiver_put_row (EmuReceiver *self, const guint16 *samples);
+/* A row that is unlike the capture's format breaks the frame. */
+void emu_receiver_put_row (
+    EmuReceiver *self, const guint16 *samples, int width, int bits, ImagerPortFlags port);
 void emu_receiver_end_frame (EmuReceiver *self, gint64 end_ns);
-/* The frame under way, if there is one, is lost. */
+
+/* The frame under way, if there is one, will come marked as broken; */
+void emu_receiver_break_frame (EmuReceiver *self);
+/* is lost, which leaves a gap in the sequence; */
 void emu_receiver_abort_frame (EmuReceiver *self);
+/* or counts as never begun. */
+void emu_receiver_withdraw_frame (EmuReceiver *self);

@@ -197,7 +197,7 @@ test_silence (void)
     rig_write (board, writes[i][0], writes[i][1]);
     assert_silent (board);
     rig_write (board, writes[i][0], 0);
-    g_assert_cmpint (time_next_frame_ns (board), >, 504 * ROW_NS);
+    g_assert_cmpint (time_next_frame_ns (board), >=, 504 * ROW_NS);
   }
   for (gsize i = 0; i < G_N_ELEMENTS (pins); i++) {
     rig_set_pin (board, pins[i], TRUE);
