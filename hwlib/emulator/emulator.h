@@ -19,9 +19,9 @@ typedef struct {
   guint fail_transfer; /* the bus transfer, counted from 1, that fails; 0 for none */
 
   /* Changed by imager_emulator_update (), from the next frame. */
+  gboolean noise; /* shot and read noise, fixed pattern and PRNU */
   const char *scene; /* a built-in name or a picture file; NULL or empty for the default */
   double light;
-  gboolean noise; /* shot and read noise, fixed pattern and PRNU */
   double temperature_c;
   double mains_hz; /* the light flickers at twice this; 0 for steady light */
 } ImagerEmulatorSettings;

@@ -12,7 +12,7 @@ get_cpu_ms (void)
 }
 
 static void
-measure (const char *scene)
+measure (const char *chip, const char *scene)
 {
   ImagerEmulatorSettings settings = rig_settings (scene);
 
@@ -20,7 +20,10 @@ measure (const char *scene)
   settings.defects = 20;
 
   double start_ms = get_cpu_ms ();
-  g_autoptr (ImagerBoard) board = rig_new (&settings);
+  g_autoptr (ImagerBoard) board = rig_open_raw (chip, &settings);
+
+  rig_start (board, COLUMNS, ROWS, 12);
+
   double made_ms = get_cpu_ms ();
 
   frame_release (rig_next (board));
@@ -33,16 +36,17 @@ measure (const char *scene)
   double frame_ms = (get_cpu_ms () - first_ms) / FRAMES;
 
   g_print (
-      "%-7s start %5.1f ms, first frame %5.1f ms, then %4.1f ms: %2.0f %% of a core at 30 fps\n",
-      scene, made_ms - start_ms, first_ms - made_ms, frame_ms, frame_ms * 30 / 10);
+      "%s %-7s start %5.1f ms, first frame %5.1f ms, then %4.1f ms: %2.0f %% of a core at 30 fps\n",
+      chip, scene, made_ms - start_ms, first_ms - made_ms, frame_ms, frame_ms * 30 / 10);
 }
 
 int
 main (void)
 {
-  measure ("harbor");
-  measure ("harbor");
-  measure ("chart");
-  measure ("flat");
+  measure ("kac9617", "harbor");
+  measure ("kac9617", "harbor");
+  measure ("kac9617", "chart");
+  measure ("kac9617", "flat");
+  measure ("lm9627", "harbor");
   return 0;
 }

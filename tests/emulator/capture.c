@@ -175,17 +175,6 @@ test_wrong_size_is_broken (void)
 }
 
 static void
-assert_silent (ImagerBoard *board)
-{
-  ImagerCaptureWait wait = { -1, -1 };
-  Frame *frame = NULL;
-
-  g_assert_true (board->capture->try_next (board->capture, &frame, &wait, NULL));
-  g_assert_null (frame);
-  g_assert_cmpint (wait.delay_us, ==, -1);
-}
-
-static void
 test_silence (void)
 {
   static const guint8 writes[][2] = { { MCFG0, 0x40 }, { VMODE1, 0x01 }, { MCFG1, 0x04 } };
@@ -195,13 +184,13 @@ test_silence (void)
   rig_start (board, COLUMNS, ROWS, 12);
   for (gsize i = 0; i < G_N_ELEMENTS (writes); i++) {
     rig_write (board, writes[i][0], writes[i][1]);
-    assert_silent (board);
+    rig_assert_silent (board);
     rig_write (board, writes[i][0], 0);
     g_assert_cmpint (time_next_frame_ns (board), >=, 504 * ROW_NS);
   }
   for (gsize i = 0; i < G_N_ELEMENTS (pins); i++) {
     rig_set_pin (board, pins[i], TRUE);
-    assert_silent (board);
+    rig_assert_silent (board);
     rig_set_pin (board, pins[i], FALSE);
     g_assert_cmpint (time_next_frame_ns (board), >=, 504 * ROW_NS);
   }

@@ -1,7 +1,7 @@
 emulator_test_dep = declare_dependency(dependencies: hwlib_internal_dep,
   compile_args: '-DTEST_HAS_PIXBUF=@0@'.format(pixbuf_dep.found().to_int()))
 
-foreach name : ['registers', 'capture', 'pixels', 'scenes']
+foreach name : ['registers', 'capture', 'pixels', 'scenes', 'lm', 'port', 'snapshot']
   test_programs += {'name': 'emulator-' + name, 'sources': files(name + '.c', 'rig.c'),
     'dependencies': [emulator_test_dep]}
 endforeach

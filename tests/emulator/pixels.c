@@ -4,17 +4,11 @@
 #include <math.h>
 
 static int
-get_signal (const Frame *frame, int x, int y)
-{
-  return frame_get (frame, x, y) - frame_get (frame, x % 2, y);
-}
-
-static int
 take_signal (ImagerBoard *board)
 {
   g_autoptr (Frame) frame = rig_take (board);
 
-  return get_signal (frame, 100, 100);
+  return frame_get_signal (frame, 100, 100);
 }
 
 static int
@@ -71,9 +65,9 @@ test_gains (void)
 
   g_autoptr (Frame) frame = rig_take (board);
 
-  g_assert_cmpint (get_signal (frame, 10, 10), ==, 100);
-  g_assert_cmpint (get_signal (frame, 11, 10), ==, 300);
-  g_assert_cmpint (get_signal (frame, 10, 11), ==, 200);
+  g_assert_cmpint (frame_get_signal (frame, 10, 10), ==, 100);
+  g_assert_cmpint (frame_get_signal (frame, 11, 10), ==, 300);
+  g_assert_cmpint (frame_get_signal (frame, 10, 11), ==, 200);
 }
 
 static void
@@ -175,6 +169,86 @@ test_response (void)
   assert_ramp (board, 0, 1.25);
 }
 
+/* Knees at 1024 and 2048 codes and slopes of 1/16 and 1/256, each 20 % off to either side. */
+static int
+find_curve_signs (const Frame *frame)
+{
+  for (int signs = 0; signs < 16; signs++) {
+    double level1 = signs & 1 ? 1228.8 : 819.2, level2 = signs & 2 ? 2457.6 : 1638.4;
+    double slope1 = signs & 4 ? 0.075 : 0.05, slope2 = (signs & 8 ? 1.2 : 0.8) / 256;
+    double worst = 0;
+
+    for (int c = 0; c < 648; c++) {
+      double light = 2.5 * pow (10, 5.0 * c / 647), second = level1 + (light - level1) * slope1;
+      double third = level2 + (second - level2) * slope2 / slope1;
+
+      worst = MAX (
+          worst, fabs (frame_get_signal (frame, 8 + c, 99) - MIN (light, MIN (second, third))));
+    }
+    if (worst <= 1)
+      return signs;
+  }
+  g_assert_not_reached ();
+}
+
+static void
+test_curve_error (void)
+{
+  ImagerEmulatorSettings settings = rig_settings ("ramp");
+  int ever = 0, always = 15;
+
+  settings.curve_error = 0.2;
+  for (settings.seed = 0; settings.seed < 10; settings.seed++) {
+    g_autoptr (ImagerBoard) board = rig_new (&settings);
+
+    rig_unlock (board);
+    set_breakpoints (board, 64, 1024, 128, 64);
+
+    g_autoptr (Frame) frame = rig_take (board);
+
+    ever |= find_curve_signs (frame);
+    always &= find_curve_signs (frame);
+  }
+  g_assert_cmpint (ever, ==, 15);
+  g_assert_cmpint (always, ==, 0);
+}
+
+static int
+take_banding (ImagerBoard *board, int rows)
+{
+  int least = 4095, most = 0;
+
+  rig_write_pair (board, ITIME, rows);
+
+  g_autoptr (Frame) frame = rig_take (board);
+
+  for (int y = 8; y < ROWS - 8; y++) {
+    least = MIN (least, frame_get_signal (frame, 100, y));
+    most = MAX (most, frame_get_signal (frame, 100, y));
+  }
+  g_assert_cmpfloat_with_epsilon ((least + most) / 2.0, 4 * rows, 1);
+  return most - least;
+}
+
+/* 150 rows are 10 ms, and 125 are 1/120 s. Half a swing of 0.8 leaves 2 x 0.8 x 2 / pi. */
+static void
+test_flicker (void)
+{
+  ImagerEmulatorSettings settings = rig_settings ("flat");
+
+  settings.mains_hz = 50;
+
+  g_autoptr (ImagerBoard) board = rig_new (&settings);
+
+  g_assert_cmpint (take_banding (board, 150), ==, 0);
+  g_assert_cmpint (take_banding (board, 300), ==, 0);
+  g_assert_cmpfloat_with_epsilon (take_banding (board, 75), 300 * 3.2 / G_PI, 2);
+  settings.mains_hz = 60;
+  g_assert_true (imager_emulator_update (board, &settings, NULL));
+  g_assert_cmpint (take_banding (board, 125), ==, 0);
+  g_assert_cmpint (take_banding (board, 150), >, 100);
+}
+
 static void
 assert_noise (ImagerBoard *board, double temporal_codes, double fixed_codes)
 {
@@ -212,8 +286,8 @@ count_defects (const Frame *frame, int *hot, int *dead)
   *hot = *dead = 0;
   for (int y = 8; y < ROWS - 8; y++) {
     for (int x = 8; x < COLUMNS - 8; x++) {
-      *hot += get_signal (frame, x, y) > 2500;
-      *dead += get_signal (frame, x, y) == 0;
+      *hot += frame_get_signal (frame, x, y) > 2500;
+      *dead += frame_get_signal (frame, x, y) == 0;
     }
   }
 }
@@ -289,5 +363,7 @@ main (int argc, char **argv)
   g_test_add_func ("/emulator/pixels/noise", test_noise);
   g_test_add_func ("/emulator/pixels/defects-and-their-block", test_defects_and_their_block);
   g_test_add_func ("/emulator/pixels/black-level-block", test_black_level_block);
+  g_test_add_func ("/emulator/pixels/curve-error", test_curve_error);
+  g_test_add_func ("/emulator/pixels/flicker", test_flicker);
   return g_test_run ();
 }

@@ -107,11 +107,11 @@ static void
 test_forbidden_writes (void)
 {
   static const guint8 writes[][2] = { { UPDATE, 0x02 }, { REV, 0 }, { MCFG0, 0x08 },
-    { MCFG0, 0x02 }, { MCFG1, 0x01 }, { PCR, 0x10 }, { VCLKGEN, 0x24 }, { VMODE0, 0x01 },
-    { VMODE0, 0xc0 }, { VMODE2, 0x08 }, { SNAPMODE, 0x08 }, { SNAPMODE, 0x01 }, { 0x0a, 1 },
-    { SWLSB, 0x04 }, { DWLSB, 0x80 }, { ITIME, 0x10 }, { RDELAY, 0x08 }, { FDELAY, 0x10 },
-    { VGAIN, 0x40 }, { GGAIN, 0x80 }, { BP1SLOPE, 0x40 }, { BP2SLOPE, 0x40 }, { 0x23, 1 },
-    { BLCOEFF, 0x40 }, { BPTH0 + 1, 1 }, { BPTH1 + 1, 1 }, { OCR, 1 }, { 0x30, 0x40 },
+    { MCFG0, 0x02 }, { MCFG1, 0x01 }, { PCR, 0x10 }, { PCR, 0x02 }, { VCLKGEN, 0x24 },
+    { VMODE0, 0x01 }, { VMODE0, 0xc0 }, { VMODE2, 0x08 }, { SNAPMODE, 0x08 }, { SNAPMODE, 0x01 },
+    { 0x0a, 1 }, { SWLSB, 0x04 }, { DWLSB, 0x80 }, { ITIME, 0x10 }, { RDELAY, 0x08 },
+    { FDELAY, 0x10 }, { VGAIN, 0x40 }, { GGAIN, 0x80 }, { BP1SLOPE, 0x40 }, { BP2SLOPE, 0x40 },
+    { 0x23, 1 }, { BLCOEFF, 0x40 }, { BPTH0 + 1, 1 }, { BPTH1 + 1, 1 }, { OCR, 1 }, { 0x30, 0x40 },
     { 0x32, 0x40 }, { 0x3b, 0 } };
   g_autoptr (ImagerBoard) board = open_board ();
 
@@ -170,16 +170,35 @@ test_passing_fault_is_allowed (void)
 }
 
 static void
+test_failing_transfer (void)
+{
+  ImagerEmulatorSettings settings = rig_settings ("dark");
+  g_autoptr (GError) error = NULL;
+
+  settings.fail_transfer = 2;
+
+  g_autoptr (ImagerBoard) board = rig_new_plain (&settings);
+
+  rig_write (board, VGAIN, 1);
+  g_assert_false (board->bus->write (board->bus, VGAIN, 2, &error));
+  g_assert_error (error, IMAGER_ERROR, IMAGER_ERROR_IO);
+  g_assert_cmpint (rig_read (board, VGAIN), ==, 1);
+}
+
+static void
 test_bad_settings (void)
 {
   ImagerEmulatorSettings good = rig_settings ("dark");
-  ImagerEmulatorSettings bad[] = { good, good, good, good };
-  const char *names[] = { "mclk", "emulator-light", "emulator-temperature", "emulator-defects" };
+  ImagerEmulatorSettings bad[] = { good, good, good, good, good, good };
+  const char *names[] = { "mclk", "emulator-light", "emulator-temperature", "emulator-defects",
+    "emulator-curve-error", "emulator-mains" };
 
   bad[0].mclk_hz = 0;
   bad[1].light = -1;
   bad[2].temperature_c = 1e9;
   bad[3].defects = G_MAXUINT;
+  bad[4].curve_error = 1;
+  bad[5].mains_hz = -50;
   for (gsize i = 0; i < G_N_ELEMENTS (bad); i++) {
     g_autoptr (GError) error = NULL;
 
@@ -201,5 +220,6 @@ main (int argc, char **argv)
   g_test_add_func ("/emulator/registers/forbidden-settings", test_forbidden_settings);
   g_test_add_func ("/emulator/registers/passing-fault-is-allowed", test_passing_fault_is_allowed);
   g_test_add_func ("/emulator/registers/bad-settings", test_bad_settings);
+  g_test_add_func ("/emulator/registers/failing-transfer", test_failing_transfer);
   return g_test_run ();
 }

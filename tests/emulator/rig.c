@@ -12,14 +12,30 @@ rig_settings (const char *scene)
 }
 
 ImagerBoard *
-rig_new_plain (const ImagerEmulatorSettings *settings)
+rig_open (const char *chip, const ImagerEmulatorSettings *settings)
 {
   g_autoptr (GError) error = NULL;
-  ImagerBoard *board = imager_emulator_new ("kac9617", settings, &error);
+  ImagerBoard *board = imager_emulator_new (chip, settings, &error);
 
   g_assert_no_error (error);
   rig_sleep (board, 5000000);
   return board;
+}
+
+ImagerBoard *
+rig_open_raw (const char *chip, const ImagerEmulatorSettings *settings)
+{
+  ImagerBoard *board = rig_open (chip, settings);
+
+  rig_write (board, MCFG0, 0x10);
+  rig_write_pair (board, RDELAY, 20);
+  return board;
+}
+
+ImagerBoard *
+rig_new_plain (const ImagerEmulatorSettings *settings)
+{
+  return rig_open ("kac9617", settings);
 }
 
 ImagerBoard *
@@ -62,6 +78,21 @@ rig_set_pin (ImagerBoard *board, const char *name, gboolean level)
   g_assert_true (board->pins->set (board->pins, name, level, NULL));
 }
 
+gboolean
+rig_get_pin (ImagerBoard *board, const char *name)
+{
+  gboolean level = FALSE;
+
+  g_assert_true (board->pins->get (board->pins, name, &level, NULL));
+  return level;
+}
+
+gint64
+rig_now_ns (ImagerBoard *board)
+{
+  return board->clock->now_ns (board->clock);
+}
+
 void
 rig_sleep (ImagerBoard *board, gint64 duration_ns)
 {
@@ -84,13 +115,29 @@ rig_expect_violation (const char *pattern)
 }
 
 void
+rig_start_format (ImagerBoard *board, ImagerCaptureFormat format)
+{
+  board->capture->stop (board->capture);
+  if (!board->pins->has (board->pins, "irq"))
+    rig_write (board, UPDATE, 1);
+  g_assert_true (board->capture->start (board->capture, &format, NULL));
+}
+
+void
 rig_start (ImagerBoard *board, int width, int height, int bits)
 {
-  ImagerCaptureFormat format = { .width = width, .height = height, .bits = bits };
+  rig_start_format (board, (ImagerCaptureFormat){ .width = width, .height = height, .bits = bits });
+}
 
-  board->capture->stop (board->capture);
-  rig_write (board, UPDATE, 1);
-  g_assert_true (board->capture->start (board->capture, &format, NULL));
+void
+rig_assert_silent (ImagerBoard *board)
+{
+  ImagerCaptureWait wait = { -1, -1 };
+  Frame *frame = NULL;
+
+  g_assert_true (board->capture->try_next (board->capture, &frame, &wait, NULL));
+  g_assert_null (frame);
+  g_assert_cmpint (wait.delay_us, ==, -1);
 }
 
 Frame *
@@ -121,6 +168,12 @@ frame_get (const Frame *frame, int x, int y)
   const guint8 *row = frame->data + y * frame->stride;
 
   return frame->sample_bytes == 1 ? row[x] : ((const guint16 *) row)[x];
+}
+
+int
+frame_get_signal (const Frame *frame, int x, int y)
+{
+  return frame_get (frame, x, y) - frame_get (frame, x % 2, y);
 }
 
 gboolean

@@ -1,4 +1,4 @@
-/* An emulated KAC-9617, driven through its bus with the datasheet's addresses. */
+/* An emulated camera, driven through its bus with the datasheets' addresses. */
 #pragma once
 
 #include "emulator/emulator.h"
@@ -38,6 +38,12 @@ enum {
   BPTH0 = 0x27,
   BPTH1 = 0x29,
   OCR = 0x2b,
+
+  /* The LM parts. */
+  SNAPMODE1 = 0x0a,
+  OCR0 = 0x1f,
+  OCR1 = 0x22,
+  OCR2 = 0x25,
 };
 
 #define COLUMNS 664
@@ -59,6 +65,10 @@ typedef struct {
 /* 48 MHz, seed 1, 25 degrees, no noise, not live. */
 ImagerEmulatorSettings rig_settings (const char *scene);
 /* Awake, with its reset values. */
+ImagerBoard *rig_open (const char *chip, const ImagerEmulatorSettings *settings);
+/* Awake, with the black level block off and rows of RIG_ROW_NS; not capturing. */
+ImagerBoard *rig_open_raw (const char *chip, const ImagerEmulatorSettings *settings);
+/* A KAC-9617 with its reset values. */
 ImagerBoard *rig_new_plain (const ImagerEmulatorSettings *settings);
 /* Capturing the whole array in RAW_MONO, exposed for 1/30 s. */
 ImagerBoard *rig_new (const ImagerEmulatorSettings *settings);
@@ -67,18 +77,25 @@ void rig_write (ImagerBoard *board, guint8 reg, guint8 value);
 void rig_write_pair (ImagerBoard *board, guint8 high_reg, guint value);
 guint8 rig_read (ImagerBoard *board, guint8 reg);
 void rig_set_pin (ImagerBoard *board, const char *name, gboolean level);
+gboolean rig_get_pin (ImagerBoard *board, const char *name);
+gint64 rig_now_ns (ImagerBoard *board);
 void rig_sleep (ImagerBoard *board, gint64 duration_ns);
 void rig_unlock (ImagerBoard *board);
 void rig_expect_violation (const char *pattern);
 
-/* Sets UPDATE, and starts the capture afresh. */
+/* Sets UPDATE if the chip has it, and starts the capture afresh. */
+void rig_start_format (ImagerBoard *board, ImagerCaptureFormat format);
 void rig_start (ImagerBoard *board, int width, int height, int bits);
 /* Waits, if the board is live. */
 Frame *rig_next (ImagerBoard *board);
+/* There is no buffer, and none to wait for. */
+void rig_assert_silent (ImagerBoard *board);
 /* The first whole-array frame with what has been written. */
 Frame *rig_take (ImagerBoard *board);
 
 int frame_get (const Frame *frame, int x, int y);
+/* Above the shielded pixel of the same row and colour. */
+int frame_get_signal (const Frame *frame, int x, int y);
 gboolean frame_equal (const Frame *a, const Frame *b);
 /* Of `frame`, less `other` if that is given, over the active area. */
 Statistics frame_measure (const Frame *frame, const Frame *other);

@@ -104,6 +104,44 @@ test_failed_update_changes_nothing (void)
       frame_get (frame, 8 + 400, 99) - frame_get (frame, 0, 0), 4095 * 400 / 647.0, 1);
 }
 
+static Frame *
+take_view (ImagerBoard *board, ImagerView view)
+{
+  g_assert_true (board->show (board, view, NULL));
+  return rig_take (board);
+}
+
+static void
+test_views (void)
+{
+  ImagerEmulatorSettings settings = rig_settings ("chart");
+
+  settings.light = 0.5;
+
+  g_autoptr (ImagerBoard) board = rig_new (&settings);
+  g_autoptr (Frame) before = rig_next (board);
+  g_autoptr (Frame) dark = take_view (board, IMAGER_VIEW_DARK);
+  g_autoptr (Frame) white = take_view (board, IMAGER_VIEW_WHITE);
+  g_autoptr (Frame) still = take_view (board, IMAGER_VIEW_STILL);
+
+  g_assert_cmpfloat (frame_measure (dark, NULL).mean, ==, frame_get (dark, 0, 0));
+  g_assert_cmpfloat (frame_measure (white, dark).mean, ==, 2000);
+  g_assert_cmpfloat (frame_measure (white, NULL).sigma, ==, 0);
+  g_assert_cmpint (frame_get_signal (still, 8, 99), <, 20);
+
+  /* One row is 1/500 of the exposure. */
+  rig_write_pair (board, ITIME, 1);
+
+  g_autoptr (Frame) brief = rig_take (board);
+
+  g_assert_cmpint (500 * frame_get_signal (brief, 640, 99), >, 600000);
+  rig_write_pair (board, ITIME, 500);
+
+  g_autoptr (Frame) after = take_view (board, IMAGER_VIEW_USUAL);
+
+  g_assert_true (frame_equal (before, after));
+}
+
 static char *
 write_file (const char *data, gsize size)
 {
@@ -190,5 +228,6 @@ main (int argc, char **argv)
   g_test_add_func ("/emulator/scenes/pnm", test_pnm);
   g_test_add_func ("/emulator/scenes/png-and-jpeg", test_png_and_jpeg);
   g_test_add_func ("/emulator/scenes/bad-files", test_bad_files);
+  g_test_add_func ("/emulator/scenes/views", test_views);
   return g_test_run ();
 }
