@@ -129,3 +129,34 @@ imager_chip_get_register (const ImagerChip *chip, guint index)
     reg++;
   return reg->name ? reg : NULL;
 }
+
+static const ImagerNamedField *
+get_named_field (const ImagerChip *chip, guint index)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (chip->fields); i++) {
+    for (const ImagerNamedField *named = chip->fields[i]; named && named->name; named++) {
+      if (index-- == 0)
+        return named;
+    }
+  }
+  return NULL;
+}
+
+const char *
+imager_chip_get_field (const ImagerChip *chip, guint index, guint *first)
+{
+  const ImagerNamedField *named = get_named_field (chip, index);
+
+  if (named && first)
+    *first = imager_field_top_register (named->field);
+  return named ? named->name : NULL;
+}
+
+guint
+imager_chip_decode_field (
+    const ImagerChip *chip, guint index, const guint8 registers[IMAGER_N_REGISTERS])
+{
+  const ImagerNamedField *named = get_named_field (chip, index);
+
+  return named ? imager_field_get (named->field, registers) : 0;
+}

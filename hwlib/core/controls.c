@@ -4,11 +4,24 @@
 #include <math.h>
 
 /* clang-format off */
+static const char *const alignments[] = { "auto", "low", "high", NULL };
+
 const ImagerControlEntry imager_common_controls[] = {
   CONTROL_TEXT ("bus", AT_OPEN,
       "The register bus, such as /dev/i2c-1. With neither this nor device, the chip is emulated"),
   CONTROL_TEXT ("device", AT_OPEN,
       "Where the pixels come from: a V4L2 node, a character device, a FIFO or a file"),
+  CONTROL_CHOICE ("device-alignment", AT_OPEN, alignments, 0,
+      "Where the codes lie in the device's 16-bit samples. Auto follows the V4L2 format, and is "
+      "low for a byte stream"),
+  CONTROL_TEXT ("sync-word", AT_OPEN,
+      "Hex bytes that the board sends before each frame of a byte stream, such as ff00ff00"),
+  CONTROL_TEXT ("pins", AT_OPEN,
+      "The chip's pins that are wired to GPIO lines, as name=gpiochip0:17,name=gpiochip0:4"),
+  CONTROL_TEXT ("calibration", AT_OPEN,
+      "A file from imagerctl calibrate. Its values serve for the controls that have not been set"),
+  CONTROL_SWITCH ("reconnect", LIVE, FALSE,
+      "When the chip or its pixels are lost, keep trying to connect and program it again"),
   CONTROL_INTEGER ("timeout", LIVE, "ms", 0, 3600000, 2000,
       "How long a frame may be overdue before it is an error; 0 waits for ever. "
       "It does not run while waiting for a trigger"),
@@ -26,6 +39,8 @@ const ImagerControlEntry imager_common_controls[] = {
       "Picks the emulated part and its noise; one seed always gives the same frames"),
   CONTROL_REAL ("emulator-temperature", LIVE, "degrees Celsius", -40, 85, 25,
       "Temperature of the emulated sensor, which sets its dark signal"),
+  CONTROL_INTEGER ("emulator-bus-fault", AT_OPEN, "transfer number", 0, G_MAXINT, 0,
+      "Makes this one bus transfer fail, counting from 1, to try error handling; 0 for none"),
   CONTROL_INTEGER ("emulator-violations", READ_ONLY, "count", 0, G_MAXUINT32, 0,
       "Accesses so far that the emulated chip's datasheet forbids"),
   { { 0 } },

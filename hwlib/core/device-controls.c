@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "core/loan.h"
+
 static const ImagerControl *
 find_writable (ImagerDevice *device, const char *name, int *index, GError **error)
 {
@@ -24,16 +26,15 @@ find_writable (ImagerDevice *device, const char *name, int *index, GError **erro
 }
 
 static void
-store (ImagerDevice *device, int index, double value, const char *text)
+store (ImagerDevice *device, int index, double value, const char *text, ImagerOrigin origin)
 {
-  g_mutex_lock (&device->values_lock);
   if (device->wanted->numbers[index] != value)
     device->reported->numbers[index] = NAN;
   device->wanted->numbers[index] = value;
   g_free (device->wanted->texts[index]);
   device->wanted->texts[index] = text && *text ? g_strdup (text) : NULL;
-  g_mutex_unlock (&device->values_lock);
-  imager_waiter_wake (&device->waiter);
+  device->origins[index] = origin;
+  imager_waiter_wake (device->waiter);
 }
 
 gboolean
@@ -48,12 +49,14 @@ imager_device_set (ImagerDevice *device, const char *name, double value, GError 
     return imager_refuse (error, "%s: takes a text. Use imager_device_set_text ().", name);
   if (!imager_control_check (control, value, error))
     return FALSE;
-  store (device, index, value, NULL);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+  store (device, index, value, NULL, IMAGER_ORIGIN_SET);
   return TRUE;
 }
 
-gboolean
-imager_device_set_text (ImagerDevice *device, const char *name, const char *text, GError **error)
+static gboolean
+set_text (ImagerDevice *device, const char *name, const char *text, ImagerOrigin origin,
+    gboolean overrule, GError **error)
 {
   int index;
   double value = 0;
@@ -65,8 +68,38 @@ imager_device_set_text (ImagerDevice *device, const char *name, const char *text
   gboolean is_text = control->type == IMAGER_CONTROL_TEXT;
   if (!is_text && !imager_control_parse (control, text ? text : "", &value, error))
     return FALSE;
-  store (device, index, value, is_text ? text : NULL);
+
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+  if (overrule || device->origins[index] != IMAGER_ORIGIN_SET)
+    store (device, index, value, is_text ? text : NULL, origin);
   return TRUE;
+}
+
+gboolean
+imager_device_set_text (ImagerDevice *device, const char *name, const char *text, GError **error)
+{
+  return set_text (device, name, text, IMAGER_ORIGIN_SET, TRUE, error);
+}
+
+gboolean
+imager_device_set_calibrated (
+    ImagerDevice *device, const char *name, const char *text, gboolean overrule, GError **error)
+{
+  /* What has just been measured counts as set: it outlasts a reopening, and an older file. */
+  return set_text (device, name, text, overrule ? IMAGER_ORIGIN_SET : IMAGER_ORIGIN_CALIBRATION,
+      overrule, error);
+}
+
+void
+imager_device_forget_calibration (ImagerDevice *device)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+
+  for (guint i = 0; i < device->wanted->length; i++) {
+    if (device->origins[i] == IMAGER_ORIGIN_CALIBRATION)
+      store (device, i, imager_chip_get_control (device->context.chip, i)->initial, NULL,
+          IMAGER_ORIGIN_INITIAL);
+  }
 }
 
 double
@@ -112,7 +145,7 @@ void
 imager_device_hold_changes (ImagerDevice *device, gboolean hold)
 {
   if (imager_device_swap_hold (device, hold) && !hold)
-    imager_waiter_wake (&device->waiter);
+    imager_waiter_wake (device->waiter);
 }
 
 gboolean

@@ -33,6 +33,6 @@ imager_device_write_register (ImagerDevice *device, guint address, guint value, 
   if (!imager_write (&device->context, address, value, &failure))
     g_propagate_error (error, failure);
   imager_device_report (device);
-  imager_waiter_wake (&device->waiter);
+  imager_waiter_wake (device->waiter);
   return !failure;
 }

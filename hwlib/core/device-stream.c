@@ -1,24 +1,18 @@
-/* Starting a stream, and waiting for its frames. */
+/* Starting a stream, waiting for its frames, and getting it back after a loss. */
 #include "core/device-private.h"
 
 #include "emulator/emulator.h"
 
-void
-imager_device_stop_locked (ImagerDevice *device)
-{
-  if (device->streaming && device->context.board)
-    device->context.board->capture->stop (device->context.board->capture);
-  device->streaming = FALSE;
-  g_clear_error (&device->deferred_error);
-  imager_waiter_wake (&device->waiter);
-}
+#define RECONNECT_INTERVAL_US 200000
 
 void
 imager_device_stop (ImagerDevice *device)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->io_lock);
 
-  imager_device_stop_locked (device);
+  imager_device_halt (device);
+  device->streaming = FALSE;
+  device->context.pending_triggers = 0;
 }
 
 /* Puts the controls of timing `from` and later in force, if the chip can do `format` with them. */
@@ -44,19 +38,35 @@ take_changes (ImagerDevice *device, ImagerControlTiming from, ImagerFormat *form
 }
 
 static gboolean
-program_and_start (ImagerDevice *device, GError **error)
+program (ImagerDevice *device, GError **error)
 {
   GError *failure = NULL;
 
-  imager_device_stop_locked (device);
-  if (!device->context.chip->driver->start (&device->context, &failure)) {
+  imager_device_halt (device);
+  if (!imager_device_update_board (device, device->context.settings, &failure) ||
+      !device->context.chip->driver->start (&device->context, &failure)) {
     g_propagate_error (error, failure);
     return FALSE;
   }
-  device->streaming = device->restarted = TRUE;
+  device->running = device->restarted = TRUE;
+  device->status = (ImagerStatus){ .silent = device->context.format.triggered };
+  device->progress_us = g_get_monotonic_time ();
   device->first_sequence = device->next_sequence;
+  if (device->lost_us && !device->context.format.triggered)
+    device->first_sequence +=
+        (guint64) ((device->progress_us - device->lost_us) * 1e-6 * device->context.format.rate_hz);
+  device->lost_us = 0;
   imager_device_report (device);
   return TRUE;
+}
+
+/* After a loan, a reset or a reconnection, with the controls that have been set meanwhile. */
+static gboolean
+resume (ImagerDevice *device, GError **error)
+{
+  ImagerFormat format = device->context.request;
+
+  return take_changes (device, IMAGER_CONTROL_LIVE, &format, error) && program (device, error);
 }
 
 gboolean
@@ -64,13 +74,21 @@ imager_device_start (ImagerDevice *device, ImagerFormat *format, GError **error)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->io_lock);
   ImagerFormat request = *format;
+  gboolean reconnecting = device->opened && !device->context.board;
 
-  if (!imager_device_check_open (device, error) ||
+  if (device->opened && device->attached) {
+    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_STATE,
+        "The %s is attached by its registers alone. Close it, and open it.",
+        device->context.chip->title);
+    return FALSE;
+  }
+  if ((!reconnecting && !imager_device_check_open (device, error)) ||
       !take_changes (device, IMAGER_CONTROL_AT_START, format, error))
     return FALSE;
   device->context.request = request;
   device->context.format = *format;
-  return program_and_start (device, error);
+  device->streaming = reconnecting || program (device, error);
+  return device->streaming;
 }
 
 /* Brings live controls to the chip. A failure waits in `deferred_error`, so no frame is lost. */
@@ -99,20 +117,58 @@ number_frame (ImagerDevice *device, ImagerFrame *frame)
   device->restarted = FALSE;
 }
 
-/* One try. Without a frame, `wait` says what to wait for. */
+/* Lets the driver look at the chip, and start a snapshot that is due with the latest controls. */
 static gboolean
-try_frame (ImagerDevice *device, ImagerFrame **frame, ImagerCaptureWait *wait, GError **error)
+attend (ImagerDevice *device, GError **error)
 {
   ImagerContext *context = &device->context;
-  ImagerCaptureBuffer *buffer = NULL;
 
+  if (device->status.silent && !device->deferred_error)
+    update (device);
+  if (!device->deferred_error) {
+    gboolean was_waiting = device->status.waiting;
+
+    device->status = (ImagerStatus){ 0 };
+    context->chip->driver->poll (context, &device->status, &device->deferred_error);
+    if (was_waiting || device->status.waiting)
+      device->progress_us = g_get_monotonic_time ();
+    if (context->format.triggered)
+      imager_device_report (device);
+  }
+  if (!device->deferred_error)
+    return TRUE;
+  g_propagate_error (error, g_steal_pointer (&device->deferred_error));
+  return FALSE;
+}
+
+gboolean
+imager_device_trigger (ImagerDevice *device, GError **error)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->io_lock);
+  g_autoptr (ImagerSettings) settings = imager_device_propose (device, IMAGER_CONTROL_AT_START);
+  ImagerContext *context = &device->context;
+  GError *failure = NULL;
+
+  if (!context->chip->driver->check_trigger)
+    return imager_refuse (error, "trigger: the %s takes no snapshots.", context->chip->title);
+  if (!imager_device_check_open (device, error) ||
+      !context->chip->driver->check_trigger (context, settings, error))
+    return FALSE;
+
+  context->pending_triggers++;
+  if (device->running && !imager_device_has_changes (device, IMAGER_CONTROL_AT_START) &&
+      !attend (device, &failure))
+    device->deferred_error = failure; /* the reader knows what to do about it */
+  imager_waiter_wake (device->waiter);
+  return TRUE;
+}
+
+static gboolean
+check_stream (ImagerDevice *device, GError **error)
+{
   if (!device->streaming) {
     g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_STATE,
-        "The %s is not streaming. Start it first.", context->chip->title);
-    return FALSE;
-  }
-  if (device->deferred_error) {
-    g_propagate_error (error, g_steal_pointer (&device->deferred_error));
+        "The %s is not streaming. Start it first.", device->context.chip->title);
     return FALSE;
   }
   if (imager_device_has_changes (device, IMAGER_CONTROL_AT_START)) {
@@ -120,30 +176,60 @@ try_frame (ImagerDevice *device, ImagerFrame **frame, ImagerCaptureWait *wait, G
         "A control that shapes the frames has changed. Start the stream again.");
     return FALSE;
   }
-  if (!imager_waiter_check (&device->waiter, error) ||
+  return imager_waiter_check (device->waiter, error);
+}
+
+static void
+shorten (ImagerCaptureWait *wait, gint64 delay_us)
+{
+  if (wait->delay_us < 0 || wait->delay_us > delay_us)
+    wait->delay_us = delay_us;
+}
+
+/* One try. Without a frame, `wait` says what to wait for. */
+static gboolean
+try_frame (ImagerDevice *device, ImagerFrame **frame, ImagerCaptureWait *wait, GError **error)
+{
+  ImagerContext *context = &device->context;
+  ImagerCaptureBuffer *buffer = NULL;
+
+  if (!check_stream (device, error) ||
+      (!context->board && !imager_device_connect (device, error)) ||
+      (!device->running && !resume (device, error)) || !attend (device, error) ||
       !context->board->capture->try_next (context->board->capture, &buffer, wait, error))
     return FALSE;
-  if (!buffer)
+  if (!buffer) {
+    if (device->status.poll_us)
+      shorten (wait, device->status.poll_us);
     return TRUE;
+  }
 
   /* The chip is between two frames now, which is the best time to write to it. */
-  *frame = context->chip->driver->decode (context, buffer);
-  update (device);
+  *frame = context->chip->driver->decode (context, buffer, &device->deferred_error);
+  if (!device->deferred_error)
+    update (device);
   if (*frame)
     number_frame (device, *frame);
-  wait->delay_us = 0;
+
+  /* Frames that nobody asked for are not worth a whole core, as an unpaced emulator would make it.
+   */
+  gboolean unpaced = !imager_settings_get_int (context->settings, "is-live");
+  wait->delay_us = unpaced && device->status.waiting && device->status.silent
+      ? (gint64) (G_USEC_PER_SEC / context->format.rate_hz)
+      : 0;
   return TRUE;
 }
 
 /* Fails if the frame is overdue; otherwise shortens `wait` to when it will be. */
 static gboolean
-check_timeout (ImagerDevice *device, gint64 since_us, ImagerCaptureWait *wait, GError **error)
+limit_wait (ImagerDevice *device, gint64 since_us, ImagerCaptureWait *wait, GError **error)
 {
   int timeout_ms = (int) imager_device_get (device, "timeout");
-  gint64 period_us = (gint64) (G_USEC_PER_SEC / device->context.format.rate_hz);
-  gint64 left_us = since_us + period_us + timeout_ms * (gint64) 1000 - g_get_monotonic_time ();
+  gint64 due_us = MAX (since_us, device->progress_us) + device->status.extra_ns / NS_PER_US +
+      (gint64) (G_USEC_PER_SEC / device->context.format.rate_hz);
+  gint64 left_us = due_us + timeout_ms * (gint64) 1000 - g_get_monotonic_time ();
 
-  if (timeout_ms == 0)
+  if (timeout_ms == 0 || device->status.waiting)
     return TRUE;
   if (left_us <= 0) {
     g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_TIMEOUT,
@@ -153,9 +239,46 @@ check_timeout (ImagerDevice *device, gint64 since_us, ImagerCaptureWait *wait, G
         device->context.format.height);
     return FALSE;
   }
-  if (wait->delay_us < 0 || wait->delay_us > left_us)
-    wait->delay_us = left_us;
+  shorten (wait, left_us);
   return TRUE;
+}
+
+static gboolean
+is_loss (const ImagerDevice *device, const GError *error)
+{
+  switch (error->domain == IMAGER_ERROR ? error->code : IMAGER_ERROR_FILE) {
+    case IMAGER_ERROR_IO:
+    case IMAGER_ERROR_NO_ACK:
+    case IMAGER_ERROR_TIMEOUT:
+      return TRUE;
+    case IMAGER_ERROR_NOT_FOUND:
+    case IMAGER_ERROR_PERMISSION:
+    case IMAGER_ERROR_BUSY:
+      return device->lost_us != 0; /* a node that is on its way back */
+    default:
+      return FALSE;
+  }
+}
+
+/* With `reconnect`, a loss is reported once, and later failures only make the reader wait. */
+static gboolean
+survive (ImagerDevice *device, GError *cause, ImagerCaptureWait *wait, GError **error)
+{
+  if (device->owner || !is_loss (device, cause) || imager_device_get (device, "reconnect") == 0) {
+    g_propagate_error (error, cause);
+    return FALSE;
+  }
+
+  gboolean known = device->lost_us != 0;
+  if (!known) {
+    device->lost_us = g_get_monotonic_time ();
+    g_set_error (
+        error, IMAGER_ERROR, IMAGER_ERROR_RECONNECTING, "%s Reconnecting.", cause->message);
+  }
+  g_error_free (cause);
+  imager_device_disconnect (device);
+  *wait = (ImagerCaptureWait){ -1, RECONNECT_INTERVAL_US };
+  return known;
 }
 
 ImagerFrame *
@@ -166,13 +289,15 @@ imager_device_read_frame (ImagerDevice *device, GError **error)
   for (;;) {
     ImagerCaptureWait wait = { -1, -1 };
     ImagerFrame *frame = NULL;
+    GError *cause = NULL;
 
     g_mutex_lock (&device->io_lock);
-    gboolean alive = try_frame (device, &frame, &wait, error) &&
-        (frame || check_timeout (device, since_us, &wait, error));
+    if (try_frame (device, &frame, &wait, &cause) && !frame)
+      limit_wait (device, since_us, &wait, &cause);
+    gboolean alive = !cause || survive (device, cause, &wait, error);
     g_mutex_unlock (&device->io_lock);
 
-    if (frame || !alive || !imager_waiter_wait (&device->waiter, wait.fd, wait.delay_us, error))
+    if (frame || !alive || !imager_waiter_wait (device->waiter, wait.fd, wait.delay_us, error))
       return frame;
   }
 }

@@ -1,6 +1,7 @@
-/* A device's life, and its connection to a board. */
+/* A device's life. */
 #include "core/device-private.h"
 
+#include <imager/calibration.h>
 #include <math.h>
 
 #include "emulator/emulator.h"
@@ -21,12 +22,14 @@ imager_device_new (const ImagerChip *chip)
 
   g_mutex_init (&device->io_lock);
   g_mutex_init (&device->values_lock);
-  imager_waiter_init (&device->waiter);
+  device->waiter = &device->own_waiter;
+  imager_waiter_init (device->waiter);
   device->context.chip = chip;
   device->context.settings = imager_settings_new (chip);
   device->context.achieved = imager_settings_new (chip);
   device->wanted = imager_settings_new (chip);
   device->reported = imager_settings_new (chip);
+  device->origins = g_new0 (ImagerOrigin, device->wanted->length);
   forget_numbers (device->context.achieved);
   forget_numbers (device->reported);
   return device;
@@ -42,7 +45,8 @@ imager_device_free (ImagerDevice *device)
   imager_settings_free (device->context.achieved);
   imager_settings_free (device->wanted);
   imager_settings_free (device->reported);
-  imager_waiter_clear (&device->waiter);
+  g_free (device->origins);
+  imager_waiter_clear (&device->own_waiter);
   g_mutex_clear (&device->values_lock);
   g_mutex_clear (&device->io_lock);
   g_free (device);
@@ -54,104 +58,69 @@ imager_device_get_chip (ImagerDevice *device)
   return device->context.chip;
 }
 
-static double
-get_or_zero (const ImagerSettings *settings, const char *name)
+static gboolean
+load_calibration (ImagerDevice *device, GError **error)
 {
-  return imager_settings_has (settings, name) ? imager_settings_get (settings, name) : 0;
-}
+  g_autofree char *path = imager_device_get_text (device, "calibration");
 
-static ImagerEmulatorSettings
-get_emulator_settings (const ImagerSettings *settings)
-{
-  return (ImagerEmulatorSettings){
-    .mclk_hz = imager_settings_get (settings, "mclk"),
-    .address = (guint) get_or_zero (settings, "address"),
-    .seed = (guint32) imager_settings_get (settings, "emulator-seed"),
-    .defects = (guint) get_or_zero (settings, "emulator-defects"),
-    .live = imager_settings_get_int (settings, "is-live"),
-    .scene = imager_settings_get_text (settings, "emulator-scene"),
-    .light = imager_settings_get (settings, "emulator-light"),
-    .noise = imager_settings_get_int (settings, "emulator-noise"),
-    .temperature_c = imager_settings_get (settings, "emulator-temperature"),
-  };
-}
+  imager_device_forget_calibration (device);
+  if (!path)
+    return TRUE;
 
-gboolean
-imager_device_update_board (ImagerDevice *device, const ImagerSettings *settings, GError **error)
-{
-  ImagerEmulatorSettings emulator = get_emulator_settings (settings);
-
-  return !device->emulated || imager_emulator_update (device->context.board, &emulator, error);
-}
-
-static ImagerBoard *
-open_board (ImagerDevice *device, GError **error)
-{
-  const ImagerSettings *settings = device->context.settings;
-  const char *bus = imager_settings_get_text (settings, "bus");
-  const char *pixels = imager_settings_get_text (settings, "device");
-
-  if (!bus != !pixels) {
-    imager_refuse (error,
-        "%s: is set, but %s is not. A real chip needs both; the emulator needs neither.",
-        bus ? "bus" : "device", bus ? "device" : "bus");
-    return NULL;
-  }
-  g_atomic_int_set (&device->emulated, !bus);
-  if (bus) {
-    imager_refuse (error, "bus: this build drives only the emulator. Unset bus and device.");
-    return NULL;
-  }
-
-  ImagerEmulatorSettings emulator = get_emulator_settings (settings);
-  return imager_emulator_new (device->context.chip->name, &emulator, error);
-}
-
-static void
-disconnect (ImagerDevice *device)
-{
-  ImagerContext *context = &device->context;
-
-  if (!context->board)
-    return;
-  imager_device_stop_locked (device);
-  context->chip->driver->power_down (context);
-  g_clear_pointer (&context->board, imager_board_free);
-  g_clear_pointer (&context->state, g_free);
+  g_autoptr (ImagerCalibration) calibration =
+      imager_calibration_load (device->context.chip, path, error);
+  return calibration != NULL;
 }
 
 static gboolean
-connect_and_power_up (ImagerDevice *device, GError **error)
+open_device (ImagerDevice *device, gboolean attach, GError **error)
 {
-  ImagerContext *context = &device->context;
-  GError *failure = NULL;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->io_lock);
 
-  context->board = open_board (device, error);
-  if (!context->board)
+  if (device->opened) {
+    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_STATE, "The %s is open already. Close it first.",
+        device->context.chip->title);
     return FALSE;
-  context->state = g_malloc0 (context->chip->driver->state_size);
-  imager_shadow_reset (&context->shadow, context->chip->registers);
-  if (context->chip->driver->power_up (context, &failure))
-    return TRUE;
-  g_propagate_error (error, failure);
-  disconnect (device);
-  return FALSE;
+  }
+  if (!load_calibration (device, error))
+    return FALSE;
+  imager_device_adopt (device, imager_device_propose (device, IMAGER_CONTROL_AT_OPEN));
+  device->attached = attach;
+  device->next_sequence = 0;
+  device->lost_us = 0;
+  device->context.pending_triggers = 0;
+  if (!imager_device_connect (device, error))
+    return FALSE;
+  g_atomic_int_set (&device->opened, TRUE);
+  imager_device_report (device);
+  return TRUE;
 }
 
 gboolean
 imager_device_open (ImagerDevice *device, GError **error)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->io_lock);
+  return open_device (device, FALSE, error);
+}
 
-  if (device->opened)
-    return TRUE;
-  imager_device_adopt (device, imager_device_propose (device, IMAGER_CONTROL_AT_OPEN));
-  device->next_sequence = 0;
-  if (!connect_and_power_up (device, error))
+gboolean
+imager_device_attach (ImagerDevice *device, GError **error)
+{
+  return open_device (device, TRUE, error);
+}
+
+gboolean
+imager_device_reset (ImagerDevice *device, GError **error)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->io_lock);
+  GError *failure = NULL;
+
+  if (!imager_device_check_open (device, error))
     return FALSE;
-  g_atomic_int_set (&device->opened, TRUE);
-  imager_device_report (device);
-  return TRUE;
+  imager_device_halt (device);
+  imager_shadow_reset (&device->context.shadow, device->context.chip->registers);
+  if (!device->context.chip->driver->power_up (&device->context, &failure))
+    g_propagate_error (error, failure);
+  return !failure;
 }
 
 void
@@ -159,7 +128,8 @@ imager_device_close (ImagerDevice *device)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->io_lock);
 
-  disconnect (device);
+  imager_device_disconnect (device);
+  device->streaming = FALSE;
   g_atomic_int_set (&device->opened, FALSE);
   forget_numbers (device->context.achieved);
   imager_device_publish (device);
@@ -174,7 +144,7 @@ imager_device_is_emulated (ImagerDevice *device)
 void
 imager_device_interrupt (ImagerDevice *device, gboolean interrupt)
 {
-  imager_waiter_interrupt (&device->waiter, interrupt);
+  imager_waiter_interrupt (device->waiter, interrupt);
 }
 
 void
@@ -191,7 +161,7 @@ imager_device_check_open (ImagerDevice *device, GError **error)
 {
   if (device->context.board)
     return TRUE;
-  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_STATE, "The %s is not connected. Open it first.",
-      device->context.chip->title);
+  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_STATE, "The %s is not connected. %s",
+      device->context.chip->title, device->opened ? "Wait until it is back." : "Open it first.");
   return FALSE;
 }

@@ -17,8 +17,17 @@ typedef struct {
   ImagerSettings *settings; /* the controls in force */
   ImagerSettings *achieved; /* the driver sets what a control really came to; else NAN */
   ImagerFormat request, format; /* of the running stream, before and after `resolve` */
+  guint pending_triggers; /* the driver counts them down as it starts snapshots */
   void *state; /* the driver's own: `state_size` bytes, zeroed when the device opens */
 } ImagerContext;
+
+/* What the chip is doing while no buffer comes. */
+typedef struct {
+  gboolean waiting; /* for a trigger, or for its user: the timeout does not run */
+  gboolean silent; /* no frame is on its way, so controls need not wait for the end of one */
+  gint64 extra_ns; /* how much longer than a period the next frame may take */
+  gint64 poll_us; /* look again this soon; 0 for no need */
+} ImagerStatus;
 
 typedef struct {
   gsize state_size;
@@ -39,15 +48,27 @@ typedef struct {
   gboolean (*start) (ImagerContext *context, GError **error);
   /* Takes over a buffer. Returns the frame that it completes, if any, with `sequence` counted from
    * the start and `time_ns` on the board's clock. */
-  ImagerFrame *(*decode) (ImagerContext *context, ImagerCaptureBuffer *buffer);
-  /* Brings the live controls to the chip. Called after each buffer, and while the chip is idle. */
+  ImagerFrame *(*decode) (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **error);
+  /* Brings the live controls to the chip. Called after each buffer, and while it is silent. */
   gboolean (*update) (ImagerContext *context, GError **error);
+  /* Before each look at the capture. `status` comes zeroed. */
+  gboolean (*poll) (ImagerContext *context, ImagerStatus *status, GError **error);
+  /* Whether a trigger can be given under these settings. NULL if the chip takes none. */
+  gboolean (*check_trigger) (
+      ImagerContext *context, const ImagerSettings *settings, GError **error);
 } ImagerDriver;
+
+typedef struct {
+  const char *name;
+  ImagerField field;
+} ImagerNamedField;
 
 struct ImagerChip {
   const char *name, *title, *description;
   const ImagerControlEntry *controls[6]; /* tables, after the common one; the rest NULL */
   const ImagerRegister *registers; /* ends with { 0 } */
+  const ImagerNamedField *fields[2]; /* tables, likewise */
+  const char *const *pin_names; /* ends with NULL */
   const char *presets; /* the text of a GstPreset file, or NULL */
   const ImagerDriver *driver;
   const void *variant; /* for a driver that serves a family */

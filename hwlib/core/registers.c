@@ -61,6 +61,12 @@ imager_field_registers (ImagerField field)
   return (high.width ? REGISTER (high.address) : 0) | (low.width ? REGISTER (low.address) : 0);
 }
 
+guint
+imager_field_top_register (ImagerField field)
+{
+  return decode_part (field >> 16 ? field >> 16 : field).address;
+}
+
 void
 imager_shadow_reset (ImagerShadow *shadow, const ImagerRegister *map)
 {

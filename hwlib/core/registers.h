@@ -24,6 +24,7 @@ guint imager_field_get (ImagerField field, const guint8 *image);
 void imager_field_put (ImagerField field, guint8 *image, guint value);
 guint imager_field_max (ImagerField field);
 ImagerRegisterSet imager_field_registers (ImagerField field);
+guint imager_field_top_register (ImagerField field);
 
 /* The shadow. Fields are staged in it, and a flush writes the registers that changed. */
 typedef struct {

@@ -17,8 +17,9 @@ test_every_rate (void)
   for (guint i = 0; i < G_N_ELEMENTS (clocks_hz); i++) {
     for (int hundredths = 100; hundredths <= 3000; hundredths++) {
       CameraTiming t;
+      CameraTimingRange range = camera_timing_range (clocks_hz[i], 31, 504);
 
-      g_assert_true (camera_timing_solve (clocks_hz[i], 31, 504, hundredths / 100.0, &t));
+      g_assert_true (camera_timing_solve (&range, hundredths / 100.0, &t));
       g_assert_cmpfloat_with_epsilon (
           formula_hz (clocks_hz[i], t.divider, 504, t.row_delay, t.frame_delay) * 100 / hundredths,
           1, 1e-3);

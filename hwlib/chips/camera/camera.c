@@ -19,7 +19,11 @@ camera_resolve (const ImagerSettings *settings, ImagerFormat *format, GError **e
 static gboolean
 camera_read (ImagerContext *context, guint8 address, guint8 *value, GError **error)
 {
-  return context->board->bus->read (context->board->bus, address, value, error);
+  if (!context->board->bus->read (context->board->bus, address, value, error))
+    return FALSE;
+  if (address == SNAPMODE1 && camera_variant (context->chip)->has_snapmode1)
+    ((Camera *) context->state)->snapshot.flags |= *value & CLEARED_BY_READING;
+  return TRUE;
 }
 
 static gboolean
@@ -45,44 +49,29 @@ stage_plan (ImagerContext *context)
   imager_shadow_stage (shadow, RDELAY, plan->timing.row_delay);
   imager_shadow_stage (shadow, FDELAY, plan->timing.frame_delay);
   imager_shadow_stage (shadow, SW_START_ROW, plan->scan.first / 2);
-  imager_shadow_stage (shadow, SW_END_ROW, (plan->scan.first + plan->scan.count) / 2 - 1);
-  imager_shadow_stage (shadow, SW_LSB, plan->scan.first % 2);
+  if (plan->scan.count % 2 == 0) {
+    imager_shadow_stage (shadow, SW_END_ROW, (plan->scan.first + plan->scan.count) / 2 - 1);
+    imager_shadow_stage (shadow, SW_LSB, plan->scan.first % 2);
+  } else {
+    /* Mode b: the KAC-9617 stages the low bits. */
+    imager_shadow_stage (shadow, SW_END_ROW, (plan->scan.first + plan->scan.count - 1) / 2);
+  }
   imager_shadow_stage (shadow, DW_START_ROW, plan->rows.first);
   imager_shadow_stage (shadow, DW_END_ROW, plan->rows.first + plan->rows.count - 1);
   imager_shadow_stage (shadow, DW_START_COL, plan->columns.first);
   imager_shadow_stage (shadow, DW_END_COL, plan->columns.first + plan->columns.count - 1);
   imager_shadow_stage (shadow, PIX_DATA_SEL, (ADC_BITS - context->format.bits) / 2);
-  imager_shadow_stage (shadow, COLOR_MODE, !camera_variant (context->chip)->bayer);
-}
-
-/* The register value nearest to an exposure. It can also be 0, the whole frame. */
-static guint
-get_itime (const CameraPlan *plan, double exposure_us)
-{
-  double rows = round (exposure_us * NS_PER_US / plan->timing.row_ns);
-  guint itime = (guint) CLAMP (rows, 1, plan->max_itime);
-  double miss_us = fabs (camera_exposure_us (plan, itime) - exposure_us);
-
-  if (exposure_us == 0 || fabs (camera_exposure_us (plan, 0) - exposure_us) < miss_us - 1e-3)
-    return 0;
-  return itime;
+  imager_shadow_stage (shadow, COLOR_MODE, !plan->pairs);
+  imager_shadow_stage (shadow, H_SUB_SAM_EN, plan->halve_columns);
+  imager_shadow_stage (shadow, V_SUB_SAM_EN, plan->halve_rows);
 }
 
 static void
-stage_live_controls (ImagerContext *context)
+stage_controls (ImagerContext *context)
 {
-  const CameraVariant *variant = camera_variant (context->chip);
-  const Camera *camera = context->state;
-  guint itime = get_itime (&camera->plan, imager_settings_get (context->settings, "exposure"));
-  guint gain_code =
-      lround ((imager_settings_get (context->settings, "gain") - 1) / variant->gain_step);
-
   imager_settings_stage (context->settings, &context->shadow);
-  imager_shadow_stage (&context->shadow, ITIME, itime);
-  imager_shadow_stage (&context->shadow, VID_GAIN, gain_code);
-  imager_settings_set (context->achieved, "exposure", camera_exposure_us (&camera->plan, itime));
-  imager_settings_set (context->achieved, "gain", 1 + variant->gain_step * gain_code);
-  variant->stage (context);
+  camera_stage_exposure (context);
+  camera_variant (context->chip)->stage (context);
 }
 
 static gboolean
@@ -111,83 +100,147 @@ latch_and_wait (ImagerContext *context, gint64 old_frame_ns, GError **error)
   return !*error;
 }
 
+static ImagerPortFlags
+get_port_flags (const guint8 *image)
+{
+  /* In the order of the flags. */
+  static const ImagerField fields[] = { PIX_CLK_MODE, PIX_CLK_POL, HSYNC_MODE, HSYN_POL, VSYNC_MODE,
+    VSYN_POL, ODD_EVEN_EN, SLAVE_MODE };
+  guint flags = 0;
+
+  for (guint i = 0; i < G_N_ELEMENTS (fields); i++)
+    flags |= imager_field_get (fields[i], image) << i;
+  return flags;
+}
+
 static gboolean
 start_capture (ImagerContext *context, GError **error)
 {
-  const Camera *camera = context->state;
+  const CameraPlan *plan = &((Camera *) context->state)->plan;
   const ImagerFormat *format = &context->format;
   ImagerCaptureFormat capture = {
-    .width = format->width,
-    .height = format->height,
+    .width = format->width + 2 * plan->crop + imager_field_get (HSYNC_ADJUST, context->shadow.sent),
+    .height = (format->height + 2 * plan->crop) / plan->n_fields,
     .bits = format->bits,
     .color = format->color,
-    .period_ns = llround (camera->plan.timing.field_ns),
+    .period_ns = llround (plan->timing.field_ns),
+    .row_ns = llround (plan->timing.row_ns),
+    .interlaced = plan->n_fields == 2,
+    .port = get_port_flags (context->shadow.sent),
   };
 
   return !*error && context->board->capture->start (context->board->capture, &capture, error);
 }
 
 static gboolean
+is_port_off (ImagerContext *context)
+{
+  return imager_settings_get_int (context->settings, "tri-state") ||
+      imager_settings_get_int (context->settings, "power-down");
+}
+
+static gboolean
+follow_power_controls (ImagerContext *context, GError **error)
+{
+  imager_set_pin (context, "oe", imager_field_get (TRI_STATE, context->shadow.staged), error);
+  return camera_set_asleep (
+      context, imager_settings_get_int (context->settings, "power-down"), error);
+}
+
+static gboolean
 camera_start (ImagerContext *context, GError **error)
 {
-  const CameraVariant *variant = camera_variant (context->chip);
   Camera *camera = context->state;
   ImagerFormat format = context->request;
   gint64 old_frame_ns = (gint64) camera->plan.timing.field_ns;
 
   if (old_frame_ns == 0)
     old_frame_ns = imager_has_pin (context, "reset") ? RESET_FRAME_NS : SLOWEST_FRAME_NS;
-  if (!camera_plan (context->settings, &format, &camera->plan, error))
+  camera_forget_stream (camera);
+  if (!camera_set_asleep (context, FALSE, error) || !camera_snapshot_disarm (context, error) ||
+      !camera_plan (context->settings, &format, &camera->plan, error))
     return FALSE;
 
-  camera_timeline_clear (&camera->timeline);
   imager_shadow_reset (&context->shadow, context->chip->registers);
   stage_plan (context);
-  stage_live_controls (context);
+  stage_controls (context);
   imager_flush (context, ~REGISTER (UPDATE), error);
-  if (variant->latched)
+  camera_snapshot_arm (context, error);
+  if (camera_variant (context->chip)->latched)
     latch_and_wait (context, old_frame_ns, error);
+  else /* rows that were reset under the old settings have to pass */
+    imager_sleep (context, llround (camera->plan.timing.field_ns * camera->plan.n_fields), error);
 
   camera_timeline_reset (&camera->timeline, context->shadow.sent);
-  camera->latch_leads = FALSE;
-  camera->last_end_ns = imager_now_ns (context);
-  return start_capture (context, error);
+  start_capture (context, error);
+  camera->last_end_ns = camera->snapshot.polled_ns = imager_now_ns (context);
+  return follow_power_controls (context, error);
 }
 
-/* A buffer may come when its display window ends, while the chip still scans the rows below.
- * UPDATE set then would latch a frame early, or not, so those rows are waited out. */
-static gboolean
-wait_for_scan_end (ImagerContext *context, GError **error)
-{
-  const Camera *camera = context->state;
-  const CameraPlan *plan = &camera->plan;
-  int rows_below = plan->scan.first + plan->scan.count - (plan->rows.first + plan->rows.count);
-  gint64 scan_end_ns = camera->last_end_ns + llround (rows_below * plan->timing.row_ns);
-
-  return imager_sleep (context, scan_end_ns - imager_now_ns (context), error);
-}
-
-/* Latched registers act a frame later than the others. So that one change reaches one frame, they
+/* Latched registers act a field later than the others. So that one change reaches one frame, they
  * go first, and the others follow in the blanking of the frame that the latch reaches. */
 static gboolean
-camera_update (ImagerContext *context, GError **error)
+write_between_frames (ImagerContext *context, GError **error)
 {
-  const CameraVariant *variant = camera_variant (context->chip);
+  ImagerRegisterSet latched = camera_variant (context->chip)->latched;
   Camera *camera = context->state;
 
   if (camera->latch_request_ns > camera->last_end_ns)
     return TRUE; /* writing now could let the latch catch half of a value */
   if (camera->latch_leads)
     imager_flush (context, ALL_REGISTERS, error);
+  camera->latch_leads = FALSE;
 
-  stage_live_controls (context);
-  camera->latch_leads = (context->shadow.dirty & variant->latched) != 0;
-  if (!camera->latch_leads)
-    return imager_flush (context, ALL_REGISTERS, error);
+  stage_controls (context);
+  if (!(context->shadow.dirty & latched))
+    return camera->mid_frame || imager_flush (context, ALL_REGISTERS, error);
+  if (camera->plan.n_fields == 2 && !camera->mid_frame)
+    return !*error;
 
-  imager_flush (context, variant->latched, error);
-  wait_for_scan_end (context, error);
+  camera->latch_leads = TRUE;
+  imager_flush (context, latched, error);
+  camera_wait_for_scan_end (context, error);
   return request_latch (context, error);
+}
+
+static gboolean
+write_at_once (ImagerContext *context, GError **error)
+{
+  stage_controls (context);
+
+  gboolean latch = (context->shadow.dirty & camera_variant (context->chip)->latched) != 0;
+  return imager_flush (context, ALL_REGISTERS, error) && (!latch || request_latch (context, error));
+}
+
+static gboolean
+camera_update (ImagerContext *context, GError **error)
+{
+  Camera *camera = context->state;
+  gboolean silent = camera->plan.trigger || camera->asleep || is_port_off (context) ||
+      imager_field_get (TRI_STATE, context->shadow.staged);
+
+  if (camera->asleep && imager_settings_get_int (context->settings, "power-down"))
+    return TRUE;
+  if (!silent)
+    return write_between_frames (context, error);
+  return camera_set_asleep (context, FALSE, error) && write_at_once (context, error) &&
+      follow_power_controls (context, error);
+}
+
+static gboolean
+camera_poll (ImagerContext *context, ImagerStatus *status, GError **error)
+{
+  Camera *camera = context->state;
+
+  if (is_port_off (context)) {
+    status->waiting = status->silent = TRUE;
+    camera->snapshot.in_flight = FALSE;
+    return TRUE;
+  }
+  if (camera->plan.trigger)
+    return camera_snapshot_poll (context, status, error);
+  status->waiting = imager_field_get (SLAVE_MODE, context->shadow.staged);
+  return TRUE;
 }
 
 const ImagerDriver camera_driver = {
@@ -201,4 +254,6 @@ const ImagerDriver camera_driver = {
   .start = camera_start,
   .decode = camera_decode,
   .update = camera_update,
+  .poll = camera_poll,
+  .check_trigger = camera_snapshot_check,
 };

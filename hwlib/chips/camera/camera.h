@@ -10,12 +10,31 @@
 #define ADC_BITS 12
 #define ROW_OPERATION_HCLKS 780
 
-extern const ImagerChip imager_kac9617;
+extern const ImagerChip imager_lm9617, imager_lm9627, imager_kac9617;
 
 extern const ImagerDriver camera_driver;
 extern const ImagerControlEntry camera_controls[];
+extern const ImagerNamedField camera_fields[];
+
+/* In the order of the `trigger-mode` control. */
+typedef enum {
+  TRIGGER_OFF,
+  TRIGGER_SOFTWARE,
+  TRIGGER_PULSE,
+  TRIGGER_LEVEL,
+} CameraTrigger;
+
+typedef struct CameraVariant CameraVariant;
 
 /* timing.c: the datasheets' frame rate formula, both ways. */
+
+typedef struct {
+  double mclk_hz;
+  double rows; /* the scan window's, times the mode factor */
+  guint min_divider, max_divider;
+  guint min_row_delay, max_row_delay;
+  guint min_frame_delay, max_frame_delay;
+} CameraTimingRange;
 
 typedef struct {
   guint divider, row_delay, frame_delay;
@@ -23,13 +42,14 @@ typedef struct {
   double field_ns; /* a progressive frame is one field */
 } CameraTiming;
 
-/* `rows` is the scan window's, times the mode factor. */
-double camera_timing_max_rate_hz (double mclk_hz, double rows);
-/* FALSE if no setting comes within 0.1 % of the field rate. */
-gboolean camera_timing_solve (
-    double mclk_hz, guint max_divider, double rows, double rate_hz, CameraTiming *timing);
+/* All that the registers and the limits of Hclk allow. */
+CameraTimingRange camera_timing_range (double mclk_hz, guint max_divider, double rows);
+double camera_timing_min_rate_hz (const CameraTimingRange *range);
+double camera_timing_max_rate_hz (const CameraTimingRange *range);
+/* Gives the nearest timing. FALSE if that is more than 0.1 % off the field rate. */
+gboolean camera_timing_solve (const CameraTimingRange *range, double rate_hz, CameraTiming *timing);
 
-/* plan.c: from controls and a format to windows and timing. */
+/* window.c and plan.c: from controls and a format to windows and timing. */
 
 typedef struct {
   int first, count;
@@ -37,13 +57,24 @@ typedef struct {
 
 typedef struct {
   CameraSpan columns, rows; /* the display window, in the array */
+  gboolean halve_columns, halve_rows;
+  gboolean pairs; /* sub-sampling and interlace take pixels two by two */
+  int n_fields;
+  int crop; /* pixels that the driver cuts from each side of the display window */
+
   CameraSpan scan;
+  double mode_factor;
   CameraTiming timing;
   guint max_itime;
+
+  CameraTrigger trigger;
+  gboolean shutter;
 } CameraPlan;
 
 void camera_get_limits (
     const ImagerChip *chip, const ImagerSettings *settings, ImagerLimits *limits);
+gboolean camera_plan_window (
+    const ImagerSettings *settings, ImagerFormat *format, CameraPlan *plan, GError **error);
 gboolean camera_plan (
     const ImagerSettings *settings, ImagerFormat *format, CameraPlan *plan, GError **error);
 
@@ -55,13 +86,10 @@ typedef struct {
 } CameraTimeline;
 
 typedef struct {
-  gint64 start_ns; /* of the blanking that leads the frame */
-  gint64 readout_ns;
-  gint64 end_ns;
-  gint64 row_ns;
+  gint64 latch_safe_ns, latch_ns; /* UPDATE set by the first was seen; after the second, not */
+  gint64 exposure_ns; /* when the first row may have begun to integrate */
+  gint64 readout_ns, end_ns;
 } CameraFrameTimes;
-
-typedef struct CameraVariant CameraVariant;
 
 void camera_timeline_reset (CameraTimeline *timeline, const guint8 *image);
 void camera_timeline_clear (CameraTimeline *timeline);
@@ -73,26 +101,54 @@ gboolean camera_timeline_advance (CameraTimeline *timeline, const CameraFrameTim
 /* The driver. */
 
 typedef struct {
+  gboolean in_flight; /* we gave a trigger, and its frame has not come */
+  gint64 trigger_ns;
+  gboolean holding; /* the snapshot pin is held active */
+
+  /* From SNAPMODE1, on the chips that have it. */
+  guint8 flags; /* the ones that clear when read, as any read returned them */
+  gboolean active; /* a sequence is under way */
+  gint64 polled_ns;
+  gint64 done_after_ns, done_by_ns; /* a readout ended between these */
+  gboolean claimed; /* and its frame has been found */
+} CameraSnapshot;
+
+typedef struct {
   CameraPlan plan;
   CameraTimeline timeline;
+  CameraSnapshot snapshot;
+  gboolean asleep;
+
   gint64 last_end_ns; /* of the latest buffer */
+  guint64 next_sequence;
+  gboolean mid_frame; /* the latest buffer was a first field */
+  ImagerFrame *weaving; /* a frame that has its first field */
+  guint64 n_snapshots;
+
   gint64 latch_request_ns; /* when UPDATE was last set */
   gboolean latch_leads; /* the other registers of that change are still to be written */
+
+  double auto_light; /* exposure x gain as auto-exposure wants it, or 0 */
 } Camera;
 
 struct CameraVariant {
   gboolean bayer;
   ImagerField hclk_gen;
   double gain_step; /* the video gain is 1 + gain_step x code */
+  ImagerField gain_off; /* while set, the video gain is 1 */
   int min_end_column;
+  gboolean mode_b; /* a scan window can have an odd number of rows; for interlace it has to */
   ImagerRegisterSet latched; /* the registers that wait for UPDATE, if the chip has it */
+  ImagerField snap_enable;
+  gboolean has_snapmode1; /* software triggers and irq; video runs between snapshots */
 
   gboolean (*check) (const ImagerSettings *settings, GError **error);
-  /* After each reset. */
+  double (*max_itime) (const CameraPlan *plan);
+  /* After each reset. May be NULL. */
   gboolean (*initialise) (ImagerContext *context, GError **error);
-  /* Stages the chip's own fields. */
+  /* Stages the chip's own fields, after the shared ones. */
   void (*stage) (ImagerContext *context);
-  /* Adds what the chip's own registers say of a frame. */
+  /* Adds what the chip's own registers say of a frame. May be NULL. */
   void (*describe) (ImagerContext *context, const guint8 *image, ImagerFrame *frame);
 };
 
@@ -106,10 +162,33 @@ camera_variant (const ImagerChip *chip)
 
 gboolean camera_power_up (ImagerContext *context, GError **error);
 void camera_power_down (ImagerContext *context);
+gboolean camera_set_asleep (ImagerContext *context, gboolean asleep, GError **error);
 
 /* decode.c */
 
-ImagerFrame *camera_decode (ImagerContext *context, ImagerCaptureBuffer *buffer);
+ImagerFrame *camera_decode (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **error);
+/* Drops what is kept from buffer to buffer. */
+void camera_forget_stream (Camera *camera);
+/* A buffer may come when its display window ends, while the chip still scans the rows below. */
+gboolean camera_wait_for_scan_end (ImagerContext *context, GError **error);
+
+/* exposure.c */
+
 double camera_exposure_us (const CameraPlan *plan, guint itime);
-/* Output codes for each ADC code. */
-double camera_output_scale (const ImagerFormat *format, const guint8 *image);
+double camera_video_gain (const CameraVariant *variant, const guint8 *image);
+void camera_stage_exposure (ImagerContext *context);
+/* Auto-exposure's look at a frame, which was taken with `video_gain`. */
+void camera_meter (ImagerContext *context, const ImagerFrame *frame, double video_gain);
+
+/* snapshot.c */
+
+/* Before the registers are written, and after. */
+gboolean camera_snapshot_disarm (ImagerContext *context, GError **error);
+gboolean camera_snapshot_arm (ImagerContext *context, GError **error);
+gboolean camera_snapshot_check (
+    ImagerContext *context, const ImagerSettings *settings, GError **error);
+gboolean camera_snapshot_poll (ImagerContext *context, ImagerStatus *status, GError **error);
+/* Whether the latest buffer, which came `gap_ns` later than video would have, is a snapshot. */
+gboolean camera_snapshot_accept (ImagerContext *context, gint64 gap_ns, GError **error);
+/* The longest that a sequence takes. */
+gint64 camera_snapshot_duration_ns (ImagerContext *context);

@@ -1,7 +1,15 @@
-/* The controls that the three cameras share. */
+/* The controls, and the names of the fields, that the three cameras share. */
 #include "chips/camera/camera.h"
 
 /* clang-format off */
+static const char *const flickers[] = { "off", "50hz", "60hz", NULL };
+static const char *const subsamplings[] = { "none", "2:1", "4:2", NULL };
+static const char *const field_rows[] = { "auto", "single", "pairs", NULL };
+static const char *const clock_modes[] = { "free-running", "data-ready", NULL };
+static const char *const sync_modes[] = { "level", "pulse", NULL };
+static const char *const trigger_modes[] = { "off", "software", "pulse", "level", NULL };
+static const char *const edges[] = { "falling", "rising", NULL };
+
 const ImagerControlEntry camera_controls[] = {
   CONTROL_INTEGER ("address", AT_OPEN, "7-bit I2C address", 0x08, 0x77, 0x55,
       "0x55 with the sadr pin low, 0x33 with it high"),
@@ -9,10 +17,26 @@ const ImagerControlEntry camera_controls[] = {
       "The master clock that the board gives the chip"),
   CONTROL_INTEGER ("emulator-defects", AT_OPEN, "pixels", 0, 100000, 40,
       "Hot and dead pixels in the emulated array"),
+  CONTROL_REAL ("emulator-flicker", LIVE, "Hz", 0, 1000, 0,
+      "The mains frequency of the emulated light, which flickers at twice this; 0 for steady"),
 
   CONTROL_REAL ("exposure", LIVE, "microseconds", 0, 1e6, 0,
       "Integration time, in steps of one row and at most the frame's; 0 is the whole frame. "
       "Reading gives what the chip achieved"),
+  CONTROL_SWITCH ("auto-exposure", LIVE, FALSE,
+      "Choose exposure and gain from the frames. Off again, the values that were set return"),
+  CONTROL_REAL ("auto-exposure-target", LIVE, "share of full scale", 0.01, 0.8, 0.25,
+      "The mean level that auto-exposure aims at"),
+  CONTROL_CHOICE ("anti-flicker", LIVE, flickers, 0,
+      "The mains frequency: auto-exposure then uses whole periods of the light, where it can"),
+  CONTROL_INTEGER ("metering-x", LIVE, "frame pixels", 0, ARRAY_COLUMNS - 1, 0,
+      "The left edge of the region that auto-exposure meters"),
+  CONTROL_INTEGER ("metering-y", LIVE, "frame pixels", 0, ARRAY_ROWS - 1, 0,
+      "The top edge of the region that auto-exposure meters"),
+  CONTROL_INTEGER ("metering-width", LIVE, "frame pixels", 0, ARRAY_COLUMNS, 0,
+      "The width of that region; 0 reaches the frame's edge"),
+  CONTROL_INTEGER ("metering-height", LIVE, "frame pixels", 0, ARRAY_ROWS, 0,
+      "The height of that region; 0 reaches the frame's edge"),
 
   CONTROL_INTEGER ("offset-x", AT_START, "pixels", 0, ARRAY_COLUMNS - 1, 0,
       "The window's left edge, from that of the active array, or of the black border with "
@@ -22,6 +46,69 @@ const ImagerControlEntry camera_controls[] = {
       "optical-black"),
   CONTROL_SWITCH ("optical-black", AT_START, FALSE,
       "Include the black border in frames: 664x504, not 648x488"),
+  CONTROL_CHOICE ("subsample-x", AT_START, subsamplings, 0,
+      "Read every other column (2:1) or pair of columns (4:2, which keeps a mosaic)"),
+  CONTROL_CHOICE ("subsample-y", AT_START, subsamplings, 0,
+      "Read every other row (2:1) or pair of rows (4:2), which also doubles the top rate"),
+  CONTROL_SWITCH ("interlace", AT_START, FALSE,
+      "Read each frame as two fields, which are delivered woven together", SCAN_MODE),
+  CONTROL_CHOICE ("field-rows", AT_START, field_rows, 0,
+      "Whether the fields alternate by single rows or by pairs. Auto: pairs on a colour chip"),
+
+  CONTROL_INTEGER ("scan-start", AT_START, "array row", -1, ARRAY_ROWS - 1, -1,
+      "The first row that the chip scans; -1 is automatic"),
+  CONTROL_INTEGER ("scan-rows", AT_START, "rows", 0, ARRAY_ROWS, 0,
+      "How many rows it scans. 0: the whole array if the rate allows, else the window's rows"),
+  CONTROL_INTEGER ("clock-divider", AT_START, "mclk cycles", 0, 48, 0,
+      "The length of one Hclk cycle; 0 follows from the frame rate"),
+  CONTROL_INTEGER ("row-delay", AT_START, "Hclk cycles", -1, 2047, -1,
+      "Added to each row's 780 cycles; -1 follows from the frame rate"),
+  CONTROL_INTEGER ("frame-delay", AT_START, "rows", -1, 4095, -1,
+      "Blanking between frames; -1 follows from the frame rate"),
+
+  CONTROL_INTEGER ("msb-shift", LIVE, "bits", 0, 3, 0,
+      "Digital gain: shifts the codes up. Bright pixels are assumed to wrap round", PIX_DATA_MSB),
+  CONTROL_INTEGER ("dummy-pixels", AT_START, "pixels", 0, 15, 0,
+      "Clocks between hsync and a row's first pixel. They are cut from the frames", HSYNC_ADJUST),
+  CONTROL_CHOICE ("pclk-mode", AT_START, clock_modes, 0,
+      "Whether pclk always runs, or pulses only with valid data", PIX_CLK_MODE),
+  CONTROL_CHOICE ("hsync-mode", AT_START, sync_modes, 0,
+      "Whether hsync holds a level during a row, or pulses at its end", HSYNC_MODE),
+  CONTROL_CHOICE ("vsync-mode", AT_START, sync_modes, 0,
+      "Whether vsync holds a level during a frame, or pulses at its end", VSYNC_MODE),
+  CONTROL_SWITCH ("pclk-invert", AT_START, FALSE, "The active edge of pclk falls", PIX_CLK_POL),
+  CONTROL_SWITCH ("hsync-invert", AT_START, FALSE, "hsync is active low", HSYN_POL),
+  CONTROL_SWITCH ("vsync-invert", AT_START, FALSE, "vsync is active low", VSYN_POL),
+  CONTROL_SWITCH ("vsync-field", AT_START, FALSE,
+      "vsync tells the odd field from the even one", ODD_EVEN_EN),
+  CONTROL_SWITCH ("slave-mode", AT_START, FALSE,
+      "The receiver triggers each row and frame on hsync and vsync", SLAVE_MODE),
+  CONTROL_SWITCH ("tri-state", LIVE, FALSE,
+      "Release the data port; no frames come meanwhile", TRI_STATE),
+
+  CONTROL_CHOICE ("trigger-mode", AT_START, trigger_modes, TRIGGER_OFF,
+      "Video, or snapshots: by register (LM parts), one for each pulse on the snapshot pin, or "
+      "for as long as that pin is active"),
+  CONTROL_CHOICE ("trigger-polarity", AT_START, edges, 1,
+      "The edge on which the snapshot pin becomes active"),
+  CONTROL_SWITCH ("trigger-hold", LIVE, FALSE,
+      "Hold the snapshot pin active, in trigger-mode=level"),
+  CONTROL_SWITCH ("external-shutter", AT_START, FALSE,
+      "extsync opens a shutter, or fires a light, for exposure. Without it, a snapshot "
+      "integrates for one whole frame"),
+  CONTROL_SWITCH ("extsync-invert", AT_START, FALSE, "extsync is active low", EXT_SYN_POL),
+  CONTROL_SWITCH ("extsync", READ_ONLY, FALSE,
+      "Whether extsync is active, as last seen during a snapshot"),
+
+  CONTROL_SWITCH ("power-down", LIVE, FALSE, "Put the chip to sleep; no frames come meanwhile"),
+  CONTROL_SWITCH ("amplifier-power-down", LIVE, FALSE,
+      "Switch the video amplifier off, which leaves unity gain", PWDN_PGA),
+  CONTROL_SWITCH ("adc-power-down", LIVE, FALSE,
+      "Switch the ADC off; frames still come, with no picture", PWDN_ADC),
+
+  CONTROL_REAL ("calibrated-black", LIVE, "12-bit codes", -1, 4095, -1,
+      "The black level that frames state with neither chip-black-level nor optical-black; "
+      "-1 is unknown. Calibration finds it"),
 
   CONTROL_SWITCH ("chip-black-level", LIVE, TRUE,
       "Let the chip subtract the level of its black pixels", BLK_L_COMP_OFF, .inverted = TRUE),
@@ -32,5 +119,22 @@ const ImagerControlEntry camera_controls[] = {
   CONTROL_INTEGER ("chip-bad-pixel-threshold1", LIVE, "12-bit codes", 0, 4095, 256,
       "Threshold 1 of chip-bad-pixel, assumed to be for dark pixels", BP_T1),
   { { 0 } },
+};
+
+const ImagerNamedField camera_fields[] = {
+  { "SiRev", BYTE (REV) },          { "PwrUpBusy", PWR_UP_BUSY },    { "PwrDown", PWR_DOWN },
+  { "BPCorrection", BP_CORRECTION },{ "BlkLComp", BLK_L_COMP_OFF },  { "ColorMode", COLOR_MODE },
+  { "ScanMode", SCAN_MODE },        { "HSubSamEn", H_SUB_SAM_EN },   { "VSubSamEn", V_SUB_SAM_EN },
+  { "SlaveMode", SLAVE_MODE },      { "PwdnPGA", PWDN_PGA },         { "PwDnADC", PWDN_ADC },
+  { "PixDataSel", PIX_DATA_SEL },   { "PixDataMsb", PIX_DATA_MSB },  { "PixClkMode", PIX_CLK_MODE },
+  { "VsyncMode", VSYNC_MODE },      { "HsyncMode", HSYNC_MODE },     { "PixClkPol", PIX_CLK_POL },
+  { "VsynPol", VSYN_POL },          { "HsynPol", HSYN_POL },         { "OddEvenEn", ODD_EVEN_EN },
+  { "TriState", TRI_STATE },        { "HsyncAdjust", HSYNC_ADJUST }, { "SsFrames", SS_FRAMES },
+  { "ShutterEn", SHUTTER_EN },      { "ExtSynPol", EXT_SYN_POL },    { "SnapshotMod", SNAPSHOT_MOD },
+  { "SnapShotPol", SNAPSHOT_POL },  { "SwStartRow", SW_START_ROW },  { "SwEndRow", SW_END_ROW },
+  { "SwLsb", SW_LSB },              { "DwStartRow", DW_START_ROW },  { "DwEndRow", DW_END_ROW },
+  { "DwStartCol", DW_START_COL },   { "DwEndCol", DW_END_COL },      { "Itime", ITIME },
+  { "Rdelay", RDELAY },             { "Fdelay", FDELAY },            { "VidGain", VID_GAIN },
+  { "BpT0", BP_T0 },                { "BpT1", BP_T1 },               { 0 },
 };
 /* clang-format on */

@@ -1,40 +1,15 @@
 /* Kodak KAC-9617: monochrome, with a piecewise linear response. */
-#include "chips/camera/camera.h"
+#include "chips/camera/kac9617.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "presets.h"
-
-/* clang-format off */
-enum {
-  SWLSB = 0x0d,
-  BGAIN = 0x1a,
-  GGAIN, RGAIN, BP1SLOPEH, BP1SLOPEL, BP1LEVA, BP2SLOPEH, BP2SLOPEL, BP1LEVB,
-  BP2LEV = 0x25,
-  OCR = 0x2b,
-};
-/* clang-format on */
-
-#define BP_MODE BIT (MCFG0, 2)
-#define GAIN_MODE BIT (MCFG0, 0)
-#define BLUE_GAIN BITS (BGAIN, 6, 0)
-#define GREEN_GAIN BITS (GGAIN, 6, 0)
-#define RED_GAIN BITS (RGAIN, 6, 0)
-#define BP1_SLOPE SPLIT (BITS (BP1SLOPEH, 5, 0), BYTE (BP1SLOPEL))
-#define BP2_SLOPE SPLIT (BITS (BP2SLOPEH, 5, 0), BYTE (BP2SLOPEL))
-#define BL_CLIP BITS (BLCOEFF, 5, 3)
-#define BL_ALPHA BITS (BLCOEFF, 2, 0)
 
 /* Section 5.2. */
 #define VIDEO_GAIN_STEP 0.07032
 #define COLOR_GAIN_STEP 0.03125
 #define MAX_COLOR_GAIN (1 + 127 * COLOR_GAIN_STEP)
-
-/* ASSUMED, since the vendor's formula is not public. This is the nominal model: a knee lies
- * 16 x level ADC codes above black at unity gain, and scales with the gain. Past it, the slope is
- * code / 16384 of the first. */
-#define CODES_PER_LEVEL 16.0
-#define UNITY_SLOPE 16384.0
 
 /* clang-format off */
 static const ImagerRegister registers[] = {
@@ -61,11 +36,42 @@ static const ImagerRegister registers[] = {
   { "OCR", OCR, 0x00, 0xfe },             { 0 },
 };
 
+static const ImagerNamedField fields[] = {
+  { "UpdateSettings", BIT (UPDATE, 0) }, { "BPmode", BP_MODE },           { "GainMode", GAIN_MODE },
+  { "PwdnCGA", PWDN_CGA },               { "PumpClkGen", PUMP_CLK_GEN },  { "HclkGen", HCLK_GEN },
+  { "SnapEnable", SNAP_ENABLE },         { "SwMode", SW_MODE },
+  { "SwEndRowLsb", SW_END_ROW_LSB },     { "SwStartRowLsb", SW_START_ROW_LSB },
+  { "BlueGain", BLUE_GAIN },             { "GreenGain", GREEN_GAIN },     { "RedGain", RED_GAIN },
+  { "Bp1Slope", BP1_SLOPE },             { "Bp1LevelA", BYTE (BP1LEVA) }, { "Bp2Slope", BP2_SLOPE },
+  { "Bp1LevelB", BYTE (BP1LEVB) },       { "Bp2Level", BYTE (BP2LEV) },   { "Clip", BL_CLIP },
+  { "Alpha", BL_ALPHA },                 { "OffSign", OFF_SIGN },         { "OffMag", OFF_MAG },
+  { 0 },
+};
+
+static const char *const pin_names[] = { "reset", "pdwn", "oe", "snapshot", "extsync", NULL };
+static const char *const pump_clocks[] = { "mclk", "half", "quarter", "eighth", NULL };
+
 static const ImagerControlEntry controls[] = {
   CONTROL_REAL ("gain", LIVE, "linear factor", 1, 1 + 63 * VIDEO_GAIN_STEP, 1,
       "The video amplifier, in 64 steps. Reading gives what the chip achieved"),
   CONTROL_REAL ("gain-green", LIVE, "linear factor", 1, MAX_COLOR_GAIN, 1,
-      "The second amplifier, in 128 steps. It serves all pixels, and multiplies gain"),
+      "A second amplifier, in 128 steps, which multiplies gain. It serves all pixels, unless "
+      "color-gains is on"),
+  CONTROL_SWITCH ("color-gains", LIVE, FALSE,
+      "Send the pixels of a GRBG pattern through gain-red, gain-green and gain-blue", GAIN_MODE,
+      .inverted = TRUE),
+  CONTROL_REAL ("gain-red", LIVE, "linear factor", 1, MAX_COLOR_GAIN, 1,
+      "The amplifier of the red positions, with color-gains"),
+  CONTROL_REAL ("gain-blue", LIVE, "linear factor", 1, MAX_COLOR_GAIN, 1,
+      "The amplifier of the blue positions, with color-gains"),
+  CONTROL_SWITCH ("color-amplifier-power-down", LIVE, FALSE,
+      "Switch the three colour amplifiers off, which is assumed to leave unity gain"),
+  CONTROL_INTEGER ("offset", LIVE, "register steps", -63, 63, 0,
+      "The analog offset; a higher value raises black. Calibration finds it"),
+  CONTROL_CHOICE ("pump-clock", AT_START, pump_clocks, 0,
+      "The charge pump's clock, as a share of mclk", PUMP_CLK_GEN),
+  CONTROL_INTEGER ("snapshot-frames", AT_START, "frames", 1, 3, 1,
+      "How long a snapshot resets the array before its readout"),
 
   CONTROL_INTEGER ("breakpoint1-level", LIVE, "register code", 0, 255, 0,
       "Where the first knee lies: nominally 16 times this many ADC codes above black",
@@ -80,6 +86,14 @@ static const ImagerControlEntry controls[] = {
       "The response past the second knee: nominally this / 16384 of the linear one; 0 is no knee",
       BP2_SLOPE),
 
+  CONTROL_TEXT ("measured-response", LIVE,
+      "The true curves of some breakpoint settings, in place of the nominal model. Calibration "
+      "finds them"),
+  CONTROL_REAL ("emulator-curve-error", AT_OPEN, "share", 0, 0.4, 0,
+      "How far the emulated chip's knees and slopes are off the nominal model"),
+
+  CONTROL_SWITCH ("chip-bad-pixel-color", LIVE, FALSE,
+      "chip-bad-pixel compares pixels of one colour, not adjacent ones", BP_MODE, .inverted = TRUE),
   CONTROL_INTEGER ("chip-black-level-alpha", LIVE, "register code", 0, 7, 0,
       "chip-black-level averages over 2^(7 + this) black pixels", BL_ALPHA),
   CONTROL_INTEGER ("chip-black-level-clip", LIVE, "bits", 0, 7, 0,
@@ -88,19 +102,13 @@ static const ImagerControlEntry controls[] = {
 };
 /* clang-format on */
 
-static gboolean
-kac_check (const ImagerSettings *settings, GError **error)
+/* Section 5.5. */
+static double
+kac_max_itime (const CameraPlan *plan)
 {
-  int level1 = imager_settings_get_int (settings, "breakpoint1-level");
-  int level2 = imager_settings_get_int (settings, "breakpoint2-level");
+  double share = plan->n_fields == 2 ? 2 : plan->halve_rows ? 0.5 : 1;
 
-  if (imager_settings_get_int (settings, "breakpoint1-slope") &&
-      imager_settings_get_int (settings, "breakpoint2-slope") && level2 <= level1)
-    return imager_refuse (error,
-        "breakpoint2-level: %d is not above breakpoint1-level, %d. Raise it, or switch the second "
-        "knee off with breakpoint2-slope=0.",
-        level2, level1);
-  return TRUE;
+  return share * (plan->scan.count + plan->timing.frame_delay);
 }
 
 /* Section 5.6: without this sequence after a reset, the breakpoints do nothing. */
@@ -128,62 +136,47 @@ stage_color_gain (ImagerContext *context, const char *name, ImagerField field)
 static void
 kac_stage (ImagerContext *context)
 {
-  imager_shadow_stage (&context->shadow, GAIN_MODE, TRUE);
-  imager_shadow_stage (&context->shadow, BP_MODE, TRUE);
-  imager_shadow_stage (&context->shadow, BYTE (BP1LEVB),
-      imager_settings_get_int (context->settings, "breakpoint1-level"));
+  const ImagerSettings *settings = context->settings;
+  ImagerShadow *shadow = &context->shadow;
+  CameraSpan scan = ((Camera *) context->state)->plan.scan;
+  int offset = imager_settings_get_int (settings, "offset");
+
+  /* Mode b, for an odd number of rows: the first and the last are then both odd, or both even. */
+  if (scan.count % 2 == 1) {
+    imager_shadow_stage (shadow, SW_MODE, TRUE);
+    imager_shadow_stage (shadow, SW_START_ROW_LSB, scan.first % 2);
+    imager_shadow_stage (shadow, SW_END_ROW_LSB, scan.first % 2);
+  }
+  imager_shadow_stage (
+      shadow, BYTE (BP1LEVB), imager_settings_get_int (settings, "breakpoint1-level"));
+  imager_shadow_stage (shadow, OFF_SIGN, offset < 0);
+  imager_shadow_stage (shadow, OFF_MAG, abs (offset));
+  imager_shadow_stage (
+      shadow, PWDN_CGA, imager_settings_get_int (settings, "color-amplifier-power-down") ? 3 : 0);
+  stage_color_gain (context, "gain-red", RED_GAIN);
   stage_color_gain (context, "gain-green", GREEN_GAIN);
-}
-
-typedef struct {
-  double codes; /* above black, at unity gain */
-  double slope; /* past the knee, as a share of the first; 0 for no knee */
-} Knee;
-
-static void
-describe_curve (ImagerFrame *frame, const Knee knees[2], double output_scale)
-{
-  double black = isnan (frame->black_level) ? 0 : frame->black_level;
-  double top = (1 << frame->format.bits) - 1, slope = 1;
-  ImagerBreakpoint *last = frame->breakpoints;
-
-  *last = (ImagerBreakpoint){ black, 0 };
-  for (int i = 0; i < 2; i++) {
-    double code = black + knees[i].codes * frame->gain * output_scale;
-
-    if (knees[i].slope == 0 || code >= top)
-      continue;
-    if (code > last->code) {
-      last[1] = (ImagerBreakpoint){ code, last->linear + (code - last->code) / slope };
-      last++;
-    }
-    slope = knees[i].slope;
-  }
-  if (slope != 1 && last->code < top) {
-    last[1] = (ImagerBreakpoint){ top, last->linear + (top - last->code) / slope };
-    frame->n_breakpoints = last - frame->breakpoints + 2;
-  }
+  stage_color_gain (context, "gain-blue", BLUE_GAIN);
 }
 
 static void
 kac_describe (ImagerContext *context, const guint8 *image, ImagerFrame *frame)
 {
-  const Knee knees[] = {
-    { CODES_PER_LEVEL * image[BP1LEVA], imager_field_get (BP1_SLOPE, image) / UNITY_SLOPE },
-    { CODES_PER_LEVEL * image[BP2LEV], imager_field_get (BP2_SLOPE, image) / UNITY_SLOPE },
-  };
-
-  frame->gain *= 1 + COLOR_GAIN_STEP * imager_field_get (GREEN_GAIN, image);
-  describe_curve (frame, knees, camera_output_scale (&frame->format, image));
+  if (!imager_field_get (PWDN_CGA, image))
+    frame->gain *= 1 + COLOR_GAIN_STEP * imager_field_get (GREEN_GAIN, image);
+  kac_describe_response (context->settings, image, frame);
 }
 
 static const CameraVariant variant = {
-  .hclk_gen = BITS (VCLKGEN, 4, 0),
+  .hclk_gen = HCLK_GEN,
   .gain_step = VIDEO_GAIN_STEP,
+  .gain_off = PWDN_PGA,
   .min_end_column = 63,
+  .mode_b = TRUE,
   .latched = REGISTER (VCLKGEN) | REGISTERS (SROWS, SWLSB) | REGISTERS (ITIMEH, FDELAYL) |
       REGISTERS (BP1SLOPEH, BP1SLOPEL) | REGISTERS (BP2SLOPEH, BP2SLOPEL),
-  .check = kac_check,
+  .snap_enable = SNAP_ENABLE,
+  .check = kac_check_response,
+  .max_itime = kac_max_itime,
   .initialise = unlock_breakpoints,
   .stage = kac_stage,
   .describe = kac_describe,
@@ -195,6 +188,8 @@ const ImagerChip imager_kac9617 = {
   .description = "Monochrome VGA image sensor with a high dynamic range",
   .controls = { camera_controls, controls },
   .registers = registers,
+  .fields = { camera_fields, fields },
+  .pin_names = pin_names,
   .presets = PRESETS_GSTKAC9617SRC,
   .driver = &camera_driver,
   .variant = &variant,

@@ -1,4 +1,4 @@
-/* From controls and a requested format to windows and timing. Nothing here touches the chip. */
+/* The scan window, the timing, and the combinations that the datasheets forbid. */
 #include "chips/camera/camera.h"
 
 #include <math.h>
@@ -6,152 +6,181 @@
 #define DEFAULT_RATE_HZ 30.0
 #define MIN_RATE_HZ 1.0
 #define MAX_FULL_SCAN_RATE_HZ 30.0
+#define RATE_SLACK 1.001
+#define MAX_SHUTTER_ROWS 2047 /* KAC-9617 section 6.3 */
 
-/* One direction of the array. */
-typedef struct {
-  const char *size_name, *offset_name;
-  int array_size;
-} Axis;
+/* `count`, or one more, as the chip needs it. */
+static int
+round_scan_rows (const CameraVariant *variant, const CameraPlan *plan, int count)
+{
+  if (variant->mode_b)
+    return plan->n_fields == 2 ? count | 1 : count;
+  return count + count % 2;
+}
 
-static const Axis across = { "width", "offset-x", ARRAY_COLUMNS };
-static const Axis down = { "height", "offset-y", ARRAY_ROWS };
-
-/* From the window's origin to the far edge of the area that frames may cover. */
 static CameraSpan
-get_room (const Axis *axis, const ImagerSettings *settings)
+get_shortest_scan (const CameraVariant *variant, const CameraPlan *plan)
 {
-  int border = imager_settings_get_int (settings, "optical-black") ? 0 : BLACK_BORDER;
-  int first = border + imager_settings_get_int (settings, axis->offset_name);
+  int count = round_scan_rows (variant, plan, plan->rows.count);
 
-  return (CameraSpan){ first, axis->array_size - border - first };
+  return (CameraSpan){ MIN (plan->rows.first, ARRAY_ROWS - count), count };
 }
 
-static ImagerColor
-get_color (const ImagerChip *chip, int column, int row)
+static CameraSpan
+get_longest_scan (const CameraVariant *variant, const CameraPlan *plan)
 {
-  if (!camera_variant (chip)->bayer)
-    return IMAGER_COLOR_MONO;
-  return IMAGER_COLOR_RGGB +
-      ((IMAGER_COLOR_GRBG - IMAGER_COLOR_RGGB) ^ (column & 1) ^ (row & 1) << 1);
-}
-
-void
-camera_get_limits (const ImagerChip *chip, const ImagerSettings *settings, ImagerLimits *limits)
-{
-  /* Any size that fits the array is offered, so that a window that overhangs gets its reason. */
-  *limits = (ImagerLimits){
-    .min_width = 1,
-    .max_width = ARRAY_COLUMNS,
-    .default_width = ARRAY_COLUMNS - 2 * BLACK_BORDER,
-    .min_height = 1,
-    .max_height = ARRAY_ROWS,
-    .default_height = ARRAY_ROWS - 2 * BLACK_BORDER,
-    .depths = 1U << 8 | 1U << 10 | 1U << 12,
-  };
-  if (!settings) {
-    for (int origin = 0; origin < 4; origin++)
-      limits->colors |= 1U << get_color (chip, origin & 1, origin >> 1);
-    return;
-  }
-
-  CameraSpan columns = get_room (&across, settings), rows = get_room (&down, settings);
-  limits->default_width = MAX (columns.count, 1);
-  limits->default_height = MAX (rows.count, 1);
-  limits->colors = 1U << get_color (chip, columns.first, rows.first);
+  return (CameraSpan){ 0, variant->mode_b && plan->n_fields == 2 ? ARRAY_ROWS - 1 : ARRAY_ROWS };
 }
 
 static gboolean
-plan_axis (
-    const Axis *axis, const ImagerSettings *settings, int *size, CameraSpan *span, GError **error)
+plan_given_scan (const ImagerSettings *settings, CameraPlan *plan, GError **error)
 {
-  CameraSpan room = get_room (axis, settings);
-  int offset = imager_settings_get_int (settings, axis->offset_name);
+  const CameraVariant *variant = camera_variant (settings->chip);
+  int first = imager_settings_get_int (settings, "scan-start");
+  int count = imager_settings_get_int (settings, "scan-rows");
+  int end = plan->rows.first + plan->rows.count;
 
-  if (*size == 0)
-    *size = MAX (room.count, 1);
-  if (*size < 1 || *size > room.count)
+  if (count == 0)
+    count = round_scan_rows (variant, plan, MAX (end - first, 1));
+  if (first < 0)
+    first = MIN (plan->rows.first, ARRAY_ROWS - count);
+  if (round_scan_rows (variant, plan, count) != count)
+    return imager_refuse (error, "scan-rows: %s needs an %s number of them, not %d.",
+        variant->mode_b ? "interlace" : "this chip", variant->mode_b ? "odd" : "even", count);
+  if (first > plan->rows.first || first + count < end || first + count > ARRAY_ROWS)
     return imager_refuse (error,
-        "%s: a window of %s %d at %s=%d does not fit the %d pixels that there are. "
-        "Make it smaller, or move it%s.",
-        axis->offset_name, axis->size_name, *size, axis->offset_name, offset, room.count + offset,
-        room.first == offset ? "" : ", or set optical-black=true");
-  *span = (CameraSpan){ room.first, *size };
+        "scan-start, scan-rows: rows %d to %d have to lie in the array and hold the display "
+        "window, "
+        "rows %d to %d. Change them, or leave them automatic.",
+        first, first + count - 1, plan->rows.first, end - 1);
+  plan->scan = (CameraSpan){ first, count };
   return TRUE;
 }
 
 static void
-count_black (const Axis *axis, CameraSpan span, int *before, int *after)
+pin_down (const ImagerSettings *settings, const char *name, int automatic, guint *min, guint *max)
 {
-  *before = CLAMP (BLACK_BORDER - span.first, 0, span.count);
-  *after = CLAMP (span.first + span.count - (axis->array_size - BLACK_BORDER), 0, span.count);
+  int value = imager_settings_get_int (settings, name);
+
+  if (value != automatic)
+    *min = *max = value;
 }
 
 static gboolean
-plan_window (const ImagerSettings *settings, ImagerFormat *format, CameraPlan *plan, GError **error)
+get_range (const ImagerSettings *settings, CameraTimingRange *range, GError **error)
 {
-  int min_end_column = camera_variant (settings->chip)->min_end_column;
+  guint divider = imager_settings_get_int (settings, "clock-divider");
 
-  if (!plan_axis (&across, settings, &format->width, &plan->columns, error) ||
-      !plan_axis (&down, settings, &format->height, &plan->rows, error))
-    return FALSE;
-
-  int end_column = plan->columns.first + plan->columns.count - 1;
-  if (end_column < min_end_column)
+  *range = camera_timing_range (imager_settings_get (settings, "mclk"),
+      imager_field_max (camera_variant (settings->chip)->hclk_gen), 0);
+  if (divider && (divider < range->min_divider || divider > range->max_divider))
     return imager_refuse (error,
-        "offset-x: the window ends at array column %d, and the %s needs %d or later. "
-        "Raise offset-x or the width by %d.",
-        end_column, settings->chip->title, min_end_column, min_end_column - end_column);
-
-  format->color = get_color (settings->chip, plan->columns.first, plan->rows.first);
-  count_black (&across, plan->columns, &format->black.left, &format->black.right);
-  count_black (&down, plan->rows, &format->black.top, &format->black.bottom);
+        "clock-divider: %u takes Hclk out of 1 to 14 MHz, or is past the register. With mclk=%.0f, "
+        "give %u to %u, or 0 for automatic.",
+        divider, range->mclk_hz, range->min_divider, range->max_divider);
+  pin_down (settings, "clock-divider", 0, &range->min_divider, &range->max_divider);
+  pin_down (settings, "row-delay", -1, &range->min_row_delay, &range->max_row_delay);
+  pin_down (settings, "frame-delay", -1, &range->min_frame_delay, &range->max_frame_delay);
   return TRUE;
 }
 
-/* The shortest scan window that holds the rows. It has an even count, and stays in the array. */
-static CameraSpan
-enclose (CameraSpan rows)
-{
-  int count = rows.count + rows.count % 2;
-
-  return (CameraSpan){ MIN (rows.first, ARRAY_ROWS - count), count };
-}
-
 static double
-get_max_rate_hz (const ImagerSettings *settings, CameraSpan scan)
+get_max_rate_hz (CameraTimingRange range, const CameraPlan *plan, CameraSpan scan)
 {
-  double rate_hz = camera_timing_max_rate_hz (imager_settings_get (settings, "mclk"), scan.count);
+  range.rows = scan.count * plan->mode_factor;
 
-  return scan.count == ARRAY_ROWS ? fmin (rate_hz, MAX_FULL_SCAN_RATE_HZ) : rate_hz;
+  double rate_hz = camera_timing_max_rate_hz (&range) / plan->n_fields;
+  gboolean full = scan.count >= ARRAY_ROWS - 1 && !plan->halve_rows;
+  return full ? fmin (rate_hz, MAX_FULL_SCAN_RATE_HZ) : rate_hz;
 }
 
 static gboolean
 plan_timing (const ImagerSettings *settings, ImagerFormat *format, CameraPlan *plan, GError **error)
 {
-  const CameraSpan whole = { 0, ARRAY_ROWS }, shortest = enclose (plan->rows);
-  double mclk_hz = imager_settings_get (settings, "mclk");
-  double max_rate_hz = get_max_rate_hz (settings, shortest);
-  double rate_hz = format->rate_hz != 0 ? format->rate_hz : fmin (DEFAULT_RATE_HZ, max_rate_hz);
+  const CameraVariant *variant = camera_variant (settings->chip);
+  CameraSpan shortest = get_shortest_scan (variant, plan),
+             longest = get_longest_scan (variant, plan);
+  CameraTimingRange range;
+
+  if (!get_range (settings, &range, error))
+    return FALSE;
+  if (imager_settings_get (settings, "scan-start") >= 0 ||
+      imager_settings_get (settings, "scan-rows") > 0) {
+    if (!plan_given_scan (settings, plan, error))
+      return FALSE;
+    shortest = longest = plan->scan;
+  }
 
   /* The whole array where time allows, since the chip's black level block reads the black rows. */
-  plan->scan = rate_hz <= get_max_rate_hz (settings, whole) ? whole : shortest;
-  if (!(rate_hz >= MIN_RATE_HZ * 0.999 && rate_hz <= max_rate_hz * 1.001) ||
-      !camera_timing_solve (mclk_hz, imager_field_max (camera_variant (settings->chip)->hclk_gen),
-          plan->scan.count, rate_hz, &plan->timing))
-    return imager_refuse (error,
-        "framerate: %g fps is out of reach. With %d rows to scan and mclk=%.0f, the %s gives %g to "
-        "%.2f fps. Ask for a rate in that range; a window of fewer rows runs faster.",
-        rate_hz, shortest.count, mclk_hz, settings->chip->title, MIN_RATE_HZ,
-        floor (max_rate_hz * 100) / 100);
+  plan->mode_factor = plan->halve_rows || plan->n_fields == 2 ? 0.5 : 1;
+  gboolean asked = format->rate_hz != 0;
+  double max_rate_hz = get_max_rate_hz (range, plan, shortest);
+  double rate_hz = asked ? format->rate_hz : fmin (DEFAULT_RATE_HZ, max_rate_hz);
+  plan->scan = rate_hz <= get_max_rate_hz (range, plan, longest) ? longest : shortest;
+  range.rows = plan->scan.count * plan->mode_factor;
 
-  format->rate_hz = NS_PER_S / plan->timing.field_ns;
-  plan->max_itime = MIN (plan->scan.count + plan->timing.frame_delay, imager_field_max (ITIME));
+  if (rate_hz * RATE_SLACK >= MIN_RATE_HZ && rate_hz <= max_rate_hz * RATE_SLACK &&
+      (camera_timing_solve (&range, rate_hz * plan->n_fields, &plan->timing) || !asked)) {
+    format->rate_hz = NS_PER_S / plan->timing.field_ns / plan->n_fields;
+    return TRUE;
+  }
+
+  gboolean pinned = range.min_row_delay == range.max_row_delay ||
+      range.min_frame_delay == range.max_frame_delay || range.min_divider == range.max_divider;
+  return imager_refuse (error,
+      "framerate: %g fps is out of reach. With %d rows to scan and mclk=%.0f, the %s gives %g to "
+      "%.2f fps. %s",
+      rate_hz, shortest.count, range.mclk_hz, settings->chip->title,
+      fmax (MIN_RATE_HZ, camera_timing_min_rate_hz (&range) / plan->n_fields),
+      floor (max_rate_hz * 100) / 100,
+      pinned ? "Leave clock-divider, row-delay and frame-delay automatic."
+             : "Ask for a rate in that range; a window of fewer rows runs faster.");
+}
+
+static gboolean
+plan_triggers (
+    const ImagerSettings *settings, ImagerFormat *format, CameraPlan *plan, GError **error)
+{
+  gboolean slave = imager_settings_get_int (settings, "slave-mode");
+
+  plan->trigger = imager_settings_get_int (settings, "trigger-mode");
+  plan->shutter = plan->trigger && imager_settings_get_int (settings, "external-shutter");
+  format->triggered = plan->trigger != TRIGGER_OFF;
+
+  if (plan->trigger == TRIGGER_SOFTWARE && !camera_variant (settings->chip)->has_snapmode1)
+    return imager_refuse (error,
+        "trigger-mode: the %s has no software trigger. Use pulse, and wire the snapshot pin in "
+        "pins.",
+        settings->chip->title);
+  if (plan->trigger && (slave || plan->n_fields == 2))
+    return imager_refuse (error,
+        "trigger-mode: the datasheet defines no snapshot with %s. Switch one of the two off.",
+        slave ? "slave-mode" : "interlace");
+  if (plan->trigger != TRIGGER_LEVEL && imager_settings_get_int (settings, "trigger-hold"))
+    return imager_refuse (error, "trigger-hold: needs trigger-mode=level.");
+  return TRUE;
+}
+
+static gboolean
+check_metering (const ImagerSettings *settings, const ImagerFormat *format, GError **error)
+{
+  int x = imager_settings_get_int (settings, "metering-x");
+  int y = imager_settings_get_int (settings, "metering-y");
+
+  if (imager_settings_get_int (settings, "auto-exposure") &&
+      (x >= format->width || y >= format->height))
+    return imager_refuse (error,
+        "metering-x, metering-y: (%d, %d) lies outside the %dx%d frame. Move the region into it.",
+        x, y, format->width, format->height);
   return TRUE;
 }
 
 gboolean
 camera_plan (const ImagerSettings *settings, ImagerFormat *format, CameraPlan *plan, GError **error)
 {
+  const CameraVariant *variant = camera_variant (settings->chip);
+
+  *plan = (CameraPlan){ 0 };
   *format = (ImagerFormat){ format->width, format->height, format->bits, format->rate_hz };
   if (format->bits == 0)
     format->bits = ADC_BITS;
@@ -159,6 +188,11 @@ camera_plan (const ImagerSettings *settings, ImagerFormat *format, CameraPlan *p
     return imager_refuse (
         error, "bits: the %s gives 8, 10 or 12, not %d.", settings->chip->title, format->bits);
 
-  return camera_variant (settings->chip)->check (settings, error) &&
-      plan_window (settings, format, plan, error) && plan_timing (settings, format, plan, error);
+  if (!variant->check (settings, error) || !camera_plan_window (settings, format, plan, error) ||
+      !plan_timing (settings, format, plan, error) ||
+      !plan_triggers (settings, format, plan, error) || !check_metering (settings, format, error))
+    return FALSE;
+  plan->max_itime = (guint) fmin (fmax (variant->max_itime (plan), 1),
+      plan->shutter ? MAX_SHUTTER_ROWS : imager_field_max (ITIME));
+  return TRUE;
 }

@@ -29,7 +29,10 @@ camera_power_up (ImagerContext *context, GError **error)
 {
   const CameraVariant *variant = camera_variant (context->chip);
   guint asleep = FALSE;
+  Camera *camera = context->state;
 
+  camera_forget_stream (camera);
+  *camera = (Camera){ 0 };
   imager_set_pin (context, "pdwn", FALSE, error);
   imager_set_pin (context, "oe", FALSE, error);
   imager_set_pin (context, "reset", FALSE, error);
@@ -44,6 +47,26 @@ camera_power_up (ImagerContext *context, GError **error)
       (!variant->initialise || variant->initialise (context, error));
 }
 
+gboolean
+camera_set_asleep (ImagerContext *context, gboolean asleep, GError **error)
+{
+  Camera *camera = context->state;
+
+  if (asleep == camera->asleep)
+    return !*error;
+  if (!asleep)
+    imager_set_pin (context, "pdwn", FALSE, error);
+  imager_shadow_stage (&context->shadow, PWR_DOWN, asleep);
+  imager_flush (context, REGISTER (MCFG0), error);
+  if (asleep)
+    imager_set_pin (context, "pdwn", TRUE, error);
+  else
+    wait_until_ready (context, error);
+  /* A change that broke off is made again. */
+  camera->asleep = *error ? !asleep : asleep;
+  return !*error;
+}
+
 void
 camera_power_down (ImagerContext *context)
 {
@@ -51,9 +74,7 @@ camera_power_down (ImagerContext *context)
   g_autoptr (GError) ignored = NULL; /* the chip may be gone, which is why we close */
   guint busy;
 
-  camera_timeline_clear (&camera->timeline);
-  if (imager_read (context, PWR_UP_BUSY, &busy, &ignored) && !busy) {
-    imager_shadow_stage (&context->shadow, PWR_DOWN, TRUE);
-    imager_flush (context, REGISTER (MCFG0), &ignored);
-  }
+  camera_forget_stream (camera);
+  if (imager_read (context, PWR_UP_BUSY, &busy, &ignored) && !busy)
+    camera_set_asleep (context, TRUE, &ignored);
 }

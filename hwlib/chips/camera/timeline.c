@@ -4,14 +4,13 @@
 
 #include <string.h>
 
-/* UPDATE set in a frame's last rows may be seen a frame late (KAC-9617 register set). */
-#define LATCH_DOUBT_ROWS 4
 /* If no frames come, the oldest writes are taken as having arrived. */
 #define MAX_WRITES 1024
 #define NOT_LATCHED G_MAXINT64
 
 typedef enum {
   ACTS_AT_ONCE, /* on the rows not yet read */
+  ACTS_ON_EXPOSURE, /* on the rows not yet reset */
   ACTS_AT_LATCH, /* on the next frame to start; the times are those of setting UPDATE */
 } Action;
 
@@ -72,6 +71,8 @@ camera_timeline_record (CameraTimeline *timeline, const CameraVariant *variant, 
   }
   if (variant->latched & REGISTER (address))
     write = (Write){ address, value, ACTS_AT_LATCH, NOT_LATCHED, NOT_LATCHED };
+  else if (imager_field_registers (ITIME) & REGISTER (address))
+    write.action = ACTS_ON_EXPOSURE;
   if (timeline->writes->len == MAX_WRITES)
     arrive (timeline, 0);
   g_array_append_val (timeline->writes, write);
@@ -85,7 +86,8 @@ camera_timeline_advance (CameraTimeline *timeline, const CameraFrameTimes *times
     gint64 whole_ns, none_ns;
   } bounds[] = {
     [ACTS_AT_ONCE] = { times->readout_ns, times->end_ns },
-    [ACTS_AT_LATCH] = { times->start_ns - LATCH_DOUBT_ROWS * times->row_ns, times->start_ns },
+    [ACTS_ON_EXPOSURE] = { times->exposure_ns, times->end_ns },
+    [ACTS_AT_LATCH] = { times->latch_safe_ns, times->latch_ns },
   };
   gboolean settling = FALSE;
 

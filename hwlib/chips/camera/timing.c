@@ -10,38 +10,45 @@
  * less rolling-shutter skew. */
 #define CLOSE_ENOUGH 5e-4
 
-static guint
-min_divider (double mclk_hz)
+CameraTimingRange
+camera_timing_range (double mclk_hz, guint max_divider, double rows)
 {
-  return (guint) ceil (mclk_hz / MAX_HCLK_HZ);
+  return (CameraTimingRange){ mclk_hz, rows, (guint) ceil (mclk_hz / MAX_HCLK_HZ),
+    MIN (max_divider, (guint) (mclk_hz / MIN_HCLK_HZ)), 0, imager_field_max (RDELAY), 0,
+    imager_field_max (FDELAY) };
 }
 
 double
-camera_timing_max_rate_hz (double mclk_hz, double rows)
+camera_timing_min_rate_hz (const CameraTimingRange *range)
 {
-  return mclk_hz / min_divider (mclk_hz) / (rows * ROW_OPERATION_HCLKS);
+  return range->mclk_hz / range->max_divider /
+      ((range->rows + range->max_frame_delay) * (ROW_OPERATION_HCLKS + range->max_row_delay));
+}
+
+double
+camera_timing_max_rate_hz (const CameraTimingRange *range)
+{
+  return range->mclk_hz / range->min_divider /
+      ((range->rows + range->min_frame_delay) * (ROW_OPERATION_HCLKS + range->min_row_delay));
 }
 
 gboolean
-camera_timing_solve (
-    double mclk_hz, guint max_divider, double rows, double rate_hz, CameraTiming *timing)
+camera_timing_solve (const CameraTimingRange *range, double rate_hz, CameraTiming *timing)
 {
   double best_miss = INFINITY;
 
-  max_divider = MIN (max_divider, (guint) (mclk_hz / MIN_HCLK_HZ));
-  for (guint divider = min_divider (mclk_hz); divider <= max_divider; divider++) {
-    double hclk_hz = mclk_hz / divider;
-
-    for (guint row_delay = 0; row_delay <= imager_field_max (RDELAY); row_delay++) {
-      double row_s = (ROW_OPERATION_HCLKS + row_delay) / hclk_hz;
-      double delay = fmin (fmax (round (1 / rate_hz / row_s - rows), 0), imager_field_max (FDELAY));
-      double field_s = (rows + delay) * row_s;
+  for (guint divider = range->min_divider; divider <= range->max_divider; divider++) {
+    for (guint row_delay = range->min_row_delay; row_delay <= range->max_row_delay; row_delay++) {
+      double row_s = (ROW_OPERATION_HCLKS + row_delay) * divider / range->mclk_hz;
+      double delay = round (1 / rate_hz / row_s - range->rows);
+      guint frame_delay = (guint) CLAMP (delay, range->min_frame_delay, range->max_frame_delay);
+      double field_s = (range->rows + frame_delay) * row_s;
       double miss = fabs (1 / (field_s * rate_hz) - 1);
 
       if (miss >= best_miss)
         continue;
       best_miss = miss;
-      *timing = (CameraTiming){ divider, row_delay, (guint) delay, row_s * 1e9, field_s * 1e9 };
+      *timing = (CameraTiming){ divider, row_delay, frame_delay, row_s * 1e9, field_s * 1e9 };
       if (miss <= CLOSE_ENOUGH)
         return TRUE;
     }

@@ -69,7 +69,7 @@ IMAGER_API void imager_device_stop (ImagerDevice *device);
 /* Takes back the changes that wait for a restart. FALSE if there are none, or no stream runs. */
 IMAGER_API gboolean imager_device_revert_changes (ImagerDevice *device);
 
-/* Waits for the next frame. After IMAGER_ERROR_REFUSED or _INTERRUPTED the stream still runs.
+/* Waits for the next frame. After IMAGER_ERROR_REFUSED, _RECONNECTING or _INTERRUPTED, read again.
  * IMAGER_ERROR_RESTART lasts until imager_device_start () or imager_device_revert_changes (). */
 IMAGER_API ImagerFrame *imager_device_read_frame (ImagerDevice *device, GError **error);
 

@@ -24,6 +24,7 @@ typedef enum {
   IMAGER_ERROR_CALIBRATION, /* a procedure did not reach its target */
   IMAGER_ERROR_REFUSED, /* a change made while streaming was taken back; the stream goes on */
   IMAGER_ERROR_RESTART, /* a control has changed that only a new start brings to the chip */
+  IMAGER_ERROR_RECONNECTING, /* the chip was lost; further reads try to get it back */
 } ImagerError;
 
 IMAGER_API GQuark imager_error_quark (void);

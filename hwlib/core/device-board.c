@@ -1,0 +1,130 @@
+/* A device's connection to its board: Linux devices, or the emulator. */
+#include "core/device-private.h"
+
+#include "core/linux-board.h"
+#include "emulator/emulator.h"
+
+/* A board that is only attached to has been powered for a while. */
+#define WARM_UP_NS (50 * NS_PER_MS)
+
+static double
+get_or_zero (const ImagerSettings *settings, const char *name)
+{
+  return imager_settings_has (settings, name) ? imager_settings_get (settings, name) : 0;
+}
+
+static ImagerEmulatorSettings
+get_emulator_settings (const ImagerSettings *settings)
+{
+  return (ImagerEmulatorSettings){
+    .mclk_hz = imager_settings_get (settings, "mclk"),
+    .address = (guint) get_or_zero (settings, "address"),
+    .seed = (guint32) imager_settings_get (settings, "emulator-seed"),
+    .defects = (guint) get_or_zero (settings, "emulator-defects"),
+    .live = imager_settings_get_int (settings, "is-live"),
+    .curve_error = get_or_zero (settings, "emulator-curve-error"),
+    .fail_transfer = imager_settings_get_int (settings, "emulator-bus-fault"),
+    .scene = imager_settings_get_text (settings, "emulator-scene"),
+    .light = imager_settings_get (settings, "emulator-light"),
+    .noise = imager_settings_get_int (settings, "emulator-noise"),
+    .temperature_c = imager_settings_get (settings, "emulator-temperature"),
+    .mains_hz = get_or_zero (settings, "emulator-flicker"),
+  };
+}
+
+gboolean
+imager_device_update_board (ImagerDevice *device, const ImagerSettings *settings, GError **error)
+{
+  ImagerEmulatorSettings emulator = get_emulator_settings (settings);
+
+  return !device->emulated || !device->context.board ||
+      imager_emulator_update (device->context.board, &emulator, error);
+}
+
+static ImagerBoard *
+make_emulated_board (ImagerDevice *device, GError **error)
+{
+  ImagerEmulatorSettings emulator = get_emulator_settings (device->context.settings);
+
+  if (device->lost_us)
+    emulator.fail_transfer = 0; /* it fails once, not at every reconnection */
+
+  ImagerBoard *board = imager_emulator_new (device->context.chip->name, &emulator, error);
+  if (board && device->attached)
+    board->clock->sleep (board->clock, WARM_UP_NS, NULL);
+  return board;
+}
+
+static ImagerBoard *
+make_board (ImagerDevice *device, GError **error)
+{
+  const ImagerSettings *settings = device->context.settings;
+  ImagerLinuxSettings real = {
+    .bus = imager_settings_get_text (settings, "bus"),
+    .address = (guint) get_or_zero (settings, "address"),
+    .pins = imager_settings_get_text (settings, "pins"),
+    .pin_names = settings->chip->pin_names,
+    .device = imager_settings_get_text (settings, "device"),
+    .alignment = imager_settings_get_int (settings, "device-alignment"),
+    .sync_word = imager_settings_get_text (settings, "sync-word"),
+    .live = imager_settings_get_int (settings, "is-live"),
+  };
+  const char *present = real.bus ? "bus" : real.device ? "device" : real.pins ? "pins" : NULL;
+  const char *absent = !real.bus ? "bus" : !real.device && !device->attached ? "device" : NULL;
+
+  g_atomic_int_set (&device->emulated, !present);
+  if (!present)
+    return make_emulated_board (device, error);
+  if (absent) {
+    imager_refuse (error,
+        "%s: is set, but %s is not. A real chip needs bus and device; the emulator needs neither.",
+        present, absent);
+    return NULL;
+  }
+  if (device->attached)
+    real.device = NULL;
+  return imager_linux_board_new (&real, device->waiter, error);
+}
+
+void
+imager_device_halt (ImagerDevice *device)
+{
+  g_clear_error (&device->deferred_error);
+  if (!device->running)
+    return;
+  device->context.board->capture->stop (device->context.board->capture);
+  device->running = FALSE;
+  imager_waiter_wake (device->waiter);
+}
+
+void
+imager_device_disconnect (ImagerDevice *device)
+{
+  ImagerContext *context = &device->context;
+
+  if (!context->board)
+    return;
+  imager_device_halt (device);
+  if (!device->attached)
+    context->chip->driver->power_down (context);
+  g_clear_pointer (&context->board, imager_board_free);
+  g_clear_pointer (&context->state, g_free);
+}
+
+gboolean
+imager_device_connect (ImagerDevice *device, GError **error)
+{
+  ImagerContext *context = &device->context;
+  GError *failure = NULL;
+
+  context->board = make_board (device, error);
+  if (!context->board)
+    return FALSE;
+  context->state = g_malloc0 (context->chip->driver->state_size);
+  imager_shadow_reset (&context->shadow, context->chip->registers);
+  if (device->attached || context->chip->driver->power_up (context, &failure))
+    return TRUE;
+  g_propagate_error (error, failure);
+  imager_device_disconnect (device);
+  return FALSE;
+}

@@ -1,0 +1,61 @@
+#include "core/loan.h"
+
+#include "core/device-private.h"
+
+ImagerDevice *
+imager_device_borrow (ImagerDevice *owner, GError **error)
+{
+  g_mutex_lock (&owner->io_lock);
+  if (!imager_device_check_open (owner, error)) {
+    g_mutex_unlock (&owner->io_lock);
+    return NULL;
+  }
+  imager_device_halt (owner);
+
+  ImagerDevice *borrowed = imager_device_new (owner->context.chip);
+  imager_settings_free (borrowed->wanted);
+  borrowed->wanted = imager_device_propose (owner, IMAGER_CONTROL_AT_START);
+  imager_device_adopt (borrowed, imager_settings_copy (borrowed->wanted));
+  borrowed->owner = owner;
+  borrowed->waiter = owner->waiter;
+  borrowed->opened = TRUE;
+  borrowed->emulated = owner->emulated;
+  borrowed->attached = owner->attached;
+  borrowed->context.board = owner->context.board;
+  borrowed->context.state = owner->context.state;
+  borrowed->context.shadow = owner->context.shadow;
+  return borrowed;
+}
+
+void
+imager_device_give_back (ImagerDevice *borrowed)
+{
+  ImagerDevice *owner = borrowed->owner;
+
+  imager_device_halt (borrowed);
+  if (imager_device_can_show (borrowed))
+    imager_device_show (borrowed, IMAGER_VIEW_USUAL, NULL);
+  owner->context.shadow = borrowed->context.shadow;
+  borrowed->context.board = NULL;
+  imager_device_free (borrowed);
+  g_mutex_unlock (&owner->io_lock);
+}
+
+gboolean
+imager_device_can_show (ImagerDevice *borrowed)
+{
+  return borrowed->context.board->show != NULL;
+}
+
+gboolean
+imager_device_show (ImagerDevice *borrowed, ImagerView view, GError **error)
+{
+  g_return_val_if_fail (imager_device_can_show (borrowed), FALSE);
+  return borrowed->context.board->show (borrowed->context.board, view, error);
+}
+
+ImagerFormat
+imager_device_get_request (ImagerDevice *borrowed)
+{
+  return borrowed->owner->context.request;
+}
