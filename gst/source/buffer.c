@@ -20,6 +20,8 @@ imager_src_decide_allocation (GstBaseSrc *base, GstQuery *query)
   RawLayout layout;
   GstCaps *caps;
 
+  self->video_meta = gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+
   /* Downstream's pools are sized by GstVideoInfo, which knows no deep Bayer. */
   raw_format_default_layout (&self->raw, &layout);
   gst_query_parse_allocation (query, &caps, NULL);
@@ -71,6 +73,41 @@ copy_to_pool (GstImagerSrc *self, const ImagerFrame *frame, GstBuffer **buffer)
   return GST_FLOW_OK;
 }
 
+/* A buffer round the receiver's own memory, which takes over the frame. NULL if that does not suit
+ * downstream, or the receiver needs it back. The emulator has no memory worth keeping. */
+static GstBuffer *
+wrap (GstImagerSrc *self, ImagerFrame *frame)
+{
+  const RawFormat *raw = &self->raw;
+  const ImagerPixels *pixels = &frame->pixels;
+  gsize stride = pixels->strides[0];
+  RawLayout layout;
+
+  raw_format_default_layout (raw, &layout);
+
+  gboolean padded = stride != layout.stride[0];
+  if (frame->scarce || imager_device_is_emulated (self->device) || raw->kind == RAW_KIND_PLANAR ||
+      pixels->sample_bytes != raw->sample_bytes || pixels->shift != raw->shift ||
+      raw->big_endian != (raw->sample_bytes > 1 && G_BYTE_ORDER == G_BIG_ENDIAN) ||
+      (padded && (!self->video_meta || stride < layout.stride[0])))
+    return NULL;
+
+  /* With dummy pixels the rows start late, so the last one's padding may not exist. */
+  gsize size = stride * (raw->height - 1) + (gsize) raw->width * raw->sample_bytes;
+  if (size < layout.size)
+    return NULL;
+
+  GstBuffer *buffer = gst_buffer_new_wrapped_full (
+      0, pixels->planes[0], size, 0, size, frame, (GDestroyNotify) imager_frame_free);
+  if (padded)
+    gst_buffer_add_video_meta_full (buffer, GST_VIDEO_FRAME_FLAG_NONE,
+        raw->kind == RAW_KIND_MONO ? gst_video_format_from_string (raw_format_name (raw))
+                                   : GST_VIDEO_FORMAT_ENCODED,
+        raw->width, raw->height, 1, (gsize[GST_VIDEO_MAX_PLANES]){ 0 },
+        (int[GST_VIDEO_MAX_PLANES]){ (int) stride });
+  return buffer;
+}
+
 static void
 append_number (GString *text, double value, const char *after)
 {
@@ -111,8 +148,10 @@ add_frame_meta (GstBuffer *buffer, const ImagerFrame *frame)
 GstFlowReturn
 imager_src_make_buffer (GstImagerSrc *self, ImagerFrame *frame, GstBuffer **buffer)
 {
-  g_autoptr (ImagerFrame) owned = frame;
-  GstFlowReturn flow = copy_to_pool (self, frame, buffer);
+  *buffer = wrap (self, frame);
+
+  g_autoptr (ImagerFrame) copied = *buffer ? NULL : frame;
+  GstFlowReturn flow = copied ? copy_to_pool (self, copied, buffer) : GST_FLOW_OK;
 
   if (flow != GST_FLOW_OK)
     return flow;

@@ -32,6 +32,24 @@ write_register (GstImagerSrc *self, guint address, guint value)
   return check (self, error);
 }
 
+static gboolean
+trigger (GstImagerSrc *self)
+{
+  g_autoptr (GError) error = NULL;
+
+  imager_device_trigger (self->device, &error);
+  return check (self, error);
+}
+
+static gboolean
+reset (GstImagerSrc *self)
+{
+  g_autoptr (GError) error = NULL;
+
+  imager_device_reset (self->device, &error);
+  return check (self, error);
+}
+
 #define ACTION(name, handler, ...) \
   g_signal_new_class_handler (name, G_TYPE_FROM_CLASS (klass), \
       G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION, G_CALLBACK (handler), NULL, NULL, NULL, __VA_ARGS__)
@@ -39,6 +57,8 @@ write_register (GstImagerSrc *self, guint address, guint value)
 void
 imager_src_install_signals (GstImagerSrcClass *klass)
 {
+  ACTION ("trigger", trigger, G_TYPE_BOOLEAN, 0);
+  ACTION ("reset", reset, G_TYPE_BOOLEAN, 0);
   ACTION ("read-register", read_register, G_TYPE_INT, 1, G_TYPE_UINT);
   ACTION ("write-register", write_register, G_TYPE_BOOLEAN, 2, G_TYPE_UINT, G_TYPE_UINT);
 }

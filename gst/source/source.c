@@ -35,6 +35,7 @@ get_resource_error (const GError *error)
     case IMAGER_ERROR_NO_ACK:
       return GST_RESOURCE_ERROR_OPEN_READ_WRITE;
     case IMAGER_ERROR_IO:
+    case IMAGER_ERROR_RECONNECTING:
     case IMAGER_ERROR_TIMEOUT:
     case IMAGER_ERROR_FILE:
       return GST_RESOURCE_ERROR_READ;
@@ -85,6 +86,8 @@ imager_src_stop (GstBaseSrc *base)
 {
   GstImagerSrc *self = GST_IMAGER_SRC (base);
 
+  /* A calibration may be running in another thread. */
+  imager_device_interrupt (self->device, TRUE);
   imager_device_close (self->device);
   GST_OBJECT_LOCK (self);
   self->period = GST_CLOCK_TIME_NONE;
@@ -133,6 +136,9 @@ handle_failure (GstImagerSrc *self, const GError *error)
       return GST_FLOW_FLUSHING;
     case IMAGER_ERROR_END:
       return GST_FLOW_EOS;
+    case IMAGER_ERROR_RECONNECTING:
+      imager_src_post (self, GST_MESSAGE_WARNING, error);
+      return GST_FLOW_OK;
     case IMAGER_ERROR_REFUSED:
       imager_src_post (self, GST_MESSAGE_WARNING, error);
       if (!g_atomic_int_get (&self->restart))

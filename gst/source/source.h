@@ -26,6 +26,7 @@ typedef struct {
   /* The streaming thread's. */
   ImagerFormat request, format; /* as negotiated, before and after the chip resolved it */
   RawFormat raw;
+  gboolean video_meta; /* downstream reads strides from it */
   ImagerSrcTimes times;
   guint64 n_delivered, n_lost;
 } GstImagerSrc;
