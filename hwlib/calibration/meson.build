@@ -1,1 +1,2 @@
-hwlib_sources += files('file.c', 'results.c')
+hwlib_sources += files('apply.c', 'defects.c', 'file.c', 'knee-fit.c', 'offset.c', 'procedures.c',
+  'response.c', 'results.c', 'run.c')
