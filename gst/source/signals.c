@@ -1,6 +1,8 @@
 /* Action signals. They work from PAUSED on; a failure is posted as a warning, with its cause. */
 #include "source.h"
 
+#include <imager/calibration.h>
+
 static gboolean
 check (GstImagerSrc *self, const GError *error)
 {
@@ -50,6 +52,33 @@ reset (GstImagerSrc *self)
   return check (self, error);
 }
 
+static void
+post_progress (const char *procedure, double fraction, void *self)
+{
+  gst_element_post_message (self,
+      gst_message_new_element (self,
+          gst_structure_new ("imager-calibration", "procedure", G_TYPE_STRING, procedure,
+              "progress", G_TYPE_DOUBLE, fraction, NULL)));
+}
+
+/* Both arguments may be NULL. An existing file keeps what the procedures do not measure. */
+static gboolean
+calibrate (GstImagerSrc *self, const char *procedures, const char *path)
+{
+  const ImagerChip *chip = imager_device_get_chip (self->device);
+  const ImagerCalibrationCallbacks callbacks = { .progress = post_progress };
+  gboolean save = path && *path;
+  g_autoptr (GError) error = NULL;
+  g_autoptr (ImagerCalibration) result = save && g_file_test (path, G_FILE_TEST_EXISTS)
+      ? imager_calibration_load (chip, path, &error)
+      : imager_calibration_new (chip);
+
+  if (result &&
+      imager_device_calibrate (self->device, procedures, result, &callbacks, self, &error) && save)
+    imager_calibration_save (result, path, &error);
+  return check (self, error);
+}
+
 #define ACTION(name, handler, ...) \
   g_signal_new_class_handler (name, G_TYPE_FROM_CLASS (klass), \
       G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION, G_CALLBACK (handler), NULL, NULL, NULL, __VA_ARGS__)
@@ -58,6 +87,7 @@ void
 imager_src_install_signals (GstImagerSrcClass *klass)
 {
   ACTION ("trigger", trigger, G_TYPE_BOOLEAN, 0);
+  ACTION ("calibrate", calibrate, G_TYPE_BOOLEAN, 2, G_TYPE_STRING, G_TYPE_STRING);
   ACTION ("reset", reset, G_TYPE_BOOLEAN, 0);
   ACTION ("read-register", read_register, G_TYPE_INT, 1, G_TYPE_UINT);
   ACTION ("write-register", write_register, G_TYPE_BOOLEAN, 2, G_TYPE_UINT, G_TYPE_UINT);

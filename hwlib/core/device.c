@@ -69,7 +69,7 @@ load_calibration (ImagerDevice *device, GError **error)
 
   g_autoptr (ImagerCalibration) calibration =
       imager_calibration_load (device->context.chip, path, error);
-  return calibration != NULL;
+  return calibration && imager_calibration_apply (calibration, device, FALSE, error);
 }
 
 static gboolean
