@@ -117,28 +117,24 @@ number_frame (ImagerDevice *device, ImagerFrame *frame)
   device->restarted = FALSE;
 }
 
-/* Lets the driver look at the chip, and start a snapshot that is due with the latest controls. */
-static gboolean
-attend (ImagerDevice *device, GError **error)
+/* Lets the driver look at the chip, and start a snapshot that is due with the latest controls.
+ * A failure waits in `deferred_error`. */
+static void
+attend (ImagerDevice *device)
 {
   ImagerContext *context = &device->context;
+  gboolean was_waiting = device->status.waiting;
 
   if (device->status.silent && !device->deferred_error)
     update (device);
-  if (!device->deferred_error) {
-    gboolean was_waiting = device->status.waiting;
-
-    device->status = (ImagerStatus){ 0 };
-    context->chip->driver->poll (context, &device->status, &device->deferred_error);
-    if (was_waiting || device->status.waiting)
-      device->progress_us = g_get_monotonic_time ();
-    if (context->format.triggered)
-      imager_device_report (device);
-  }
-  if (!device->deferred_error)
-    return TRUE;
-  g_propagate_error (error, g_steal_pointer (&device->deferred_error));
-  return FALSE;
+  if (device->deferred_error)
+    return;
+  device->status = (ImagerStatus){ 0 };
+  context->chip->driver->poll (context, &device->status, &device->deferred_error);
+  if (was_waiting || device->status.waiting)
+    device->progress_us = g_get_monotonic_time ();
+  if (context->format.triggered)
+    imager_device_report (device);
 }
 
 gboolean
@@ -147,7 +143,6 @@ imager_device_trigger (ImagerDevice *device, GError **error)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->io_lock);
   g_autoptr (ImagerSettings) settings = imager_device_propose (device, IMAGER_CONTROL_AT_START);
   ImagerContext *context = &device->context;
-  GError *failure = NULL;
 
   if (!context->chip->driver->check_trigger)
     return imager_refuse (error, "trigger: the %s takes no snapshots.", context->chip->title);
@@ -156,9 +151,8 @@ imager_device_trigger (ImagerDevice *device, GError **error)
     return FALSE;
 
   context->pending_triggers++;
-  if (device->running && !imager_device_has_changes (device, IMAGER_CONTROL_AT_START) &&
-      !attend (device, &failure))
-    device->deferred_error = failure; /* the reader knows what to do about it */
+  if (device->running && !imager_device_has_changes (device, IMAGER_CONTROL_AT_START))
+    attend (device);
   imager_waiter_wake (device->waiter);
   return TRUE;
 }
@@ -195,8 +189,14 @@ try_frame (ImagerDevice *device, ImagerFrame **frame, ImagerCaptureWait *wait, G
 
   if (!check_stream (device, error) ||
       (!context->board && !imager_device_connect (device, error)) ||
-      (!device->running && !resume (device, error)) || !attend (device, error) ||
-      !context->board->capture->try_next (context->board->capture, &buffer, wait, error))
+      (!device->running && !resume (device, error)))
+    return FALSE;
+  attend (device);
+  if (device->deferred_error) {
+    g_propagate_error (error, g_steal_pointer (&device->deferred_error));
+    return FALSE;
+  }
+  if (!context->board->capture->try_next (context->board->capture, &buffer, wait, error))
     return FALSE;
   if (!buffer) {
     if (device->status.poll_us)
@@ -208,6 +208,8 @@ try_frame (ImagerDevice *device, ImagerFrame **frame, ImagerCaptureWait *wait, G
   *frame = context->chip->driver->decode (context, buffer, &device->deferred_error);
   if (!device->deferred_error)
     update (device);
+  if (context->format.triggered)
+    attend (device);
   if (*frame)
     number_frame (device, *frame);
 

@@ -50,8 +50,8 @@ test_frames_come_at_the_rate (void)
   check_rate ("kac9617", "", (ImagerFormat){ .rate_hz = 1 }, 1);
   check_rate ("kac9617", "mclk=27000000", (ImagerFormat){ .rate_hz = 23.976 }, 23.976);
   check_rate ("kac9617", "offset-y=101", (ImagerFormat){ 320, 61, 0, 200 }, 200);
-  /* 16 MHz has to be halved, and 488 rows then take 1 / 21.02 s. */
-  check_rate ("kac9617", "mclk=16000000", (ImagerFormat){ 0 }, 8e6 / 780 / 488);
+  /* 16 MHz has to be halved, and the array then takes 1 / 20.35 s. */
+  check_rate ("kac9617", "mclk=16000000", (ImagerFormat){ 0 }, 8e6 / 780 / 504);
 }
 
 static void

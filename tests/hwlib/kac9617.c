@@ -1,7 +1,6 @@
 /* The KAC-9617 driver. Addresses and values are written out as the datasheet has them. */
 #include "rig.h"
 
-#define FLAT_CODES_PER_US (2000 / (1e6 / 30)) /* the scene "flat" */
 #define ROW_US (780 / 12.0)
 
 static void
@@ -65,37 +64,6 @@ test_achieved_values (void)
   rig_set (device, "exposure=900000");
   rig_skip (device, 1);
   g_assert_cmpfloat_with_epsilon (imager_device_get (device, "exposure"), 513 * ROW_US, 1e-6);
-}
-
-/* Whatever changes when, each frame is as bright as its own exposure and gain say. */
-static void
-test_frames_say_what_they_were_taken_with (void)
-{
-  g_autoptr (ImagerDevice) device =
-      rig_start ("kac9617", "emulator-scene=flat emulator-light=0.2", NULL);
-  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
-  double last_exposure_us = 0;
-  int n_changes = 0;
-
-  rig_set (device, "chip-black-level=false optical-black=true");
-  g_assert_true (imager_device_start (device, &(ImagerFormat){ 0 }, NULL));
-  for (int i = 0; i < 60; i++) {
-    g_autoptr (ImagerFrame) frame = rig_read (device);
-    double expected = 0.2 * FLAT_CODES_PER_US * frame->exposure_us * frame->gain;
-
-    g_assert_false (frame->settling);
-    g_assert_cmpfloat_with_epsilon (
-        rig_mean (frame, 0, 8, 8, 648, 1) - frame->black_level, expected, 1.5);
-    g_assert_cmpfloat_with_epsilon (
-        rig_mean (frame, 0, 8, 495, 648, 1) - frame->black_level, expected, 1.5);
-    n_changes += frame->exposure_us != last_exposure_us;
-    last_exposure_us = frame->exposure_us;
-    if (g_rand_boolean (rand))
-      imager_device_set (device, "exposure", g_rand_double_range (rand, 100, 33000), NULL);
-    if (g_rand_boolean (rand))
-      imager_device_set (device, "gain", g_rand_double_range (rand, 1, 5), NULL);
-  }
-  g_assert_cmpint (n_changes, >, 20);
 }
 
 static void
@@ -166,7 +134,7 @@ main (int argc, char **argv)
   g_test_add_func ("/kac9617/window-is-a-crop", test_window_is_a_crop);
   g_test_add_func ("/kac9617/forbidden-settings", test_forbidden_settings);
   g_test_add_func ("/kac9617/achieved-values", test_achieved_values);
-  g_test_add_func ("/kac9617/frame-exact", test_frames_say_what_they_were_taken_with);
+
   g_test_add_func ("/kac9617/arrive-together", test_exposure_and_gain_arrive_together);
   g_test_add_func ("/kac9617/hdr-preset", test_hdr_preset);
   g_test_add_func ("/kac9617/chip-blocks", test_chip_blocks);

@@ -112,3 +112,35 @@ rig_expect_refusal (
   g_assert_false (imager_device_resolve_format (device, &format, &error));
   rig_assert_error (error, IMAGER_ERROR_INVALID, pattern);
 }
+
+void
+rig_add_for_cameras (const char *path, void (*test) (const char *chip))
+{
+  static const char *const chips[] = { "lm9617", "lm9627", "kac9617" };
+
+  for (guint i = 0; i < G_N_ELEMENTS (chips); i++) {
+    g_autofree char *full = g_strconcat (path, "/", chips[i], NULL);
+
+    g_test_add_data_func (full, chips[i], (GTestDataFunc) test);
+  }
+}
+
+static gpointer
+interrupt_soon (gpointer device)
+{
+  g_usleep (150000);
+  imager_device_interrupt (device, TRUE);
+  return NULL;
+}
+
+void
+rig_expect_no_frame (ImagerDevice *device)
+{
+  GThread *thread = g_thread_new (NULL, interrupt_soon, device);
+  g_autoptr (GError) error = NULL;
+
+  g_assert_null (imager_device_read_frame (device, &error));
+  g_assert_error (error, IMAGER_ERROR, IMAGER_ERROR_INTERRUPTED);
+  g_thread_join (thread);
+  imager_device_interrupt (device, FALSE);
+}

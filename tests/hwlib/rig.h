@@ -22,3 +22,8 @@ double rig_frame_mean (const ImagerFrame *frame);
 void rig_expect_refusal (
     const char *chip, const char *settings, ImagerFormat format, const char *pattern);
 void rig_assert_error (const GError *error, ImagerError code, const char *pattern);
+
+/* Adds the test once for each camera, whose name it gets. */
+void rig_add_for_cameras (const char *path, void (*test) (const char *chip));
+/* Asserts that a read is still waiting, with no frame and no error, after a while. */
+void rig_expect_no_frame (ImagerDevice *device);

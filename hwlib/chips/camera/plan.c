@@ -115,7 +115,8 @@ plan_timing (const ImagerSettings *settings, ImagerFormat *format, CameraPlan *p
   plan->mode_factor = plan->halve_rows || plan->n_fields == 2 ? 0.5 : 1;
   gboolean asked = format->rate_hz != 0;
   double max_rate_hz = get_max_rate_hz (range, plan, shortest);
-  double rate_hz = asked ? format->rate_hz : fmin (DEFAULT_RATE_HZ, max_rate_hz);
+  double rate_hz =
+      asked ? format->rate_hz : fmin (DEFAULT_RATE_HZ, get_max_rate_hz (range, plan, longest));
   plan->scan = rate_hz <= get_max_rate_hz (range, plan, longest) ? longest : shortest;
   range.rows = plan->scan.count * plan->mode_factor;
 

@@ -208,7 +208,8 @@ camera_snapshot_poll (ImagerContext *context, ImagerStatus *status, GError **err
     watching = watch (context, error);
   }
   status->waiting = !snapshot->in_flight;
-  status->silent = !snapshot->in_flight && !snapshot->active && !snapshot->holding;
+  /* Held sequences follow each other with no pause, and letting go must not wait for one. */
+  status->silent = snapshot->holding || (!snapshot->in_flight && !snapshot->active);
   status->extra_ns = camera_snapshot_duration_ns (context);
   status->poll_us = watching ? POLL_US : 0;
   return !*error;

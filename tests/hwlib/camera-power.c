@@ -1,0 +1,114 @@
+/* Power, reset and reconnection. */
+#include "rig.h"
+
+#define FLAT "emulator-scene=flat emulator-light=0.25 chip-black-level=false optical-black=true "
+
+static double
+next_level (ImagerDevice *device, double *gain)
+{
+  rig_skip (device, 3);
+
+  g_autoptr (ImagerFrame) frame = rig_read (device);
+  *gain = frame->gain;
+  return rig_mean (frame, 0, 8, 8, 648, 488) - frame->black_level;
+}
+
+static void
+test_silence_is_no_timeout (const char *chip)
+{
+  static const char *const controls[] = { "power-down", "tri-state" };
+  g_autoptr (ImagerDevice) device = rig_start (chip, FLAT "timeout=1 gain=2", NULL);
+  double gain, before = next_level (device, &gain);
+
+  for (guint i = 0; i < G_N_ELEMENTS (controls); i++) {
+    imager_device_set (device, controls[i], TRUE, NULL);
+    rig_skip (device, 1);
+    rig_expect_no_frame (device);
+    g_assert_cmphex (rig_register (device, i == 0 ? 0x02 : 0x07) & (i == 0 ? 0x40 : 0x01), !=, 0);
+    imager_device_set (device, controls[i], FALSE, NULL);
+    g_assert_cmpfloat_with_epsilon (next_level (device, &gain), before, 1);
+  }
+}
+
+static void
+test_amplifier_and_adc (const char *chip)
+{
+  g_autoptr (ImagerDevice) device = rig_start (chip, FLAT, NULL);
+  double gain, unity = next_level (device, &gain);
+
+  rig_set (device, "gain=3 amplifier-power-down=true");
+  rig_set (device,
+      g_str_equal (chip, "kac9617") ? "gain-green=2 color-amplifier-power-down=true"
+                                    : "amplifier-bypass=true");
+  g_assert_cmpfloat_with_epsilon (next_level (device, &gain), unity, 1.5);
+  g_assert_cmpfloat (gain, ==, 1);
+
+  rig_set (device, "adc-power-down=true");
+  g_assert_cmpfloat (next_level (device, &gain), ==, 0);
+}
+
+static void
+test_reset (const char *chip)
+{
+  gboolean kac = g_str_equal (chip, "kac9617");
+  g_autoptr (ImagerDevice) device = rig_start (chip, FLAT "gain=2", NULL);
+  double gain;
+
+  /* Past the knee, so that a missing unlock sequence would show. */
+  if (kac)
+    rig_set (device, "breakpoint1-level=10 breakpoint1-slope=4096");
+
+  double before = next_level (device, &gain);
+  g_assert_true (imager_device_reset (device, NULL));
+  g_assert_cmpuint (rig_register (device, 0x19), ==, 0);
+  g_assert_cmpfloat_with_epsilon (next_level (device, &gain), before, 1);
+}
+
+static void
+test_reconnect (const char *chip)
+{
+  /* Transfer 150 is past the start-up, among the changes of gain. */
+  g_autoptr (ImagerDevice) device =
+      rig_start (chip, FLAT "reconnect=true emulator-bus-fault=150", &(ImagerFormat){ 72, 16 });
+  g_autoptr (GError) error = NULL;
+  guint64 sequence = 0;
+  double gain = 1;
+
+  for (int i = 0; i < 200 && !error; i++) {
+    gain = 2 + i % 2;
+    imager_device_set (device, "gain", gain, NULL);
+
+    g_autoptr (ImagerFrame) frame = imager_device_read_frame (device, &error);
+    sequence = frame ? frame->sequence : sequence;
+  }
+  rig_assert_error (error, IMAGER_ERROR_RECONNECTING, "*Reconnecting.");
+
+  g_autoptr (ImagerFrame) frame = rig_read (device);
+  g_assert_true (frame->restarted);
+  g_assert_cmpuint (frame->sequence, >, sequence);
+  g_assert_cmpfloat_with_epsilon (frame->gain, gain, 0.04);
+}
+
+static void
+test_attach_leaves_the_chip_alone (void)
+{
+  g_autoptr (ImagerDevice) device = rig_new ("kac9617", "gain=2");
+  g_autoptr (GError) error = NULL;
+
+  g_assert_true (imager_device_attach (device, NULL));
+  g_assert_cmphex (rig_register (device, 0x02), ==, 0);
+  g_assert_false (imager_device_start (device, &(ImagerFormat){ 0 }, &error));
+  g_assert_error (error, IMAGER_ERROR, IMAGER_ERROR_STATE);
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, NULL);
+  rig_add_for_cameras ("/power/silence", test_silence_is_no_timeout);
+  rig_add_for_cameras ("/power/amplifier-and-adc", test_amplifier_and_adc);
+  rig_add_for_cameras ("/power/reset", test_reset);
+  rig_add_for_cameras ("/power/reconnect", test_reconnect);
+  g_test_add_func ("/power/attach", test_attach_leaves_the_chip_alone);
+  return g_test_run ();
+}
