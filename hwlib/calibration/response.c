@@ -17,6 +17,12 @@
 #define BRACKET_FACTOR 4
 #define N_FRAMES 2
 
+/* Neighbouring exposures have to agree, where both are well above the noise. */
+#define BAND_ROWS 8
+#define MIN_COMPARED_CODES 1000
+#define MIN_COMPARED_PIXELS 1000
+#define MAX_MISMATCH 0.02
+
 /* A pixel has changed if it moves by more than this, which is far above its noise. */
 #define CHANGE_CODES 32
 #define CHANGE_SHARE 0.04
@@ -46,6 +52,38 @@ take_piecewise (CalibrationRun *run, GError **error)
   return run_take (run, 0, 0, N_FRAMES, error);
 }
 
+/* Takes the signals that this exposure holds. Returns how far they are from those of the shorter
+ * one, as a share, in bands of rows: flicker averages out over a whole frame. */
+static double
+add_exposure (const Picture *picture, double full_us, gboolean first, float *signals)
+{
+  double black = picture_get_black (picture), scale = full_us / picture->exposure_us;
+  int n_pixels = picture->format.width * picture->format.height, n_compared = 0;
+  double total = 0, band_difference = 0, difference = 0;
+
+  for (int i = 0; i < n_pixels; i++) {
+    double codes = picture->codes[i] - black, expected = signals[i] / scale;
+
+    /* The shorter exposure decides: this one's own code would favour its low noise. */
+    if (first) {
+      signals[i] = codes < LINEAR_LIMIT_CODES ? codes * scale : NAN;
+    } else if (expected < LINEAR_LIMIT_CODES) {
+      if (picture->codes[i] < CLIPPED_CODES)
+        signals[i] = codes * scale;
+      if (expected > MIN_COMPARED_CODES) {
+        band_difference += codes - expected;
+        total += expected;
+        n_compared++;
+      }
+    }
+    if ((i + 1) % (BAND_ROWS * picture->format.width) == 0) {
+      difference += fabs (band_difference);
+      band_difference = 0;
+    }
+  }
+  return n_compared >= MIN_COMPARED_PIXELS ? difference / total : 0;
+}
+
 /* Gives each pixel's signal at `full_us`, from the longest exposure in which it is still linear. */
 static gboolean
 take_bracket (CalibrationRun *run, double full_us, float *signals, GError **error)
@@ -64,16 +102,12 @@ take_bracket (CalibrationRun *run, double full_us, float *signals, GError **erro
     if (!picture)
       return FALSE;
 
-    double black = picture_get_black (picture), scale = full_us / picture->exposure_us;
-    for (int i = 0; i < picture->format.width * picture->format.height; i++) {
-      double codes = picture->codes[i] - black;
-
-      /* The shorter exposure decides: this one's own code would favour its low noise. */
-      if (step == 0)
-        signals[i] = codes < LINEAR_LIMIT_CODES ? codes * scale : NAN;
-      else if (signals[i] < LINEAR_LIMIT_CODES * scale && picture->codes[i] < CLIPPED_CODES)
-        signals[i] = codes * scale;
-    }
+    double mismatch = add_exposure (picture, full_us, step == 0, signals);
+    if (mismatch > MAX_MISMATCH)
+      return run_fail (run, error,
+          "an exposure of %.0f us disagrees with the shorter one by %.0f %%. Use a still scene, "
+          "under daylight or a lamp that does not flicker.",
+          picture->exposure_us, 100 * mismatch);
     if (last)
       return TRUE;
     run_report (run, 0.8 - 0.6 / (step + 1));

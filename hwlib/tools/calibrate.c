@@ -61,27 +61,16 @@ check_folder (const char *path, GError **error)
   return FALSE;
 }
 
-/* The earlier findings are in force too: a response is measured at the calibrated offset. */
-static ImagerCalibration *
-load_earlier (Invocation *invocation, GError **error)
-{
-  if (!g_file_test (output, G_FILE_TEST_EXISTS))
-    return imager_calibration_new (invocation->chip);
-
-  g_autoptr (ImagerCalibration) earlier = imager_calibration_load (invocation->chip, output, error);
-  if (!earlier || !imager_calibration_apply (earlier, invocation->device, FALSE, error))
-    return NULL;
-  return g_steal_pointer (&earlier);
-}
-
 static gboolean
 measure (Invocation *invocation, ImagerCalibration *calibration, GError **error)
 {
   const ImagerCalibrationCallbacks callbacks = { show_progress, no_prompt ? NULL : ask };
   ImagerDevice *device = invocation->device;
 
-  /* Starting tells the device the size and depth that the results are for. */
+  /* The earlier findings are in force too: a response is measured at the calibrated offset.
+   * Starting tells the device the size and depth that the results are for. */
   if (!imager_device_open (device, error) ||
+      !imager_calibration_apply (calibration, device, FALSE, error) ||
       !imager_device_start (device, &invocation->format, error))
     return FALSE;
 
@@ -116,7 +105,9 @@ calibrate (Invocation *invocation, GError **error)
     return FALSE;
   invocation_announce (invocation);
 
-  g_autoptr (ImagerCalibration) calibration = load_earlier (invocation, error);
+  g_autoptr (ImagerCalibration) calibration = g_file_test (output, G_FILE_TEST_EXISTS)
+      ? imager_calibration_load (invocation->chip, output, error)
+      : imager_calibration_new (invocation->chip);
   if (!calibration || !measure (invocation, calibration, error) ||
       !imager_calibration_save (calibration, output, error))
     return FALSE;

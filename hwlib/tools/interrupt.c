@@ -21,7 +21,9 @@ wait_for_signals (gpointer unused)
     imager_device_interrupt (watched, TRUE);
   g_mutex_unlock (&lock);
 
-  /* A second one ends the program, should a kernel driver not let go. */
+  /* A second one ends the program, should a kernel driver not let go. It waits a moment, because
+   * timeout(1) and other wrappers send each signal twice. */
+  g_usleep (G_USEC_PER_SEC);
   pthread_sigmask (SIG_UNBLOCK, &signals, NULL);
   for (;;)
     pause ();
