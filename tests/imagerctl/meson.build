@@ -1,0 +1,1 @@
+test('imagerctl', python, args: [files('test_imagerctl.py'), imagerctl], env: test_env, timeout: 600)

@@ -1,0 +1,109 @@
+#include "bench.h"
+
+#define HEAD "[calibration]\nversion=1\nchip=kac9617\n"
+#define SAMPLE \
+  HEAD "\n[controls]\noffset=-12\ncalibrated-black=101\n" \
+       "measured-response=96:1024:160:76=1843.2:0.075:3072:5.5e-05\n" \
+       "\n[defects]\ngeometry=648x488\npixels=3,4;600,7;\n"
+
+static char *
+in_folder (const char *name)
+{
+  g_assert_cmpint (g_mkdir_with_parents (g_get_user_data_dir (), 0700), ==, 0);
+  return g_build_filename (g_get_user_data_dir (), name, NULL);
+}
+
+static ImagerCalibration *
+load_text (const char *text, GError **error)
+{
+  g_autofree char *path = in_folder ("in.cal");
+
+  g_assert_true (g_file_set_contents (path, text, -1, NULL));
+  return imager_calibration_load (imager_chip_find ("kac9617", NULL), path, error);
+}
+
+static void
+assert_contents (const char *path, const char *expected)
+{
+  g_autofree char *text = NULL;
+
+  g_assert_true (g_file_get_contents (path, &text, NULL, NULL));
+  g_assert_cmpstr (text, ==, expected);
+}
+
+static void
+test_round_trip (void)
+{
+  g_auto (GStrv) lines = g_strsplit ("\xef\xbb\xbf# part 7\n" SAMPLE, "\n", -1);
+  g_autofree char *windows_text = g_strjoinv ("\r\n", lines);
+  g_autoptr (ImagerCalibration) calibration = load_text (windows_text, NULL);
+  g_autofree char *path = in_folder ("out");
+
+  g_assert_true (imager_calibration_save (calibration, path, NULL));
+  assert_contents (path, SAMPLE);
+  g_assert_true (imager_calibration_save_defect_map (calibration, path, NULL));
+  assert_contents (path, "# column row time\n3 4 0\n600 7 0\n");
+}
+
+static void
+test_apply (void)
+{
+  g_autoptr (ImagerCalibration) calibration = load_text (SAMPLE, NULL);
+  g_autoptr (ImagerDevice) device = rig_new ("kac9617", "offset=5");
+
+  g_assert_true (imager_calibration_apply (calibration, device, FALSE, NULL));
+  g_assert_cmpfloat (imager_device_get (device, "offset"), ==, 5);
+  g_assert_cmpfloat (imager_device_get (device, "calibrated-black"), ==, 101);
+  g_assert_true (imager_calibration_apply (calibration, device, TRUE, NULL));
+  g_assert_cmpfloat (imager_device_get (device, "offset"), ==, -12);
+}
+
+static void
+test_bad_files (void)
+{
+  static const char *const cases[][2] = {
+    { "", "*no [calibration] group*" },
+    { "3 4 0\n", "*not a key file*" },
+    { "[calibration]\nversion=2\nchip=kac9617\n", "*version 2*up to 1*" },
+    { "[calibration]\nversion=1\nchip=lm9627\n", "*for the chip lm9627, not kac9617*" },
+    { HEAD "[controls]\noffset=64\n", "*in.cal: offset*-63 to 63*" },
+    { HEAD "[controls]\nexposure=100\n", "*exposure is not a calibrated control*" },
+    { HEAD "[controls]\noffset-gain-constant=1\n", "*not a calibrated control of the KAC*" },
+    { HEAD "[controls]\nmeasured-response=1:2:3:4=5\n", "*measured-response*" },
+    { HEAD "[defects]\npixels=1,2;3,-4\n", "*pixels*\"3,-4\"*" },
+  };
+
+  for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autoptr (GError) error = NULL;
+
+    g_assert_null (load_text (cases[i][0], &error));
+    rig_assert_error (error, IMAGER_ERROR_FILE, cases[i][1]);
+  }
+}
+
+static void
+test_bad_paths (void)
+{
+  const ImagerChip *chip = imager_chip_get (0);
+  g_autoptr (ImagerCalibration) empty = imager_calibration_new (chip);
+  g_autofree char *path = in_folder ("absent/part.cal");
+  g_autoptr (GError) load = NULL, save = NULL, map = NULL;
+
+  g_assert_null (imager_calibration_load (chip, path, &load));
+  rig_assert_error (load, IMAGER_ERROR_NOT_FOUND, "calibration:*part.cal*");
+  g_assert_false (imager_calibration_save (empty, path, &save));
+  rig_assert_error (save, IMAGER_ERROR_NOT_FOUND, "*cannot write*part.cal*");
+  g_assert_false (imager_calibration_save_defect_map (empty, path, &map));
+  rig_assert_error (map, IMAGER_ERROR_STATE, "*`defects`*");
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+  g_test_add_func ("/file/round-trip", test_round_trip);
+  g_test_add_func ("/file/apply", test_apply);
+  g_test_add_func ("/file/bad-files", test_bad_files);
+  g_test_add_func ("/file/bad-paths", test_bad_paths);
+  return g_test_run ();
+}
