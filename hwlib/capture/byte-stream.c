@@ -38,7 +38,8 @@ typedef struct {
   ImagerCaptureFormat format;
   gboolean running, delivered;
   gsize stale_bytes; /* still to come, of a frame from before the start */
-  gint64 start_ns, input_ns, end_ns; /* of the run, the latest bytes and the latest frame */
+  gint64 start_ns, input_ns; /* of the run, and of the latest bytes */
+  gint64 lead_ns;
 } ByteStream;
 
 static const ImagerNodeKind stream_kind = { "device", "video",
@@ -137,7 +138,7 @@ stream_start (ImagerCapture *capture, const ImagerCaptureFormat *format, GError 
   self->format = *format;
   self->running = !S_ISCHR (self->mode) || restart_device (self, error);
   self->input_ns = imager_monotonic_ns ();
-  self->start_ns = MAX (self->input_ns, self->end_ns);
+  self->start_ns = self->input_ns + self->lead_ns;
   return self->running;
 }
 
@@ -214,7 +215,8 @@ describe_buffer (ByteStream *self, ImagerCaptureBuffer *buffer)
   buffer->end_ns =
       S_ISREG (self->mode) ? get_file_time_ns (self, buffer->sequence) : self->input_ns;
   imager_capture_buffer_make_native (buffer, self->framer.payload_bytes);
-  self->end_ns = buffer->end_ns;
+  if (!self->live)
+    self->lead_ns = MAX (self->lead_ns, buffer->end_ns - imager_monotonic_ns ());
   self->delivered = TRUE;
 }
 
@@ -295,6 +297,12 @@ stream_free (ImagerCapture *capture)
   imager_framer_clear (&self->framer);
   g_free (self->path);
   g_free (self);
+}
+
+gint64
+imager_byte_stream_get_lead_ns (ImagerCapture *capture)
+{
+  return capture && capture->start == stream_start ? ((ByteStream *) capture)->lead_ns : 0;
 }
 
 ImagerCapture *

@@ -6,6 +6,9 @@
 ImagerCapture *imager_v4l2_new (const ImagerLinuxSettings *settings, GError **error);
 /* From a character device, a FIFO or a regular file. */
 ImagerCapture *imager_byte_stream_new (const ImagerLinuxSettings *settings, GError **error);
+/* How far a file that is read unpaced has run ahead of CLOCK_MONOTONIC. The board's clock has to
+ * keep up, or a driver that waits for the end of a frame would sleep for all that time. */
+gint64 imager_byte_stream_get_lead_ns (ImagerCapture *capture);
 
 static inline gint64
 imager_monotonic_ns (void)

@@ -13,6 +13,7 @@
 typedef struct {
   ImagerClock clock;
   ImagerWaiter *waiter;
+  ImagerBoard *board;
 } Clock;
 
 typedef struct {
@@ -23,7 +24,8 @@ typedef struct {
 static gint64
 clock_now_ns (ImagerClock *clock)
 {
-  return imager_monotonic_ns ();
+  return imager_monotonic_ns () +
+      imager_byte_stream_get_lead_ns (((Clock *) clock)->board->capture);
 }
 
 static gboolean
@@ -67,7 +69,7 @@ imager_linux_board_new (const ImagerLinuxSettings *settings, ImagerWaiter *waite
   LinuxBoard *self = g_new0 (LinuxBoard, 1);
   g_autoptr (ImagerBoard) board = &self->board;
 
-  self->clock = (Clock){ { clock_now_ns, clock_sleep }, waiter };
+  self->clock = (Clock){ { clock_now_ns, clock_sleep }, waiter, board };
   board->clock = &self->clock.clock;
   board->free = board_free;
 
