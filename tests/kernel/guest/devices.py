@@ -136,7 +136,7 @@ class Vivid:
                  f"bytesperline={stride},field=none",
                  "--stream-mmap", "--stream-count=1", "--stream-to=/tmp/frame")
         frame = Path("/tmp/frame").read_bytes()
-        assert len(frame) == stride * height and len(set(frame)) > 4, len(frame)
+        assert len(frame) == stride * height and len(set(frame)) > 12, len(frame)
         return frame
 
 
@@ -145,7 +145,7 @@ def vivid(multiplanar=1):
     """A receiver with a still picture of any size. Input 0 is HDMI, input 1 S-Video."""
     with loaded("vivid", "n_devs=1", "node_types=0x1", "num_inputs=2", "input_types=0xb",
                 "ccs_cap_mode=4", f"multiplanar={multiplanar}"):
-        Vivid().set("osd_text_mode=2,test_pattern=3,show_square=1")
+        Vivid().set("osd_text_mode=2,test_pattern=20,show_square=1")  # a square on a grey ramp
         yield Vivid()
 
 

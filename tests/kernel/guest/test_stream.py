@@ -48,3 +48,14 @@ def test_writer_comes_back(i2c):
     wait_for(lambda: source.posted(Gst.MessageType.WARNING))
     write_once("twice", frame(1))
     assert get_bytes(source.pull_until_discont()) == frame(1)
+
+
+def test_controls_change_in_an_unpaced_file(i2c):
+    """The file's times run minutes ahead of the clock, which must not hold the driver up."""
+    Path("long.raw").write_bytes(frame(0) * 400)
+    source = Source("device=long.raw is-live=false", CAPS + ",framerate=1/1", "kac9617src")
+    for number in range(400):
+        source.pull()
+        if number == 200:
+            source.element.set_property("exposure", 100000)
+    assert i2c.dump()[0x14]

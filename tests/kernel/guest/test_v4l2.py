@@ -14,6 +14,7 @@ def check_same_and_not_copied(vivid, fourcc, row_bytes, *source):
     playing = Source(*source)
     buffer = playing.pull()
     assert get_bytes(buffer) == expected, fourcc
+    assert f"'{fourcc}'" in vivid.ctl("--get-fmt-video")
     assert get_backing_file(buffer) == vivid.path, f"{fourcc} was copied"
     playing.stop()
 
