@@ -6,13 +6,15 @@
 static gboolean
 check (GstImagerSrc *self, const GError *error)
 {
+  if (!error)
+    return TRUE;
   if (g_error_matches (error, IMAGER_ERROR, IMAGER_ERROR_STATE))
     GST_ELEMENT_WARNING (self, CORE, STATE_CHANGE,
         ("The chip is not running. Bring the element to PAUSED or PLAYING first."),
         ("%s", error->message));
-  else if (error)
+  else
     imager_src_post (self, GST_MESSAGE_WARNING, error);
-  return !error;
+  return FALSE;
 }
 
 static int
