@@ -12,18 +12,12 @@
 
 static const ImagerCaptureFormat tiny = { 4, 2, 8, .period_ns = PERIOD_NS };
 
-static char *
-make_path (void)
-{
-  g_assert_cmpint (g_mkdir_with_parents (g_get_user_cache_dir (), 0700), ==, 0);
-  return g_build_filename (g_get_user_cache_dir (), "stream", NULL);
-}
+static char *path; /* of the file or FIFO */
 
 static ImagerCapture *
 open_file (const char *content, ImagerLinuxSettings settings)
 {
-  g_autofree char *path = make_path ();
-
+  unlink (path);
   g_assert_true (g_file_set_contents (path, content, -1, NULL));
   settings.device = path;
   return imager_byte_stream_new (&settings, NULL);
@@ -38,9 +32,9 @@ start_file (const char *content, const char *sync_word)
 static ImagerCapture *
 start_fifo (const char *sync_word, gboolean live, int *writer)
 {
-  g_autofree char *path = make_path ();
   ImagerLinuxSettings settings = { .device = path, .sync_word = sync_word, .live = live };
 
+  unlink (path);
   g_assert_cmpint (mkfifo (path, 0600), ==, 0);
 
   ImagerCapture *capture = rig_start (imager_byte_stream_new (&settings, NULL), &tiny);
@@ -245,7 +239,10 @@ test_character_device (void)
 int
 main (int argc, char **argv)
 {
-  g_test_init (&argc, &argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+  g_autofree char *folder = g_dir_make_tmp ("byte-stream-XXXXXX", NULL);
+
+  path = g_build_filename (folder, "stream", NULL);
+  g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/byte-stream/file", test_file);
   g_test_add_func ("/byte-stream/pacing", test_pacing);
   g_test_add_func ("/byte-stream/words", test_words);
@@ -257,5 +254,10 @@ main (int argc, char **argv)
   g_test_add_func ("/byte-stream/stale-frames", test_stale_frames);
   g_test_add_func ("/byte-stream/not-live", test_nothing_is_stale_unless_live);
   g_test_add_func ("/byte-stream/character-device", test_character_device);
-  return g_test_run ();
+
+  int status = g_test_run ();
+  unlink (path);
+  rmdir (folder);
+  g_free (path);
+  return status;
 }
