@@ -31,6 +31,20 @@ test_silence_is_no_timeout (const char *chip)
 }
 
 static void
+test_first_frame_after_sleep (const char *chip)
+{
+  g_autoptr (ImagerDevice) device = rig_start (chip, FLAT "power-down=true", NULL);
+
+  rig_set (device, "power-down=false");
+
+  g_autoptr (ImagerFrame) first = rig_read (device);
+  rig_skip (device, 1);
+  g_autoptr (ImagerFrame) later = rig_read (device);
+  g_assert_true (first->settling);
+  g_assert_false (later->settling);
+}
+
+static void
 test_amplifier_and_adc (const char *chip)
 {
   g_autoptr (ImagerDevice) device = rig_start (chip, FLAT, NULL);
@@ -107,6 +121,7 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   rig_add_for_cameras ("/power/silence", test_silence_is_no_timeout);
   rig_add_for_cameras ("/power/amplifier-and-adc", test_amplifier_and_adc);
+  rig_add_for_cameras ("/power/first-frame-after-sleep", test_first_frame_after_sleep);
   rig_add_for_cameras ("/power/reset", test_reset);
   rig_add_for_cameras ("/power/reconnect", test_reconnect);
   g_test_add_func ("/power/attach", test_attach_leaves_the_chip_alone);

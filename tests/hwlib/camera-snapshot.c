@@ -94,6 +94,20 @@ test_level_repeats (const char *chip)
   rig_expect_no_frame (device);
 }
 
+static void
+test_restart_during_a_sequence (const char *chip)
+{
+  g_autoptr (ImagerDevice) device =
+      rig_start (chip, FLAT "trigger-mode=pulse snapshot-frames=3", NULL);
+
+  g_assert_true (imager_device_trigger (device, NULL));
+  rig_set (device, "trigger-mode=off exposure=6500");
+  g_assert_true (imager_device_start (device, &(ImagerFormat){ 0 }, NULL));
+
+  g_autoptr (ImagerFrame) frame = rig_read (device);
+  g_assert_cmpfloat_with_epsilon (rig_frame_mean (frame), get_video_level (chip) * 6500, 6);
+}
+
 /* Reading SNAPMODE1 clears the flags that the driver is waiting for. */
 static void
 test_raw_read_keeps_the_flags (void)
@@ -149,6 +163,7 @@ main (int argc, char **argv)
   rig_add_for_cameras ("/snapshot/one-frame-a-trigger", test_one_frame_a_trigger);
   rig_add_for_cameras ("/snapshot/reset-frames", test_reset_frames);
   rig_add_for_cameras ("/snapshot/level-repeats", test_level_repeats);
+  rig_add_for_cameras ("/snapshot/restart", test_restart_during_a_sequence);
   rig_add_for_cameras ("/snapshot/extsync", test_extsync_is_seen);
   g_test_add_func ("/snapshot/raw-read-keeps-the-flags", test_raw_read_keeps_the_flags);
   g_test_add_func ("/snapshot/needs-a-mode", test_trigger_needs_a_mode);

@@ -152,7 +152,7 @@ camera_start (ImagerContext *context, GError **error)
 {
   Camera *camera = context->state;
   ImagerFormat format = context->request;
-  gint64 old_frame_ns = (gint64) camera->plan.timing.field_ns;
+  gint64 old_frame_ns = llround (camera->plan.timing.field_ns * camera->plan.n_fields);
 
   if (old_frame_ns == 0)
     old_frame_ns = imager_has_pin (context, "reset") ? RESET_FRAME_NS : SLOWEST_FRAME_NS;

@@ -118,6 +118,7 @@ typedef struct {
   CameraTimeline timeline;
   CameraSnapshot snapshot;
   gboolean asleep;
+  gint64 woken_ns; /* 0 if the chip has not slept */
 
   gint64 last_end_ns; /* of the latest buffer */
   guint64 next_sequence;

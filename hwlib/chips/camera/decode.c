@@ -150,6 +150,9 @@ make_frame (ImagerContext *context, ImagerCaptureBuffer *buffer)
       buffer->data + imager_field_get (HSYNC_ADJUST, before.image) * buffer->sample_bytes;
   ImagerFrame *frame;
 
+  /* A sleeping chip resets no rows, so the exposure of those that are read first is unknown. */
+  settling |= times.exposure_ns < camera->woken_ns && camera->woken_ns < times.end_ns &&
+      !camera->plan.trigger && camera->woken_ns != 0;
   if (camera->plan.n_fields == 2) {
     frame = weave (context, buffer, data, settling,
         memcmp (before.image, camera->timeline.image, sizeof before.image) != 0);

@@ -60,8 +60,8 @@ camera_set_asleep (ImagerContext *context, gboolean asleep, GError **error)
   imager_flush (context, REGISTER (MCFG0), error);
   if (asleep)
     imager_set_pin (context, "pdwn", TRUE, error);
-  else
-    wait_until_ready (context, error);
+  else if (wait_until_ready (context, error))
+    camera->woken_ns = imager_now_ns (context);
   /* A change that broke off is made again. */
   camera->asleep = *error ? !asleep : asleep;
   return !*error;

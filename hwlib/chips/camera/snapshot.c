@@ -6,6 +6,7 @@
 
 #define PULSE_NS (10 * NS_PER_US) /* the datasheets ask for two cycles of mclk */
 #define POLL_US 2000
+#define LONGEST_SEQUENCE_FRAMES 7 /* the rest of one, four resets, integration and readout */
 
 static gboolean
 set_snapshot_pin (ImagerContext *context, gboolean active, GError **error)
@@ -13,6 +14,24 @@ set_snapshot_pin (ImagerContext *context, gboolean active, GError **error)
   gboolean rising = imager_settings_get_int (context->settings, "trigger-polarity");
 
   return imager_set_pin (context, "snapshot", active == rising, error);
+}
+
+/* A sequence runs to its end whatever is written, and its frame would pass for the first of the
+ * next stream. SNAPMODE1 tells when it is over; the KAC-9617 takes UPDATE only then. */
+static void
+wait_for_sequence_end (ImagerContext *context, GError **error)
+{
+  gboolean has_snapmode1 = camera_variant (context->chip)->has_snapmode1;
+  const CameraTiming *timing = &((Camera *) context->state)->plan.timing;
+  gint64 deadline_ns =
+      imager_now_ns (context) + llround (LONGEST_SEQUENCE_FRAMES * timing->field_ns);
+  guint running;
+
+  if (!has_snapmode1)
+    imager_write (context, UPDATE, UPDATE_SETTINGS, error);
+  while (imager_read (context, has_snapmode1 ? F_TRIGGER_EN : BIT (UPDATE, 0), &running, error) &&
+      running && imager_now_ns (context) < deadline_ns)
+    imager_sleep (context, POLL_US * NS_PER_US, error);
 }
 
 gboolean
@@ -25,6 +44,8 @@ camera_snapshot_disarm (ImagerContext *context, GError **error)
   imager_shadow_stage (&context->shadow, enable, FALSE);
   if (imager_field_get (enable, context->shadow.sent))
     imager_flush (context, imager_field_registers (enable), error);
+  if (camera->plan.trigger)
+    wait_for_sequence_end (context, error);
   return !*error;
 }
 
