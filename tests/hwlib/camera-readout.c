@@ -173,6 +173,34 @@ test_kac_color_gains (void)
   }
 }
 
+static void
+test_interlace_with_half_the_columns (void)
+{
+  static const char *const settings[] = { "emulator-scene=chart chip-black-level=false "
+                                          "exposure=6500 subsample-x=2:1",
+    "emulator-scene=chart chip-black-level=false exposure=6500 subsample-x=4:2" };
+
+  for (guint i = 0; i < G_N_ELEMENTS (settings); i++) {
+    g_autofree char *interlaced = g_strconcat (settings[i], " interlace=true", NULL);
+    g_autoptr (ImagerDevice) plain = rig_start ("lm9627", settings[i], NULL);
+    g_autoptr (ImagerDevice) device = rig_start ("lm9627", interlaced, NULL);
+    g_autoptr (ImagerFrame) expected = rig_read (plain);
+    g_autoptr (ImagerFrame) frame = rig_read (device);
+
+    g_assert_cmpint (frame->format.width, ==, 324);
+    g_assert_cmpint (frame->format.color, ==, expected->format.color);
+    for (int y = 0; y < 488; y++) {
+      for (int x = 0; x < 324; x++)
+        g_assert_cmpfloat_with_epsilon ((double) imager_frame_get_code (frame, 0, x, y),
+            (double) imager_frame_get_code (expected, 0, x, y), 2);
+    }
+  }
+  rig_expect_refusal ("lm9617", "interlace=true subsample-x=2:1 field-rows=pairs",
+      (ImagerFormat){ 0 }, "field-rows: *");
+  rig_expect_refusal (
+      "kac9617", "interlace=true subsample-x=2:1", (ImagerFormat){ 0 }, "interlace: *");
+}
+
 int
 main (int argc, char **argv)
 {
@@ -182,5 +210,7 @@ main (int argc, char **argv)
   rig_add_for_cameras ("/readout/mode-factor", test_mode_factor);
   g_test_add_func ("/readout/bayer-order", test_bayer_order);
   g_test_add_func ("/readout/kac-color-gains", test_kac_color_gains);
+  g_test_add_func (
+      "/readout/interlace-with-half-the-columns", test_interlace_with_half_the_columns);
   return g_test_run ();
 }

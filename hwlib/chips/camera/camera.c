@@ -119,7 +119,8 @@ start_capture (ImagerContext *context, GError **error)
   const CameraPlan *plan = &((Camera *) context->state)->plan;
   const ImagerFormat *format = &context->format;
   ImagerCaptureFormat capture = {
-    .width = format->width + 2 * plan->crop + imager_field_get (HSYNC_ADJUST, context->shadow.sent),
+    .width = format->width + 2 * (plan->crop >> plan->halve_columns) +
+        imager_field_get (HSYNC_ADJUST, context->shadow.sent),
     .height = (format->height + 2 * plan->crop) / plan->n_fields,
     .bits = format->bits,
     .color = format->color,

@@ -60,7 +60,7 @@ typedef struct {
   gboolean halve_columns, halve_rows;
   gboolean pairs; /* sub-sampling and interlace take pixels two by two */
   int n_fields;
-  int crop; /* pixels that the driver cuts from each side of the display window */
+  int crop; /* array pixels that the driver cuts from each side of the display window */
 
   CameraSpan scan;
   double mode_factor;

@@ -108,7 +108,7 @@ copy_field (const CameraPlan *plan, const ImagerCaptureBuffer *buffer, const gui
 
     row.format.height = 1;
     row.pixels = (ImagerPixels){ { (guint8 *) data + (y + plan->crop / 2) * buffer->stride +
-                                     plan->crop * buffer->sample_bytes },
+                                     (plan->crop >> plan->halve_columns) * buffer->sample_bytes },
       { 0 }, buffer->sample_bytes, buffer->shift };
     target.planes[0] += (y / group * 2 * group + y % group + (buffer->second_field ? group : 0)) *
         target.strides[0];

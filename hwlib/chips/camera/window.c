@@ -143,9 +143,20 @@ check_subsampling (const ImagerSettings *settings, GError **error)
     return imager_refuse (error,
         "subsample-y: differs from subsample-x, but one register bit picks 2:1 or 4:2 for both. "
         "Make them alike, or one of them none.");
-  if ((x || y) && imager_settings_get_int (settings, "interlace"))
-    return imager_refuse (
-        error, "interlace: cannot be used with sub-sampling. Switch one of the two off.");
+  if (!imager_settings_get_int (settings, "interlace"))
+    return TRUE;
+
+  /* The KAC-9617 forbids both directions (section 4). The LM parts give no timing for rows. */
+  if (y || (x && camera_variant (settings->chip)->mode_b))
+    return imager_refuse (error,
+        "interlace: cannot be used with %s sub-sampling. Switch one of the two off.",
+        y ? "vertical" : "horizontal");
+
+  int field_rows = imager_settings_get_int (settings, "field-rows");
+  if (x && field_rows && (field_rows == FIELD_ROWS_PAIRS) != (x == SUBSAMPLE_4_2))
+    return imager_refuse (error,
+        "field-rows: one register bit picks single rows with 2:1, or pairs with 4:2. Set "
+        "field-rows=auto, or change subsample-x.");
   return TRUE;
 }
 
