@@ -29,7 +29,7 @@ struct ImagerPins {
   void (*free) (ImagerPins *pins);
 };
 
-/* The board's time: CLOCK_MONOTONIC on a real one. */
+/* The board's time: CLOCK_MONOTONIC on a real one, unless an unpaced file has run ahead of that. */
 struct ImagerClock {
   gint64 (*now_ns) (ImagerClock *clock);
   /* May fail with IMAGER_ERROR_INTERRUPTED. */

@@ -1,6 +1,8 @@
 /* Power, reset and reconnection. */
 #include "rig.h"
 
+#include "core/device-private.h"
+
 #define FLAT "emulator-scene=flat emulator-light=0.25 chip-black-level=false optical-black=true "
 
 static double
@@ -103,6 +105,24 @@ test_reconnect (const char *chip)
   g_assert_cmpfloat_with_epsilon (frame->gain, gain, 0.04);
 }
 
+static gboolean
+read_busy (ImagerBus *bus, guint8 reg, guint8 *value, GError **error)
+{
+  *value = reg == 0x02 ? 0x80 : 0; /* PwrUpBusy */
+  return TRUE;
+}
+
+static void
+test_never_ready (const char *chip)
+{
+  g_autoptr (ImagerDevice) device = rig_start (chip, "", NULL);
+  g_autoptr (GError) error = NULL;
+
+  device->context.board->bus->read = read_busy;
+  g_assert_false (imager_device_reset (device, &error));
+  rig_assert_error (error, IMAGER_ERROR_TIMEOUT, "*still busy*mclk*");
+}
+
 static void
 test_attach_leaves_the_chip_alone (void)
 {
@@ -124,6 +144,7 @@ main (int argc, char **argv)
   rig_add_for_cameras ("/power/first-frame-after-sleep", test_first_frame_after_sleep);
   rig_add_for_cameras ("/power/reset", test_reset);
   rig_add_for_cameras ("/power/reconnect", test_reconnect);
+  rig_add_for_cameras ("/power/never-ready", test_never_ready);
   g_test_add_func ("/power/attach", test_attach_leaves_the_chip_alone);
   return g_test_run ();
 }
