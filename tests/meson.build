@@ -18,6 +18,7 @@ test_programs = []
 subdir('fileio')
 subdir('kernels')
 subdir('filters')
+subdir('shading')
 subdir('develop')
 subdir('frameparse')
 subdir('emulator')

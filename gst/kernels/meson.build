@@ -5,6 +5,7 @@ subdir('base')
 subdir('blacklevel')
 subdir('badpixel')
 subdir('linearize')
+subdir('shading')
 subdir('develop')
 subdir('unpack')
 

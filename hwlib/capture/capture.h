@@ -16,6 +16,29 @@ typedef enum {
   IMAGER_PORT_SLAVE = 1 << 7, /* the receiver triggers each row and frame */
 } ImagerPortFlags;
 
+/* Which colour each pixel of a line sensor has, and on which of the chip's inputs it comes. */
+typedef enum {
+  IMAGER_LINE_THREE_ROWS, /* a red, a green and a blue row, each on its own input */
+  IMAGER_LINE_RGB_PIXELS, /* red, green and blue of each pixel in turn, on one input */
+  IMAGER_LINE_ONE_ROW, /* monochrome */
+  IMAGER_LINE_BAYER, /* lines of G R G R and B G B G in turn */
+  IMAGER_LINE_GREEN_STRIPE, /* lines of R G B G and B G R G in turn */
+} ImagerLineLayout;
+
+/* The line sensor in front of a scanner chip. A real board is built for it; the emulated one takes
+ * it from here. A line has the dummy pixels, then the black ones, then the active ones. */
+typedef struct {
+  ImagerLineLayout layout;
+  int dummy, black, active; /* pixels */
+  int input; /* of a sensor with one output: 0, 1 or 2 for the chip's red, green or blue input */
+  int distance; /* lines by which green sees the page after red, and blue after green */
+  int lead_in; /* lines before the page's top reaches the first row */
+  gboolean two_outputs; /* even pixels come on a colour's input 1, odd ones on its input 2 */
+  gboolean has_reference; /* a CCD: each pixel has a reference level for double sampling */
+  gboolean positive; /* the signal rises with light */
+  gboolean blkclp; /* the board raises BLKCLP at the first black pixel */
+} ImagerLineSensor;
+
 /* What the driver has told the chip to send. */
 typedef struct {
   int width; /* samples a row, dummy pixels included */
@@ -26,6 +49,7 @@ typedef struct {
   gint64 row_ns; /* between the rows that the chip scans */
   gboolean interlaced; /* each buffer is one field */
   ImagerPortFlags port;
+  ImagerLineSensor sensor; /* scanners only; `row_ns` is then between lines on the wire */
 } ImagerCaptureFormat;
 
 typedef struct ImagerCaptureBuffer ImagerCaptureBuffer;

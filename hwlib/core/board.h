@@ -15,7 +15,7 @@ typedef enum {
 typedef struct ImagerBoard ImagerBoard;
 
 struct ImagerBoard {
-  ImagerBus *bus;
+  ImagerBus *bus; /* NULL where the driver clocks a serial port through the pins */
   ImagerPins *pins;
   ImagerClock *clock;
   ImagerCapture *capture;

@@ -13,6 +13,7 @@ typedef enum {
 
 typedef struct {
   const char *bus;
+  gboolean serial; /* `bus` is a spidev node, or "gpio" for a board with pins and no bus */
   guint address;
   const char *pins; /* "reset=gpiochip0:17,...", or NULL */
   const char *const *pin_names; /* the chip's, ending with NULL */

@@ -15,6 +15,9 @@ typedef struct {
   guint32 seed;
   guint defects;
   gboolean live;
+  gboolean gpio_bus; /* a scanner chip's serial port is wired to pins, so the board has no bus */
+  guint stuck_high, stuck_low; /* faulty data lines: bit 10 x colour + n is line n of that colour */
+  guint swapped; /* likewise; the two lines that are set are crossed */
   double curve_error; /* how far the true response is off the nominal model: 0.2 is 20 % */
   guint fail_transfer; /* the bus transfer, counted from 1, that fails; 0 for none */
 
