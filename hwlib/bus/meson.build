@@ -1,1 +1,1 @@
-hwlib_sources += files('../core/linux-board.c', 'gpio.c', 'i2c.c', 'node.c', 'pin-map.c')
+hwlib_sources += files('../core/linux-board.c', 'gpio.c', 'i2c.c', 'node.c', 'pin-map.c', 'spi.c')

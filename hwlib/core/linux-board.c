@@ -6,6 +6,7 @@
 #include "bus/gpio.h"
 #include "bus/i2c.h"
 #include "bus/node.h"
+#include "bus/spi.h"
 #include "capture/linux-capture.h"
 
 #define V4L2_MAJOR 81
@@ -46,6 +47,24 @@ board_free (ImagerBoard *board)
   g_free (board);
 }
 
+static gboolean
+open_bus (ImagerBoard *board, const ImagerLinuxSettings *settings, GError **error)
+{
+  if (!g_str_equal (settings->bus, "gpio")) {
+    board->bus = settings->serial ? imager_spi_new (settings->bus, error)
+                                  : imager_i2c_new (settings->bus, settings->address, error);
+    return board->bus != NULL;
+  }
+  if (!settings->serial)
+    return imager_fail (error, IMAGER_ERROR_INVALID,
+        "bus: this chip is on I2C, so gpio will not do. Give a node such as /dev/i2c-1; the "
+        "kernel's i2c-gpio makes one of two pins.");
+  return (settings->pins && *settings->pins) ||
+      imager_fail (error, IMAGER_ERROR_INVALID,
+          "pins: bus=gpio needs the chip's serial pins. Give each as NAME=CHIP:LINE, as in "
+          "sclk=gpiochip0:11.");
+}
+
 static ImagerCapture *
 open_capture (const ImagerLinuxSettings *settings, GError **error)
 {
@@ -73,8 +92,7 @@ imager_linux_board_new (const ImagerLinuxSettings *settings, ImagerWaiter *waite
   board->clock = &self->clock.clock;
   board->free = board_free;
 
-  board->bus = imager_i2c_new (settings->bus, settings->address, error);
-  if (!board->bus)
+  if (!open_bus (board, settings, error))
     return NULL;
   /* Before the pins, so that waiting for a lost receiver leaves them alone. */
   if (settings->device) {

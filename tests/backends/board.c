@@ -66,9 +66,9 @@ test_bad_pins (void)
 }
 
 static void
-check_bad_bus (const char *path, ImagerError code, const char *pattern)
+check_bad_bus (gboolean serial, const char *path, ImagerError code, const char *pattern)
 {
-  ImagerLinuxSettings settings = { .bus = path, .address = 0x55 };
+  ImagerLinuxSettings settings = { .bus = path, .serial = serial, .address = 0x55 };
   g_autoptr (GError) error = NULL;
 
   g_assert_null (imager_linux_board_new (&settings, NULL, &error));
@@ -78,9 +78,14 @@ check_bad_bus (const char *path, ImagerError code, const char *pattern)
 static void
 test_bad_bus (void)
 {
-  check_bad_bus ("no-such-adapter", IMAGER_ERROR_NOT_FOUND, "bus: *no-such-adapter*modprobe*");
-  check_bad_bus ("/dev/null", IMAGER_ERROR_INVALID, "bus: /dev/null is not an I2C adapter*");
-  check_bad_bus (".", IMAGER_ERROR_INVALID, "bus: *");
+  check_bad_bus (
+      FALSE, "no-such-adapter", IMAGER_ERROR_NOT_FOUND, "bus: *no-such-adapter*modprobe*");
+  check_bad_bus (FALSE, "/dev/null", IMAGER_ERROR_INVALID, "bus: /dev/null is not an I2C adapter*");
+  check_bad_bus (FALSE, ".", IMAGER_ERROR_INVALID, "bus: *");
+  check_bad_bus (FALSE, "gpio", IMAGER_ERROR_INVALID, "bus: *I2C*i2c-gpio*");
+  check_bad_bus (TRUE, "no-such-node", IMAGER_ERROR_NOT_FOUND, "bus: *no-such-node*spidev*");
+  check_bad_bus (TRUE, "/dev/null", IMAGER_ERROR_INVALID, "bus: /dev/null is not an SPI device*");
+  check_bad_bus (TRUE, "gpio", IMAGER_ERROR_INVALID, "pins: bus=gpio needs*");
 }
 
 static void
