@@ -1,0 +1,2 @@
+kernel_sources += files('shading.c')
+kernel_orc_files += files('shading.orc')

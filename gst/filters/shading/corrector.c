@@ -1,0 +1,225 @@
+#include "corrector.h"
+
+#include "../base/gstrawfilter.h"
+#include "dead-pixels.h"
+#include "kernels/shading/shading.h"
+
+/* Leaves room for noise, and for paper that is whiter than the strip. */
+#define COLUMN_TARGET_SHARE 0.95
+/* A white reference this little above dark shows no light. */
+#define MIN_WHITE_CODES 8
+/* Nor does a pixel with less than this share of its colour's mean. */
+#define MIN_RESPONSE_SHARE 0.01
+
+struct ShadingCorrector {
+  RawShadingKernels kernels;
+  ShadingReference *darks, *gains; /* in the kernel's units */
+  GArray *dead[RAW_MAX_PLANES]; /* NULL without a white reference */
+  gboolean follows_black;
+  guint pedestal;
+  ShadingReport report;
+};
+
+/* Both greens count as one colour, so that their imbalance goes too. */
+static int
+color_at (const RawFormat *format, int plane, int x, int y)
+{
+  const int color = raw_format_color_at (format, plane, x, y);
+
+  return color == 2 ? 1 : color;
+}
+
+/* What brings a reference's codes to the stream's black level. */
+static double
+offset_of (const ShadingSetup *setup, const ShadingReference *reference)
+{
+  if (reference->captured)
+    return setup->dark ? 0 : setup->black - reference->black;
+  return setup->file_black < 0 ? 0 : setup->black - setup->file_black;
+}
+
+static ShadingReference *
+new_darks (const ShadingSetup *setup)
+{
+  const ShadingReference *dark = setup->dark;
+  ShadingReference *darks = shading_reference_new (&setup->format, dark ? dark->format.height : 1);
+
+  for (gsize i = 0; dark && i < shading_count_samples (&darks->format); i++)
+    darks->codes[i] = (dark->codes[i] + offset_of (setup, dark)) * (1u << setup->format.shift);
+  return darks;
+}
+
+/* All zeros, and as tall as the taller reference. */
+static ShadingReference *
+new_response (const ShadingSetup *setup)
+{
+  const gboolean per_column = setup->white->per_column && (!setup->dark || setup->dark->per_column);
+  ShadingReference *response = shading_reference_new (
+      &setup->format, per_column ? setup->white->format.height : setup->format.height);
+
+  response->per_column = per_column;
+  if (per_column)
+    response->format.black.top = response->format.black.bottom = 0;
+  return response;
+}
+
+/* Fills in white minus dark inside the margins, and gives each colour's mean; -1 if it is absent.
+ */
+static void
+measure_response (ShadingCorrector *self, const ShadingSetup *setup, double means[4])
+{
+  const RawFormat *format = &self->gains->format;
+  const double offset = offset_of (setup, setup->white) - (setup->dark ? 0 : setup->black);
+  const double code = 1u << format->shift;
+  double sums[4] = { 0 }, counts[4] = { 0 }, clipped = 0;
+
+  for (int plane = 0; plane < raw_format_n_planes (format); plane++) {
+    for (int y = format->black.top; y < format->height - format->black.bottom; y++) {
+      const float *white = shading_reference_row (setup->white, plane, y);
+      const float *dark = shading_reference_row (self->darks, plane, y);
+      float *response = shading_reference_row (self->gains, plane, y);
+
+      for (int x = format->black.left; x < format->width - format->black.right; x++) {
+        response[x] = white[x] + offset - dark[x] / code;
+        sums[color_at (format, plane, x, y)] += response[x];
+        counts[color_at (format, plane, x, y)]++;
+        clipped += white[x] >= raw_format_max_code (format) - 0.5;
+      }
+    }
+  }
+  for (int i = 0; i < 4; i++)
+    means[i] = counts[i] > 0 ? MAX (sums[i] / counts[i], 0) : -1;
+  self->report.clipped_share = clipped / MAX (counts[0] + counts[1] + counts[3], 1);
+}
+
+static void
+drop_unlit (ShadingReference *response, int plane, const double means[4])
+{
+  for (int y = 0; y < response->format.height; y++) {
+    float *row = shading_reference_row (response, plane, y);
+
+    for (int x = 0; x < response->format.width; x++) {
+      if (row[x] < MIN_RESPONSE_SHARE * means[color_at (&response->format, plane, x, y)])
+        row[x] = 0;
+    }
+  }
+}
+
+static double
+target_of (const ShadingSetup *setup, double mean)
+{
+  if (setup->target > 0)
+    return setup->target;
+  if (!setup->white->per_column)
+    return mean;
+  return COLUMN_TARGET_SHARE * (raw_format_max_code (&setup->format) - setup->pedestal);
+}
+
+/* Margins and dead pixels get their colour's mean gain. */
+static void
+invert_response (
+    ShadingCorrector *self, const ShadingSetup *setup, int plane, const double means[4])
+{
+  const RawFormat *format = &self->gains->format;
+
+  for (int y = 0; y < format->height; y++) {
+    float *row = shading_reference_row (self->gains, plane, y);
+
+    for (int x = 0; x < format->width; x++) {
+      const double mean = means[color_at (format, plane, x, y)];
+
+      row[x] = target_of (setup, mean) / (row[x] > 0 ? row[x] : mean) / (1u << format->shift);
+    }
+  }
+}
+
+static gboolean
+make_gains (ShadingCorrector *self, const ShadingSetup *setup, GError **error)
+{
+  double means[4], gain_sum = 0, n_colors = 0;
+
+  self->gains = new_response (setup);
+  measure_response (self, setup, means);
+  for (int i = 0; i < 4; i++) {
+    if (means[i] >= 0 && means[i] < MIN_WHITE_CODES)
+      return gst_raw_filter_refuse (error,
+          "the white reference is only %.0f codes above dark; take it with the light on, and check "
+          "that the two are not swapped",
+          means[i]);
+    if (means[i] > 0) {
+      gain_sum += target_of (setup, means[i]) / means[i];
+      n_colors++;
+    }
+  }
+  if (n_colors == 0)
+    return gst_raw_filter_refuse (error, "the black margins leave no picture; correct the caps");
+  self->report.mean_gain = gain_sum / n_colors;
+
+  for (int plane = 0; plane < raw_format_n_planes (&setup->format); plane++) {
+    drop_unlit (self->gains, plane, means);
+    self->dead[plane] = shading_dead_find (self->gains, plane, setup->dead_threshold);
+    self->report.n_dead += self->dead[plane]->len;
+    invert_response (self, setup, plane, means);
+  }
+  return TRUE;
+}
+
+static void
+make_unit_gains (ShadingCorrector *self, const RawFormat *format)
+{
+  self->gains = shading_reference_new (format, 1);
+  for (gsize i = 0; i < shading_count_samples (&self->gains->format); i++)
+    self->gains->codes[i] = 1.0f / (1u << format->shift);
+  self->report.mean_gain = 1;
+}
+
+ShadingCorrector *
+shading_corrector_new (const ShadingSetup *setup, GError **error)
+{
+  ShadingCorrector *self = g_new0 (ShadingCorrector, 1);
+
+  raw_shading_kernels_init (&self->kernels, setup->format.sample_bytes, raw_path_best ());
+  self->darks = new_darks (setup);
+  self->follows_black = !setup->dark;
+  self->pedestal = setup->pedestal;
+  if (!setup->white)
+    make_unit_gains (self, &setup->format);
+  else if (!make_gains (self, setup, error))
+    g_clear_pointer (&self, shading_corrector_free);
+  return self;
+}
+
+void
+shading_corrector_free (ShadingCorrector *self)
+{
+  for (int plane = 0; plane < RAW_MAX_PLANES; plane++)
+    g_clear_pointer (&self->dead[plane], g_array_unref);
+  shading_reference_unref (self->darks);
+  shading_reference_unref (self->gains);
+  g_free (self);
+}
+
+const ShadingReport *
+shading_corrector_report (const ShadingCorrector *self)
+{
+  return &self->report;
+}
+
+void
+shading_corrector_run (
+    const ShadingCorrector *self, const RawFrame *in, RawFrame *out, double black)
+{
+  const RawFormat *format = &in->format;
+  const RawShadingLevels levels = { self->follows_black ? black * (1u << format->shift) : 0,
+    self->pedestal, raw_format_max_code (format), format->shift };
+
+  for (int plane = 0; plane < in->n_planes; plane++) {
+    for (int y = 0; y < format->height; y++)
+      self->kernels.shade (raw_plane_row (&out->planes[plane], y),
+          raw_plane_row (&in->planes[plane], y), shading_reference_row (self->darks, plane, y),
+          shading_reference_row (self->gains, plane, y), &levels, format->width);
+    if (self->dead[plane])
+      shading_dead_fill (
+          self->dead[plane], &out->planes[plane], self->gains->format.height, format->shift);
+  }
+}

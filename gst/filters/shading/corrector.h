@@ -1,0 +1,33 @@
+/* Turns references into tables, and applies them to frames. Levels are in sensor codes. */
+#pragma once
+
+#include "common/raw-frame.h"
+#include "reference.h"
+
+typedef struct {
+  RawFormat format;
+  const ShadingReference *dark, *white; /* one may be NULL */
+  double black; /* the stream's */
+  double file_black; /* where black lies in references from files; negative: as in the stream */
+  double target; /* 0: automatic */
+  guint pedestal;
+  double dead_threshold;
+} ShadingSetup;
+
+typedef struct {
+  guint n_dead;
+  double clipped_share; /* of the white reference */
+  double mean_gain;
+} ShadingReport;
+
+typedef struct ShadingCorrector ShadingCorrector;
+
+/* Fails if the white reference shows no light. Keeps no pointer to the references. */
+ShadingCorrector *shading_corrector_new (const ShadingSetup *setup, GError **error);
+void shading_corrector_free (ShadingCorrector *corrector);
+
+const ShadingReport *shading_corrector_report (const ShadingCorrector *corrector);
+
+/* `black` is this frame's level, which counts only without a dark reference. */
+void shading_corrector_run (
+    const ShadingCorrector *corrector, const RawFrame *in, RawFrame *out, double black);

@@ -1,0 +1,189 @@
+#include "reference-file.h"
+
+#include <math.h>
+
+#include "../base/gstrawfilter.h"
+#include "pnm/pnm.h"
+
+#define PNM_BITS 16
+#define PFM_MAX_HEADER_BYTES 128
+
+/* Files hold R, G and B for each pixel, and planes are G, B and R. */
+static float *
+find_sample (const ShadingReference *self, gsize index, gboolean bottom_up)
+{
+  const RawFormat *format = &self->format;
+  const int channels = raw_format_n_planes (format);
+  const gsize pixel = index / channels;
+  const int y = pixel / format->width;
+
+  return shading_reference_row (
+             self, (index + 2) % channels, bottom_up ? format->height - 1 - y : y) +
+      pixel % format->width;
+}
+
+static gboolean
+is_pfm (const char *path)
+{
+  return g_str_has_suffix (path, ".pfm") || g_str_has_suffix (path, ".PFM");
+}
+
+static gboolean
+check_shape (const char *path, int width, int channels, const RawFormat *format, GError **error)
+{
+  if (width != format->width)
+    return gst_raw_filter_refuse (error,
+        "%s is %d pixels wide, but the frames are %d; take it at that size", path, width,
+        format->width);
+  return channels == raw_format_n_planes (format) ||
+      gst_raw_filter_refuse (error, "%s is %s", path,
+          channels == 1 ? "grey, but the frames have three planes; give a PPM"
+                        : "a colour picture; give a PGM of raw samples");
+}
+
+static ShadingReference *
+load_pnm (const char *path, const RawFormat *format, GError **error)
+{
+  g_autoptr (PnmImage) image = pnm_load (path, error);
+
+  if (!image || !check_shape (path, image->width, image->channels, format, error))
+    return NULL;
+
+  const int fraction_bits = g_bit_nth_lsf (image->maxval, -1);
+  if (image->maxval >> fraction_bits != raw_format_max_code (format)) {
+    gst_raw_filter_refuse (error,
+        "%s has a maxval of %u, but the frames have %d-bit codes up to %u; take it at that depth, "
+        "or set bit-depth",
+        path, image->maxval, format->depth, raw_format_max_code (format));
+    return NULL;
+  }
+
+  ShadingReference *self = shading_reference_new (format, image->height);
+  for (gsize i = 0; i < shading_count_samples (&self->format); i++)
+    *find_sample (self, i, FALSE) = ldexpf (image->samples[i], -fraction_bits);
+  return self;
+}
+
+typedef union {
+  guint32 word;
+  float value;
+} FloatBits;
+
+static ShadingReference *
+decode_pfm (const char *path, const char *raster, int height, gboolean little_endian,
+    const RawFormat *format, GError **error)
+{
+  g_autoptr (ShadingReference) self = shading_reference_new (format, height);
+
+  for (gsize i = 0; i < shading_count_samples (&self->format); i++) {
+    const char *bytes = raster + 4 * i;
+    FloatBits bits = { little_endian ? GST_READ_UINT32_LE (bytes) : GST_READ_UINT32_BE (bytes) };
+
+    if (!(bits.value >= 0 && bits.value <= (float) raw_format_max_code (format))) {
+      gst_raw_filter_refuse (error,
+          "%s holds a value that is no %d-bit code; save it in sensor codes", path, format->depth);
+      return NULL;
+    }
+    *find_sample (self, i, TRUE) = bits.value;
+  }
+  return g_steal_pointer (&self);
+}
+
+static ShadingReference *
+load_pfm (const char *path, const RawFormat *format, GError **error)
+{
+  g_autoptr (GMappedFile) file = g_mapped_file_new (path, FALSE, error);
+
+  if (!file)
+    return NULL;
+
+  const gsize size = g_mapped_file_get_length (file);
+  const char *data = size ? g_mapped_file_get_contents (file) : "";
+  g_autofree char *head = g_strndup (data, MIN (size, PFM_MAX_HEADER_BYTES));
+  const int channels = g_str_has_prefix (head, "PF") ? 3 : g_str_has_prefix (head, "Pf");
+  char *end = head + (channels ? 2 : 0);
+  const guint64 width = g_ascii_strtoull (end, &end, 10), height = g_ascii_strtoull (end, &end, 10);
+  const double scale = g_ascii_strtod (end, &end);
+
+  if (!channels || !g_ascii_isspace (*end) || scale == 0 || width > PNM_MAX_SIDE || height == 0 ||
+      height > PNM_MAX_SIDE || size - (end + 1 - head) != 4 * width * height * channels) {
+    gst_raw_filter_refuse (error, "%s is not a whole PFM picture; save it again", path);
+    return NULL;
+  }
+  if (!check_shape (path, width, channels, format, error))
+    return NULL;
+  if (fabs (scale) != 1 && fabs (scale) != raw_format_max_code (format)) {
+    gst_raw_filter_refuse (error,
+        "%s has codes up to %.0f, but the frames have %d bits; take it at that depth, or set "
+        "bit-depth",
+        path, fabs (scale), format->depth);
+    return NULL;
+  }
+  return decode_pfm (path, end + 1 - head + data, height, scale < 0, format, error);
+}
+
+ShadingReference *
+shading_reference_load (const char *path, const RawFormat *format, ShadingMode mode, GError **error)
+{
+  g_autoptr (ShadingReference) picture =
+      is_pfm (path) ? load_pfm (path, format, error) : load_pnm (path, format, error);
+
+  if (!picture)
+    return NULL;
+
+  const int height = picture->format.height, period = raw_format_color_step (format);
+  if (mode == SHADING_MODE_COLUMN ||
+      (mode == SHADING_MODE_AUTO && (format->kind == RAW_KIND_PLANAR || height == period))) {
+    if (height >= period)
+      return shading_reference_average_columns (picture);
+    gst_raw_filter_refuse (error, "%s has one row, but a Bayer pattern has two; give both", path);
+    return NULL;
+  }
+  if (height == format->height)
+    return g_steal_pointer (&picture);
+  gst_raw_filter_refuse (error,
+      "%s is %dx%d, but the frames are %dx%d; take it at that size, or set mode=column for a line "
+      "sensor",
+      path, format->width, height, format->width, format->height);
+  return NULL;
+}
+
+static gboolean
+save_pfm (const ShadingReference *self, const char *path, GError **error)
+{
+  const RawFormat *format = &self->format;
+  g_autoptr (GString) bytes = g_string_new (NULL);
+
+  g_string_printf (bytes, "P%c\n%d %d\n-%u\n", format->kind == RAW_KIND_PLANAR ? 'F' : 'f',
+      format->width, format->height, raw_format_max_code (format));
+  for (gsize i = 0; i < shading_count_samples (format); i++) {
+    const FloatBits bits = { .value = *find_sample (self, i, TRUE) };
+    const guint32 word = GUINT32_TO_LE (bits.word);
+
+    g_string_append_len (bytes, (const char *) &word, sizeof word);
+  }
+  return g_file_set_contents_full (path, bytes->str, (gssize) bytes->len,
+      G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_DURABLE, 0666, error);
+}
+
+gboolean
+shading_reference_save (const ShadingReference *self, const char *path, GError **error)
+{
+  const RawFormat *format = &self->format;
+  const int fraction_bits = PNM_BITS - format->depth;
+
+  if (is_pfm (path))
+    return save_pfm (self, path, error);
+  if (fraction_bits < 0)
+    return gst_raw_filter_refuse (
+        error, "a PGM cannot hold %d-bit codes; give a name that ends in .pfm", format->depth);
+
+  const gsize n = shading_count_samples (format);
+  g_autofree guint16 *samples = g_new (guint16, n);
+  for (gsize i = 0; i < n; i++)
+    samples[i] = lroundf (ldexpf (*find_sample (self, i, FALSE), fraction_bits));
+  return pnm_save (path,
+      &(PnmImage){ format->width, format->height, raw_format_n_planes (format),
+          raw_format_max_code (format) << fraction_bits, samples },
+      error);
+}
