@@ -77,7 +77,7 @@ imager_src_same_format (const ImagerFormat *a, const ImagerFormat *b)
       a->rate_hz == b->rate_hz && a->color == b->color && a->black.left == b->black.left &&
       a->black.right == b->black.right && a->black.top == b->black.top &&
       a->black.bottom == b->black.bottom && a->field_rows == b->field_rows &&
-      a->triggered == b->triggered;
+      a->triggered == b->triggered && a->delay_us == b->delay_us;
 }
 
 /* The best that downstream takes, by our order of formats, fixed in all but its rate. */
@@ -151,11 +151,11 @@ describe_stream (GstStructure *s, RawFormat *raw, const ImagerFormat *format)
 }
 
 static void
-set_period (GstImagerSrc *self, GstClockTime period)
+set_latency (GstImagerSrc *self, GstClockTime latency)
 {
   GST_OBJECT_LOCK (self);
-  gboolean changed = self->period != period;
-  self->period = period;
+  gboolean changed = self->latency != latency;
+  self->latency = latency;
   GST_OBJECT_UNLOCK (self);
 
   if (changed && gst_base_src_is_live (GST_BASE_SRC (self)))
@@ -186,7 +186,8 @@ settle (GstImagerSrc *self, GError **error)
   self->request = request;
   self->format = format;
   self->raw = raw;
-  set_period (self, (GstClockTime) llround (GST_SECOND / format.rate_hz));
+  set_latency (
+      self, (GstClockTime) llround (GST_SECOND / format.rate_hz) + format.delay_us * GST_USECOND);
   return gst_caps_fixate (g_steal_pointer (&caps));
 }
 

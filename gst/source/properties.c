@@ -104,8 +104,10 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
     return;
   }
 
-  g_value_set_double (
-      g_value_init (&number, G_TYPE_DOUBLE), imager_device_get (device, pspec->name));
+  g_value_set_double (g_value_init (&number, G_TYPE_DOUBLE),
+      imager_src_is_saving_preset (GST_IMAGER_SRC (object))
+          ? imager_device_get_as_set (device, pspec->name)
+          : imager_device_get (device, pspec->name));
   if (G_VALUE_HOLDS_BOOLEAN (value))
     g_value_set_boolean (value, g_value_get_double (&number) != 0);
   else if (G_VALUE_HOLDS_ENUM (value))

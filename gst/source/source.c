@@ -90,7 +90,7 @@ imager_src_stop (GstBaseSrc *base)
   imager_device_interrupt (self->device, TRUE);
   imager_device_close (self->device);
   GST_OBJECT_LOCK (self);
-  self->period = GST_CLOCK_TIME_NONE;
+  self->latency = GST_CLOCK_TIME_NONE;
   GST_OBJECT_UNLOCK (self);
   return TRUE;
 }
@@ -183,13 +183,13 @@ imager_src_query (GstBaseSrc *base, GstQuery *query)
     return GST_BASE_SRC_CLASS (gst_imager_src_parent_class)->query (base, query);
 
   GST_OBJECT_LOCK (base);
-  GstClockTime period = GST_IMAGER_SRC (base)->period;
+  GstClockTime latency = GST_IMAGER_SRC (base)->latency;
   GST_OBJECT_UNLOCK (base);
 
-  /* A timestamp marks the start of a frame, which is whole one period later. Negotiation posts a
-   * latency message once the period is known. */
-  if (GST_CLOCK_TIME_IS_VALID (period))
-    gst_query_set_latency (query, TRUE, period, period * QUEUED_FRAMES);
+  /* A timestamp marks the start of a frame, which is whole a period or more later. Negotiation
+   * posts a latency message once that time is known. */
+  if (GST_CLOCK_TIME_IS_VALID (latency))
+    gst_query_set_latency (query, TRUE, latency, latency * QUEUED_FRAMES);
   else
     gst_query_set_latency (query, TRUE, 0, GST_CLOCK_TIME_NONE);
   return TRUE;
@@ -232,7 +232,7 @@ imager_src_finalize (GObject *object)
 static void
 gst_imager_src_init (GstImagerSrc *self)
 {
-  self->period = GST_CLOCK_TIME_NONE;
+  self->latency = GST_CLOCK_TIME_NONE;
   gst_base_src_set_live (GST_BASE_SRC (self), TRUE);
   gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);
 }

@@ -21,7 +21,7 @@ typedef struct {
   ImagerDevice *device;
 
   gboolean restart; /* atomic: the stream has to be started before the next read */
-  GstClockTime period; /* object lock */
+  GstClockTime latency; /* object lock */
 
   /* The streaming thread's. */
   ImagerFormat request, format; /* as negotiated, before and after the chip resolved it */
@@ -55,6 +55,8 @@ void imager_src_install_properties (GstImagerSrcClass *klass);
 /* presets.c */
 
 void imager_src_preset_init (GstPresetInterface *interface);
+/* Whether this thread is reading the properties for a preset. */
+gboolean imager_src_is_saving_preset (GstImagerSrc *self);
 
 /* signals.c */
 

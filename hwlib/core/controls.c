@@ -8,7 +8,8 @@ static const char *const alignments[] = { "auto", "low", "high", NULL };
 
 const ImagerControlEntry imager_common_controls[] = {
   CONTROL_TEXT ("bus", AT_OPEN,
-      "The register bus, such as /dev/i2c-1. With neither this nor device, the chip is emulated"),
+      "The register bus: /dev/i2c-N for a camera; /dev/spidevN.N or gpio for a scanner chip. With "
+      "neither this nor device, the chip is emulated"),
   CONTROL_TEXT ("device", AT_OPEN,
       "Where the pixels come from: a V4L2 node, a character device, a FIFO or a file"),
   CONTROL_CHOICE ("device-alignment", AT_OPEN, alignments, 0,
@@ -29,7 +30,7 @@ const ImagerControlEntry imager_common_controls[] = {
       "Deliver frames in real time. Off, the emulator runs as fast as it can, with the same "
       "timestamps"),
   CONTROL_TEXT ("emulator-scene", LIVE,
-      "What the emulated chip sees: a built-in scene (chart, ramp, flat, dark, ...), "
+      "What the emulated chip sees: a built-in scene (flat, dark, chart, ramp, page, ...), "
       "or a PGM, PPM, PNG or JPEG file"),
   CONTROL_REAL ("emulator-light", LIVE, "linear factor", 0, 1e6, 1,
       "Brightness of the emulated scene"),

@@ -23,6 +23,10 @@ get_emulator_settings (const ImagerSettings *settings)
     .defects = (guint) get_or_zero (settings, "emulator-defects"),
     .live = imager_settings_get_int (settings, "is-live"),
     .curve_error = get_or_zero (settings, "emulator-curve-error"),
+    .gpio_bus = get_or_zero (settings, "emulator-bus") != 0,
+    .stuck_high = (guint) get_or_zero (settings, "emulator-stuck-high"),
+    .stuck_low = (guint) get_or_zero (settings, "emulator-stuck-low"),
+    .swapped = (guint) get_or_zero (settings, "emulator-swapped"),
     .fail_transfer = imager_settings_get_int (settings, "emulator-bus-fault"),
     .scene = imager_settings_get_text (settings, "emulator-scene"),
     .light = imager_settings_get (settings, "emulator-light"),
@@ -61,6 +65,7 @@ make_board (ImagerDevice *device, GError **error)
   const ImagerSettings *settings = device->context.settings;
   ImagerLinuxSettings real = {
     .bus = imager_settings_get_text (settings, "bus"),
+    .serial = settings->chip->serial,
     .address = (guint) get_or_zero (settings, "address"),
     .pins = imager_settings_get_text (settings, "pins"),
     .pin_names = settings->chip->pin_names,

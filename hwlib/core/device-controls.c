@@ -102,8 +102,8 @@ imager_device_forget_calibration (ImagerDevice *device)
   }
 }
 
-double
-imager_device_get (ImagerDevice *device, const char *name)
+static double
+get_number (ImagerDevice *device, const char *name, gboolean as_set)
 {
   const ImagerChip *chip = device->context.chip;
   int index = imager_chip_find_entry (chip, name);
@@ -113,7 +113,19 @@ imager_device_get (ImagerDevice *device, const char *name)
 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
   double achieved = device->reported->numbers[index];
-  return isnan (achieved) ? device->wanted->numbers[index] : achieved;
+  return as_set || isnan (achieved) ? device->wanted->numbers[index] : achieved;
+}
+
+double
+imager_device_get (ImagerDevice *device, const char *name)
+{
+  return get_number (device, name, FALSE);
+}
+
+double
+imager_device_get_as_set (ImagerDevice *device, const char *name)
+{
+  return get_number (device, name, TRUE);
 }
 
 char *

@@ -14,9 +14,15 @@ gboolean
 imager_device_read_register (ImagerDevice *device, guint address, guint8 *value, GError **error)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->io_lock);
+  guint code = 0;
+  GError *failure = NULL;
 
-  return check_address (device, address, error) &&
-      device->context.chip->driver->read (&device->context, address, value, error);
+  if (!check_address (device, address, error))
+    return FALSE;
+  if (!imager_read (&device->context, BYTE (address), &code, &failure))
+    g_propagate_error (error, failure);
+  *value = code;
+  return !failure;
 }
 
 gboolean

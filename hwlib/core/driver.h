@@ -36,7 +36,7 @@ typedef struct {
   void (*get_limits) (const ImagerChip *chip, const ImagerSettings *settings, ImagerLimits *limits);
   gboolean (*resolve) (const ImagerSettings *settings, ImagerFormat *format, GError **error);
 
-  /* One register, on the wire. */
+  /* One register, on the wire. From here on `error` is never NULL. */
   gboolean (*read) (ImagerContext *context, guint8 address, guint8 *value, GError **error);
   gboolean (*write) (ImagerContext *context, guint8 address, guint8 value, GError **error);
 
@@ -69,6 +69,7 @@ struct ImagerChip {
   const ImagerRegister *registers; /* ends with { 0 } */
   const ImagerNamedField *fields[2]; /* tables, likewise */
   const char *const *pin_names; /* ends with NULL */
+  gboolean serial; /* its registers are on a serial port, not on I2C */
   const char *presets; /* the text of a GstPreset file, or NULL */
   const ImagerDriver *driver;
   const void *variant; /* for a driver that serves a family */

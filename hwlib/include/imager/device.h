@@ -27,6 +27,8 @@ IMAGER_API gboolean imager_device_set_text (
 /* What the chip achieved, once it has the value; until then, what was set. NAN if no such number.
  */
 IMAGER_API double imager_device_get (ImagerDevice *device, const char *name);
+/* What was set, whatever the chip made of it. */
+IMAGER_API double imager_device_get_as_set (ImagerDevice *device, const char *name);
 /* Free it with g_free (). NULL for an empty text, or if there is no such control. */
 IMAGER_API char *imager_device_get_text (ImagerDevice *device, const char *name);
 IMAGER_API gboolean imager_device_load_preset (
@@ -73,8 +75,9 @@ IMAGER_API gboolean imager_device_revert_changes (ImagerDevice *device);
  * IMAGER_ERROR_RESTART lasts until imager_device_start () or imager_device_revert_changes (). */
 IMAGER_API ImagerFrame *imager_device_read_frame (ImagerDevice *device, GError **error);
 
-/* Asks for one snapshot. One that cannot begin at once, because another is under way or the stream
- * has not started, is taken by imager_device_read_frame () in its turn. */
+/* Asks for one snapshot, or one run of the LM98519's white loop. One that cannot begin at once,
+ * because another is under way or the stream has not started, is taken by imager_device_read_frame
+ * () in its turn. */
 IMAGER_API gboolean imager_device_trigger (ImagerDevice *device, GError **error);
 
 /* While set, every wait ends at once with IMAGER_ERROR_INTERRUPTED. */

@@ -32,6 +32,7 @@ typedef struct {
   ImagerMargins black;
   int field_rows; /* 0: progressive. Else the two fields alternate every so many rows, top first */
   gboolean triggered; /* frames come on a trigger, not at the rate */
+  int delay_us; /* how long after the end of its period a frame may be whole */
 
   int reserved[8];
 } ImagerFormat;

@@ -1,0 +1,156 @@
+/* The LM98519's gains and offsets, between the controls' units and its registers. */
+#include "chips/scanner/lm98519.h"
+
+#include <math.h>
+
+#define PGA_CONSTANT 283.0 /* gain = 283 / (283 - code) */
+#define CDAC_STEPS 15
+#define FDAC_STEPS 1023
+#define CDAC_STEP_MV (CDAC_RANGE_MV / CDAC_STEPS)
+#define NAME_SIZE 32
+
+enum {
+  CDS_AUTO,
+  CDS_LOW,
+  CDS_HIGH
+};
+
+static const char *
+make_name (char name[NAME_SIZE], const char *prefix, int color, const char *suffix)
+{
+  static const char *const colors[] = { "red", "green", "blue" };
+
+  g_snprintf (name, NAME_SIZE, "%s%s%s", prefix, colors[color], suffix);
+  return name;
+}
+
+double
+lm98519_get_for_color (
+    const ImagerSettings *settings, const char *prefix, int color, const char *suffix)
+{
+  char name[NAME_SIZE];
+
+  return imager_settings_get (settings, make_name (name, prefix, color, suffix));
+}
+
+static void
+report (ImagerContext *context, const char *prefix, int color, const char *suffix, double value)
+{
+  char name[NAME_SIZE];
+
+  imager_settings_set (context->achieved, make_name (name, prefix, color, suffix), value);
+}
+
+static double
+get_fine_range_mv (const guint8 *image, int color)
+{
+  return imager_field_get (FDAC_LARGE (color), image) ? FDAC_LARGE_MV : FDAC_SMALL_MV;
+}
+
+static int
+round_within (double value, int low, int high)
+{
+  return (int) CLAMP (round (value), low, high);
+}
+
+static void
+stage_gains (ImagerContext *context, int color)
+{
+  double gain = lm98519_get_for_color (context->settings, "gain-", color, "");
+  double gains[] = { gain,
+    gain * lm98519_get_for_color (context->settings, "gain-", color, "-trim") };
+  int cds = (int) lm98519_get_for_color (context->settings, "cds-gain-", color, "");
+  gboolean high = cds == CDS_AUTO ? fmin (gains[0], gains[1]) >= CDS_GAIN_FACTOR : cds == CDS_HIGH;
+
+  imager_shadow_stage (&context->shadow, CDS_GAIN (color), high);
+  for (int i = 0; i < 2; i++)
+    imager_shadow_stage (&context->shadow, PGA (2 * color + i),
+        round_within (PGA_CONSTANT * (1 - (high ? CDS_GAIN_FACTOR : 1) / gains[i]), 0, 255));
+}
+
+/* Code 0 of each DAC gives what code 1 does, and is never used. */
+static void
+stage_offset (ImagerContext *context, int channel)
+{
+  int color = channel / 2;
+  double range_mv = get_fine_range_mv (context->shadow.staged, color);
+  double offset_mv = lm98519_get_for_color (context->settings, "offset-", color, "") +
+      (channel % 2 ? lm98519_get_for_color (context->settings, "offset-", color, "-trim") : 0);
+  int coarse =
+      (int) lm98519_get_for_color (context->settings, "cdac-", color, channel % 2 ? "2" : "1");
+
+  if (coarse == CDAC_AUTOMATIC || fabs (offset_mv - coarse * CDAC_STEP_MV) > range_mv + 0.01)
+    coarse = round_within (offset_mv / CDAC_STEP_MV, -CDAC_STEPS, CDAC_STEPS);
+  imager_shadow_stage (&context->shadow, CDAC (channel), CDAC_CENTER + coarse);
+  imager_shadow_stage (&context->shadow, FDAC (channel),
+      FDAC_CENTER +
+          round_within ((offset_mv - coarse * CDAC_STEP_MV) / range_mv * FDAC_STEPS, -FDAC_STEPS,
+              FDAC_STEPS));
+}
+
+void
+lm98519_stage_channels (ImagerContext *context)
+{
+  ImagerShadow *shadow = &context->shadow, before = *shadow;
+  gboolean moved = FALSE;
+
+  for (int color = 0; color < 3; color++)
+    stage_gains (context, color);
+  for (int channel = 0; channel < N_CHANNELS; channel++)
+    stage_offset (context, channel);
+
+  /* The black loop moves the DACs behind the shadow's back. So a new offset is written whole, and
+   * with all the others, which gives what a fresh start would. */
+  for (guint address = 0; address < IMAGER_N_REGISTERS; address++)
+    moved |=
+        (DAC_REGISTERS & REGISTER (address)) && shadow->staged[address] != before.staged[address];
+  for (guint address = 0; address < IMAGER_N_REGISTERS && moved; address++) {
+    if (DAC_REGISTERS & REGISTER (address)) {
+      shadow->next[address] = shadow->staged[address];
+      shadow->dirty |= REGISTER (address);
+    }
+  }
+}
+
+static double
+get_gain (const guint8 *image, int channel)
+{
+  return (imager_field_get (CDS_GAIN (channel / 2), image) ? CDS_GAIN_FACTOR : 1) * PGA_CONSTANT /
+      (PGA_CONSTANT - imager_field_get (PGA (channel), image));
+}
+
+static int
+get_coarse (const guint8 *image, int channel)
+{
+  return MAX ((int) imager_field_get (CDAC (channel), image) - CDAC_CENTER, -CDAC_STEPS);
+}
+
+static double
+get_offset_mv (const guint8 *image, int channel)
+{
+  int fine = MAX ((int) imager_field_get (FDAC (channel), image) - FDAC_CENTER, -FDAC_STEPS);
+
+  return get_coarse (image, channel) * CDAC_STEP_MV +
+      fine * get_fine_range_mv (image, channel / 2) / FDAC_STEPS;
+}
+
+double
+lm98519_report_channels (ImagerContext *context)
+{
+  const guint8 *image = context->shadow.sent;
+
+  for (int color = 0; color < 3; color++) {
+    int first = 2 * color, second = first + 1;
+
+    report (context, "gain-", color, "", get_gain (image, first));
+    report (context, "gain-", color, "-trim", get_gain (image, second) / get_gain (image, first));
+    report (context, "cds-gain-", color, "",
+        imager_field_get (CDS_GAIN (color), image) ? CDS_HIGH : CDS_LOW);
+    report (context, "offset-", color, "", get_offset_mv (image, first));
+    report (context, "offset-", color, "-trim",
+        get_offset_mv (image, second) - get_offset_mv (image, first));
+    report (context, "cdac-", color, "1", get_coarse (image, first));
+    report (context, "cdac-", color, "2", get_coarse (image, second));
+  }
+  return get_gain (image, 2);
+}

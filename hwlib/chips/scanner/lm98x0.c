@@ -1,0 +1,252 @@
+/* National LM9810 (10 bits) and LM9820 (12 bits), which have the same registers. */
+#include "chips/scanner/lm98x0.h"
+
+#include <math.h>
+
+enum {
+  MODE = 0,
+  OFFSET_RED = 1,
+  GAIN_RED = 4,
+  POWER = 7
+};
+
+#define CDS_OFF BIT (MODE, 5)
+#define POSITIVE BIT (MODE, 4)
+#define COLOR_MODE BITS (MODE, 2, 0)
+#define OFFSET_NEGATIVE(color) BIT (OFFSET_RED + (color), 5)
+#define OFFSET_VALUE(color) BITS (OFFSET_RED + (color), 4, 0)
+#define BOOST(color) BIT (GAIN_RED + (color), 5)
+#define PGA(color) BITS (GAIN_RED + (color), 4, 0)
+#define POWER_DOWN BIT (POWER, 0)
+
+/* Equations 1 and 2. */
+#define PGA_BASE 0.933
+#define PGA_STEP 0.0667
+#define MAX_PGA (PGA_BASE + 31 * PGA_STEP)
+#define BOOST_GAIN 3
+#define OFFSET_STEP_MV 9.75
+
+#define LATENCY_WORDS 8 /* section 1.5 */
+#define MCLKS_PER_WORD 4
+#define WAKE_UP_NS (50 * NS_PER_US) /* section 1.8 */
+
+/* clang-format off */
+/* The chips have no reset values: these are what the driver first writes. */
+static const ImagerRegister registers[] = {
+  { "MODE", 0, 0x00, 0x37 },         { "OFFSET_RED", 1, 0x00, 0x3f },
+  { "OFFSET_GREEN", 2, 0x00, 0x3f }, { "OFFSET_BLUE", 3, 0x00, 0x3f },
+  { "GAIN_RED", 4, 0x01, 0x3f },     { "GAIN_GREEN", 5, 0x01, 0x3f },
+  { "GAIN_BLUE", 6, 0x01, 0x3f },    { "POWER", 7, 0x00, 0x01 },
+  { 0 },
+};
+
+#define COLOR_FIELDS(name, color) \
+  { name "OffsetPolarity", OFFSET_NEGATIVE (color) }, { name "OffsetValue", OFFSET_VALUE (color) }, \
+  { name "Boost", BOOST (color) }, { name "PgaGain", PGA (color) }
+
+static const ImagerNamedField fields[] = {
+  { "CDS", CDS_OFF }, { "Polarity", POSITIVE }, { "Mode", COLOR_MODE },
+  COLOR_FIELDS ("Red", 0), COLOR_FIELDS ("Green", 1), COLOR_FIELDS ("Blue", 2),
+  { "PD", POWER_DOWN }, { 0 },
+};
+
+/* Table 2, in the order of `color_modes`. Code 2 is reserved. */
+static const struct {
+  guint code;
+  ImagerLineLayout layout;
+  int input;
+} modes[] = {
+  { 0, IMAGER_LINE_THREE_ROWS, 0 }, { 1, IMAGER_LINE_RGB_PIXELS, 2 }, { 3, IMAGER_LINE_ONE_ROW, 0 },
+  { 4, IMAGER_LINE_ONE_ROW, 1 },    { 5, IMAGER_LINE_ONE_ROW, 2 },    { 6, IMAGER_LINE_BAYER, 2 },
+  { 7, IMAGER_LINE_GREEN_STRIPE, 2 },
+};
+
+static const char *const color_modes[] = { "line-rate", "pixel-rate", "mono-red", "mono-green",
+  "mono-blue", "bayer", "green-stripe", NULL };
+static const char *const samplings[] = { "cds", "cis", NULL };
+static const char *const polarities[] = { "negative", "positive", NULL };
+static const char *const pin_names[] = { "newline", "sclk", "latch", "sdi", NULL };
+static const char *const gain_names[] = { "gain-red", "gain-green", "gain-blue" };
+static const char *const offset_names[] = { "offset-red", "offset-green", "offset-blue" };
+
+#define COLOR_CONTROLS(color) \
+  CONTROL_REAL ("gain-" color, LIVE, "linear factor", PGA_BASE, BOOST_GAIN * MAX_PGA, 1, \
+      "The gain of " color ", with the x3 boost above 3. Reading gives what the chip achieved"), \
+  CONTROL_REAL ("offset-" color, LIVE, "mV", -31 * OFFSET_STEP_MV, 31 * OFFSET_STEP_MV, 0, \
+      "Added to " color " after the boost and before the rest of the gain, in steps of 9.75")
+
+static const ImagerControlEntry controls[] = {
+  CONTROL_INTEGER ("mclk", AT_OPEN, "Hz", 1000000, 24000000, 24000000,
+      "The master clock that the board gives the chip; a conversion takes four cycles"),
+  SCANNER_LINE_CONTROLS (16, 16),
+  CONTROL_CHOICE ("color-mode", AT_START, color_modes, 0,
+      "The sensor: three rows that are read a line each, red, green and blue pixels on the blue "
+      "input, one row on one input, or a Bayer or green stripe mosaic on the blue input"),
+  CONTROL_CHOICE ("sampling", AT_START, samplings, 0,
+      "Correlated double sampling for a CCD, or one sample for a contact sensor", CDS_OFF),
+  CONTROL_CHOICE ("polarity", AT_START, polarities, 0,
+      "The way that light moves the sensor's signal: down for a CCD, up for most contact sensors",
+      POSITIVE),
+  COLOR_CONTROLS ("red"), COLOR_CONTROLS ("green"), COLOR_CONTROLS ("blue"),
+  CONTROL_SWITCH ("power-down", AT_START, FALSE,
+      "Put the chip to sleep; no frames come meanwhile", POWER_DOWN),
+  { { 0 } },
+};
+/* clang-format on */
+
+static void
+lm98x0_describe (const ImagerSettings *settings, ScannerPlan *plan)
+{
+  int mode = imager_settings_get_int (settings, "color-mode");
+
+  plan->sensor.layout = modes[mode].layout;
+  plan->sensor.input = modes[mode].input;
+  plan->sensor.has_reference = !imager_settings_get_int (settings, "sampling");
+  plan->sensor.positive = imager_settings_get_int (settings, "polarity");
+  plan->latency = LATENCY_WORDS;
+  plan->word_hz = imager_settings_get (settings, "mclk") / MCLKS_PER_WORD;
+  plan->wires = modes[mode].layout == IMAGER_LINE_THREE_ROWS ? 3 : 1;
+}
+
+static guint
+get_half (const ImagerCaptureBuffer *buffer, const guint8 *line, int index)
+{
+  guint sample = buffer->sample_bytes == 1 ? line[index] : ((const guint16 *) line)[index];
+
+  return (sample >> buffer->shift) & 0x3f;
+}
+
+/* Two 6-bit halves, the high one first. The LM9810 leaves the last two bits empty. */
+static void
+lm98x0_unpack (const ImagerCaptureBuffer *buffer, const guint8 *line, int bits, int color,
+    int first, int step, int count, guint16 *restrict out)
+{
+  for (int x = 0, word = first; x < count; x++, word += step)
+    out[x] = (get_half (buffer, line, 2 * word) << 6 | get_half (buffer, line, 2 * word + 1)) >>
+        (12 - bits);
+}
+
+/* Returns the gain that frames state: green's, or the one input's. */
+static double
+stage_controls (ImagerContext *context)
+{
+  ImagerShadow *shadow = &context->shadow;
+  int mode = imager_settings_get_int (context->settings, "color-mode");
+
+  imager_settings_stage (context->settings, shadow);
+  imager_shadow_stage (shadow, COLOR_MODE, modes[mode].code);
+  for (int color = 0; color < 3; color++) {
+    double gain = imager_settings_get (context->settings, gain_names[color]);
+    int boost = gain > MAX_PGA + PGA_STEP / 2 ? BOOST_GAIN : 1;
+    int code = (int) lround ((gain / boost - PGA_BASE) / PGA_STEP);
+    int steps = (int) lround (
+        imager_settings_get (context->settings, offset_names[color]) / OFFSET_STEP_MV);
+
+    imager_shadow_stage (shadow, BOOST (color), boost > 1);
+    imager_shadow_stage (shadow, PGA (color), code);
+    imager_shadow_stage (shadow, OFFSET_NEGATIVE (color), steps < 0);
+    imager_shadow_stage (shadow, OFFSET_VALUE (color), ABS (steps));
+    imager_settings_set (
+        context->achieved, gain_names[color], boost * (PGA_BASE + PGA_STEP * code));
+    imager_settings_set (context->achieved, offset_names[color], steps * OFFSET_STEP_MV);
+  }
+  return imager_settings_get (context->achieved,
+      gain_names[modes[mode].layout == IMAGER_LINE_ONE_ROW ? modes[mode].input : 1]);
+}
+
+/* Writing the mode restarts the cycle of line colours, so it goes last. */
+static gboolean
+write_all (ImagerContext *context, GError **error)
+{
+  lm98x0_hold_lines (context, error);
+  imager_flush (context, ~REGISTER (MODE), error);
+  imager_flush (context, REGISTER (MODE), error);
+  return imager_sleep (context, WAKE_UP_NS, error);
+}
+
+static gboolean
+lm98x0_power_up (ImagerContext *context, GError **error)
+{
+  write_all (context, error);
+  return lm98x0_release_lines (context, error);
+}
+
+static void
+lm98x0_power_down (ImagerContext *context)
+{
+  Scanner *scanner = context->state;
+  g_autoptr (GError) ignored = NULL; /* the board may be gone, which is why we close */
+
+  scanner_forget_stream (scanner);
+  scanner->plan = (ScannerPlan){ 0 }; /* the lines have stopped, so there is none to wait out */
+  imager_shadow_stage (&context->shadow, POWER_DOWN, TRUE);
+  imager_flush (context, REGISTER (POWER), &ignored);
+}
+
+/* The lines are held from the mode's write until the capture runs, so its first line is red. */
+static gboolean
+lm98x0_start (ImagerContext *context, GError **error)
+{
+  Scanner *scanner = context->state;
+
+  if (!scanner_prepare (context, error))
+    return FALSE;
+  imager_shadow_reset (&context->shadow, registers);
+  scanner->gain = stage_controls (context);
+  write_all (context, error);
+
+  gboolean capturing = scanner_start_capture (context, error);
+  if (!lm98x0_release_lines (context, error) && capturing)
+    context->board->capture->stop (context->board->capture);
+  return !*error;
+}
+
+static gboolean
+lm98x0_update (ImagerContext *context, GError **error)
+{
+  double gain = stage_controls (context);
+  gint64 begin_ns = imager_now_ns (context);
+
+  if (!context->shadow.dirty)
+    return TRUE;
+  lm98x0_hold_lines (context, error);
+  imager_flush (context, ALL_REGISTERS, error);
+  scanner_note_change (context, begin_ns, gain);
+  return lm98x0_release_lines (context, error);
+}
+
+static const ImagerDriver driver = {
+  .state_size = sizeof (Lm98x0),
+  .get_limits = scanner_get_limits,
+  .resolve = scanner_resolve,
+  .read = lm98x0_read,
+  .write = lm98x0_write,
+  .power_up = lm98x0_power_up,
+  .power_down = lm98x0_power_down,
+  .start = lm98x0_start,
+  .decode = scanner_decode,
+  .update = lm98x0_update,
+  .poll = scanner_poll,
+};
+
+#define LM98X0_CHIP(chip_name, chip_title, n_bits) \
+  { \
+    .name = chip_name, .title = chip_title, \
+    .description = #n_bits "-bit analog front end for line sensors, at 6 M samples a second", \
+    .controls = { scanner_controls, controls }, .registers = registers, .fields = { fields }, \
+    .pin_names = pin_names, .serial = TRUE, .driver = &driver, \
+    .variant = &(const ScannerVariant){ \
+      .bits = n_bits, \
+      .default_width = 1024, \
+      .default_height = 48, \
+      .colors = 1U << IMAGER_COLOR_MONO | 1U << IMAGER_COLOR_GRBG | 1U << IMAGER_COLOR_RGGB | \
+          1U << IMAGER_COLOR_RGB, \
+      .wire_bits = 8, \
+      .samples_per_word = 2, \
+      .describe = lm98x0_describe, \
+      .unpack = lm98x0_unpack, \
+    }, \
+  }
+
+const ImagerChip imager_lm9810 = LM98X0_CHIP ("lm9810", "LM9810", 10);
+const ImagerChip imager_lm9820 = LM98X0_CHIP ("lm9820", "LM9820", 12);

@@ -1,0 +1,232 @@
+/* From controls and a format to the layout and the rate of the lines. */
+#include "chips/scanner/scanner.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define MIN_WIDTH 4
+#define MAX_WIDTH 60000 /* with dummy and black pixels, a line still fits the LM98519's counters \
+                         */
+#define MAX_HEIGHT 65535
+#define MAX_PIXELS (1 << 28)
+#define DEFAULT_RATE_HZ 30.0
+#define MIN_LINE_RATE_HZ 1.0
+
+static const char *const buses[] = { "spi", "gpio", NULL };
+
+/* clang-format off */
+const ImagerControlEntry scanner_controls[] = {
+  CONTROL_CHOICE ("emulator-bus", AT_OPEN, buses, 0,
+      "How the emulated board wires the chip's serial port"),
+  CONTROL_REAL ("line-rate", AT_START, "Hz", 0, 1e7, 0,
+      "The rate at which the board scans lines, which sets the timestamps; 0 is the frame rate "
+      "times the height"),
+  CONTROL_INTEGER ("black-pixels", AT_START, "pixels", 0, MAX_BLACK_PIXELS, 32,
+      "Optically black pixels, between the dummy pixels and the active ones"),
+  CONTROL_SWITCH ("optical-black", AT_START, FALSE,
+      "Include the black pixels in frames, at their left edge"),
+  CONTROL_INTEGER ("line-distance", AT_START, "lines", -256, 256, 0,
+      "How much later a three-row sensor's green row sees the page than its red row, and blue "
+      "than green. The colours are realigned"),
+  CONTROL_INTEGER ("buffer-lines", AT_START, "lines", 0, MAX_HEIGHT, 0,
+      "Lines in each buffer that the board delivers, at most a frame's; 0 is a frame's"),
+  { { 0 } },
+};
+/* clang-format on */
+
+static ImagerColor
+get_color (const ScannerPlan *plan)
+{
+  if (plan->sensor.layout == IMAGER_LINE_ONE_ROW)
+    return IMAGER_COLOR_MONO;
+  if (plan->sensor.layout == IMAGER_LINE_BAYER)
+    return plan->first_pixel % 2 ? IMAGER_COLOR_RGGB : IMAGER_COLOR_GRBG;
+  return IMAGER_COLOR_RGB;
+}
+
+static gboolean
+has_line_pairs (const ScannerPlan *plan)
+{
+  return plan->sensor.layout == IMAGER_LINE_BAYER ||
+      plan->sensor.layout == IMAGER_LINE_GREEN_STRIPE;
+}
+
+/* All that does not depend on the format. Returns the black pixels that frames include. */
+static int
+plan_sensor (const ImagerSettings *settings, ScannerPlan *plan)
+{
+  ImagerLineSensor *sensor = &plan->sensor;
+
+  *plan = (ScannerPlan){ .wires = 1 };
+  scanner_variant (settings->chip)->describe (settings, plan);
+  sensor->dummy = imager_settings_get_int (settings, "dummy-pixels");
+  sensor->black = imager_settings_get_int (settings, "black-pixels");
+  sensor->distance = imager_settings_get_int (settings, "line-distance");
+  for (int color = 0; color < 3; color++)
+    plan->delays[color] = abs (sensor->distance) * (sensor->distance < 0 ? 2 - color : color);
+
+  plan->discard = plan->synthetic ? 0 : imager_settings_get_int (settings, "discard-lines");
+  if (has_line_pairs (plan))
+    plan->discard += plan->discard % 2;
+  sensor->lead_in = plan->discard;
+
+  int margin = imager_settings_get_int (settings, "optical-black") ? sensor->black : 0;
+  plan->first_pixel = sensor->dummy + sensor->black - margin;
+  return margin;
+}
+
+void
+scanner_get_limits (const ImagerChip *chip, const ImagerSettings *settings, ImagerLimits *limits)
+{
+  const ScannerVariant *variant = scanner_variant (chip);
+  ScannerPlan plan;
+
+  *limits = (ImagerLimits){ MIN_WIDTH, MAX_WIDTH, variant->default_width, 1, MAX_HEIGHT,
+    variant->default_height, 1U << variant->bits, variant->colors };
+  if (settings) {
+    limits->default_width += plan_sensor (settings, &plan);
+    limits->colors = 1U << get_color (&plan);
+  }
+}
+
+static gboolean
+check_size (
+    const ImagerChip *chip, const ScannerPlan *plan, const ImagerFormat *format, GError **error)
+{
+  if (format->bits != scanner_variant (chip)->bits)
+    return imager_refuse (error, "bits: the %s gives %d, not %d.", chip->title,
+        scanner_variant (chip)->bits, format->bits);
+  if (plan->sensor.active < MIN_WIDTH || format->width > MAX_WIDTH)
+    return imager_refuse (error,
+        "width: %d is out of range. With %d black pixels in the frame, give %d to %d.",
+        format->width, format->black.left, format->black.left + MIN_WIDTH, MAX_WIDTH);
+  if (format->height < 1 || format->height > MIN (MAX_HEIGHT, MAX_PIXELS / format->width))
+    return imager_refuse (error, "height: %d is out of range. At this width, give 1 to %d.",
+        format->height, MIN (MAX_HEIGHT, MAX_PIXELS / format->width));
+  if (has_line_pairs (plan) && format->height % 2)
+    return imager_refuse (error,
+        "height: %d splits the two lines of this color-mode's pattern. Make it even.",
+        format->height);
+  if (plan->sensor.distance && plan->sensor.layout != IMAGER_LINE_THREE_ROWS)
+    return imager_refuse (
+        error, "line-distance: this color-mode has no separate rows to realign. Set it to 0.");
+  return TRUE;
+}
+
+static gboolean
+plan_rate (const ImagerSettings *settings, ScannerPlan *plan, ImagerFormat *format, GError **error)
+{
+  double max_hz = plan->word_hz / plan->words / plan->wires;
+  double pinned_hz = imager_settings_get (settings, "line-rate");
+  double asked_hz = format->rate_hz * format->height;
+  double line_hz = pinned_hz ? pinned_hz
+      : asked_hz             ? asked_hz
+                             : fmin (DEFAULT_RATE_HZ * format->height, max_hz);
+
+  if (pinned_hz && asked_hz && fabs (asked_hz / pinned_hz - 1) > 1e-3)
+    return imager_refuse (error,
+        "framerate: %g fps of %d lines is not line-rate=%g. Leave the frame rate open, or set "
+        "line-rate=0.",
+        format->rate_hz, format->height, pinned_hz);
+  if (!(line_hz >= MIN_LINE_RATE_HZ && line_hz <= max_hz * 1.001))
+    return imager_refuse (error,
+        "%s: %g lines a second are out of reach. At this width and mclk=%.0f, the %s converts %g "
+        "to "
+        "%.0f, which is up to %.4g frames of %d lines.",
+        pinned_hz ? "line-rate" : "framerate", line_hz, imager_settings_get (settings, "mclk"),
+        settings->chip->title, MIN_LINE_RATE_HZ, floor (max_hz), max_hz / format->height,
+        format->height);
+
+  line_hz = fmin (line_hz, max_hz);
+  plan->line_ns = NS_PER_S / line_hz;
+  format->rate_hz = line_hz / format->height;
+  return TRUE;
+}
+
+/* How long after its own period a frame is whole: its late colours, and the rest of their buffer.
+ */
+static int
+count_late_lines (const ScannerPlan *plan, int height)
+{
+  int delay = MAX (plan->delays[0], plan->delays[2]), size = plan->buffer_lines;
+
+  return delay + (height % size ? size - 1 : (size - (plan->discard + delay) % size) % size);
+}
+
+static gboolean
+make_plan (const ImagerSettings *settings, ImagerFormat *format, ScannerPlan *plan, GError **error)
+{
+  const ScannerVariant *variant = scanner_variant (settings->chip);
+  int margin = plan_sensor (settings, plan);
+  int buffer_lines = imager_settings_get_int (settings, "buffer-lines");
+  ImagerLineSensor *sensor = &plan->sensor;
+
+  *format = (ImagerFormat){
+    .width = format->width ? format->width : variant->default_width + margin,
+    .height = format->height ? format->height : variant->default_height,
+    .bits = format->bits ? format->bits : variant->bits,
+    .rate_hz = format->rate_hz,
+    .color = get_color (plan),
+    .black.left = margin,
+  };
+  sensor->active = format->width - margin;
+  if (!check_size (settings->chip, plan, format, error) ||
+      (variant->check && !variant->check (settings, plan, error)))
+    return FALSE;
+
+  plan->words = plan->latency +
+      (sensor->dummy + sensor->black + sensor->active) *
+          (sensor->layout == IMAGER_LINE_RGB_PIXELS ? 3 : 1);
+  plan->buffer_lines = buffer_lines ? MIN (buffer_lines, format->height) : format->height;
+  if (!plan_rate (settings, plan, format, error))
+    return FALSE;
+  format->delay_us =
+      (int) fmin (count_late_lines (plan, format->height) * plan->line_ns / NS_PER_US, G_MAXINT);
+  return TRUE;
+}
+
+gboolean
+scanner_resolve (const ImagerSettings *settings, ImagerFormat *format, GError **error)
+{
+  ScannerPlan plan;
+
+  return make_plan (settings, format, &plan, error);
+}
+
+gboolean
+scanner_prepare (ImagerContext *context, GError **error)
+{
+  Scanner *scanner = context->state;
+  ImagerFormat format = context->request;
+
+  scanner_forget_stream (scanner);
+  return !*error && make_plan (context->settings, &format, &scanner->plan, error);
+}
+
+gboolean
+scanner_start_capture (ImagerContext *context, GError **error)
+{
+  const ScannerVariant *variant = scanner_variant (context->chip);
+  const ScannerPlan *plan = &((Scanner *) context->state)->plan;
+  ImagerCaptureFormat capture = {
+    .width = plan->words * variant->samples_per_word,
+    .height = plan->buffer_lines * plan->wires,
+    .bits = variant->wire_bits,
+    .color = IMAGER_COLOR_MONO,
+    .period_ns = llround (plan->line_ns * plan->buffer_lines),
+    .row_ns = llround (plan->line_ns / plan->wires),
+    .sensor = plan->sensor,
+  };
+
+  return !*error && context->board->capture->start (context->board->capture, &capture, error);
+}
+
+gboolean
+scanner_poll (ImagerContext *context, ImagerStatus *status, GError **error)
+{
+  const ScannerPlan *plan = &((Scanner *) context->state)->plan;
+
+  status->waiting = status->silent = imager_settings_get_int (context->settings, "power-down");
+  status->extra_ns = llround (plan->discard * plan->line_ns) + context->format.delay_us * NS_PER_US;
+  return TRUE;
+}

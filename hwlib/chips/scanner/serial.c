@@ -1,0 +1,34 @@
+/* A serial port on plain pins. Setting a GPIO line takes longer than the 50 ns that the chips need
+ * between edges, so nothing here sleeps. */
+#include "chips/scanner/scanner.h"
+
+gboolean
+scanner_check_pins (ImagerContext *context, const char *const *names, GError **error)
+{
+  for (const char *const *name = names; *name && !*error; name++) {
+    if (!imager_has_pin (context, *name)) {
+      g_autofree char *all = g_strjoinv (", ", (char **) names);
+
+      imager_refuse (error, "pins: has no %s. With bus=gpio, the %s needs all of %s.", *name,
+          context->chip->title, all);
+    }
+  }
+  return !*error;
+}
+
+gboolean
+scanner_clock_bits (ImagerContext *context, guint32 out, guint bits, guint32 *in, GError **error)
+{
+  ImagerPins *pins = context->board->pins;
+
+  while (bits-- > 0) {
+    gboolean level = FALSE;
+
+    imager_set_pin (context, "sdi", (out >> bits) & 1, error);
+    if (imager_set_pin (context, "sclk", TRUE, error) && in &&
+        pins->get (pins, "sdo", &level, error))
+      *in = *in << 1 | (level != FALSE);
+    imager_set_pin (context, "sclk", FALSE, error);
+  }
+  return !*error;
+}
