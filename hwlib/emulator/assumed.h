@@ -49,3 +49,34 @@
 /* The "inner 4" black rows and columns (7.2) are the middle ones of each 8. */
 #define EMU_BLACK_INSET 2
 #define EMU_BLACK_USED 4
+
+/* A scanner board: a 4 MHz serial bus, and the time that setting a pin takes. */
+#define EMU_SERIAL_TRANSFER_NS 4000
+#define EMU_PIN_NS 250
+
+/* The line sensor. Levels are parts of the chip's full scale at unity gain. */
+#define EMU_LINE_WHITE 0.58f
+#define EMU_LINE_LAMP_FALLOFF 0.15f
+#define EMU_LINE_COLOR_GAIN_SPREAD 0.035f
+#define EMU_LINE_OUTPUT_GAIN_SPREAD 0.015f
+#define EMU_LINE_DARK 0.022f
+#define EMU_LINE_DARK_SPREAD 0.005f
+#define EMU_LINE_DARK_PATTERN 0.001f
+#define EMU_LINE_PRNU 0.01f
+#define EMU_LINE_READ_NOISE 0.0004f
+#define EMU_LINE_WHITE_SHOT_NOISE 0.002f
+
+/* LM9810/20. The clamp is that of equation 17; an error within 0.1 V (2.1) does not show. */
+#define EMU_CLAMP_START_V 5.0
+#define EMU_CLAMP_HARMLESS_V 0.1
+#define EMU_CLAMP_KEPT_PER_LINE 0.748
+/* What a CCD's reset level adds when no double sampling takes it away. */
+#define EMU_CCD_RESIDUAL_V 0.25f
+
+/* LM98519. A channel's own offset, and what a clamp that is not gated adds without CDS. */
+#define EMU_LM98519_OFFSET_SPREAD_V 0.008f
+#define EMU_LM98519_UNGATED_CLAMP_V 0.01f
+/* From this gain on, the black loop cannot leave a full-scale CDAC while black is clipped. */
+#define EMU_LM98519_STICKING_GAIN 6.0
+/* The binary search's first change of the gain code. It halves with each line. */
+#define EMU_LM98519_FIRST_GAIN_STEP 128
