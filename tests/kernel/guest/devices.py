@@ -151,3 +151,22 @@ def vivid(multiplanar=1):
 
 def vivid_multiplanar():
     return vivid(multiplanar=2)
+
+
+class Afe:
+    path = "/dev/spidev0.0"
+
+    def pins(self):
+        chip = next(Path("/sys/bus/platform/devices/serial-afe").glob("gpiochip*")).name
+        return f"senb={chip}:0,sclk={chip}:1,sdi={chip}:2,sdo={chip}:3"
+
+    def set(self, fault):
+        Path("/sys/module/serial_afe/parameters", fault).write_text("1")
+
+
+@contextlib.contextmanager
+def afe():
+    """modules/serial-afe.c. List it after gpio, whose chips have to be the first."""
+    load("spidev")
+    with loaded("serial-afe"):
+        yield Afe()
