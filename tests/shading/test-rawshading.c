@@ -249,6 +249,25 @@ GST_START_TEST (test_capture_counts_lines_and_refuses_darkness)
 }
 GST_END_TEST;
 
+GST_START_TEST (test_reports_clipping_gain_and_curve)
+{
+  g_autoptr (GstHarness) h = test_harness_new ("rawshading target=2000 post-messages=true", ROW);
+  GstBuffer *in = with_black (flat_frame (h, 500), 95);
+  double gain = 0;
+
+  set_file (h, "white-file", GREY (4, 1, 4095, 4095, 4095, 4095));
+  frame_meta_set_string (in, FRAME_META_BREAKPOINTS, "95:0,1095:1000");
+
+  g_autoptr (GstBuffer) out = gst_harness_push_and_pull (h, in);
+  ck_assert_str_eq (frame_meta_get_string (out, FRAME_META_BREAKPOINTS), "0:0,500:1000");
+  assert_warning (h, "100 % *clipped*");
+
+  g_autoptr (GstMessage) message = pop_message (h, GST_MESSAGE_ELEMENT);
+  gst_structure_get_double (gst_message_get_structure (message), "mean-gain", &gain);
+  g_assert_cmpfloat (gain, ==, 0.5);
+}
+GST_END_TEST;
+
 GST_START_TEST (test_bad_references)
 {
   const struct {
@@ -344,6 +363,7 @@ rawshading_suite (void)
   tcase_add_test (tcase, test_dust_leaves_no_streak);
   tcase_add_test (tcase, test_dead_are_filled);
   tcase_add_test (tcase, test_capture_counts_lines_and_refuses_darkness);
+  tcase_add_test (tcase, test_reports_clipping_gain_and_curve);
   tcase_add_test (tcase, test_bad_references);
   tcase_add_test (tcase, test_camera_loses_its_patterns);
   return suite;

@@ -271,8 +271,14 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
     publish_dead_count (self);
   }
   shading_corrector_run (self->corrector, in, out, black_of (self, in));
-  return black_meta_update (&self->meta_cache, out->buffer, self->pedestal,
-      shading_corrector_report (self->corrector)->mean_gain, error);
+
+  const ShadingReport *report = shading_corrector_report (self->corrector);
+  if (gst_raw_filter_wants_messages (filter))
+    gst_raw_filter_post (filter, in->buffer,
+        gst_structure_new ("rawshading-frame", "dead", G_TYPE_UINT, report->n_dead, "mean-gain",
+            G_TYPE_DOUBLE, report->mean_gain, NULL));
+  return black_meta_update (
+      &self->meta_cache, out->buffer, self->pedestal, report->mean_gain, error);
 }
 
 static void
