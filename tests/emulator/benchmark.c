@@ -1,6 +1,7 @@
-/* The processor time that the emulator takes, with noise on. */
-#include "rig.h"
+/* The processor time that the emulator takes, alone and under the scanner drivers. */
+#include "scanner-rig.h"
 
+#include <imager/imager.h>
 #include <time.h>
 
 #define FRAMES 300
@@ -40,6 +41,47 @@ measure (const char *chip, const char *scene)
       chip, scene, made_ms - start_ms, first_ms - made_ms, frame_ms, frame_ms * 30 / 10);
 }
 
+/* Times `lines` lines of the default page, after as many that fill the caches. */
+static double
+time_model (int active, int lines)
+{
+  g_autoptr (ImagerBoard) board = afe_open (rig_settings (NULL));
+  ImagerCaptureFormat format = { 3 * (11 + 64 + active), 64, 10, .period_ns = 64 * SCAN_LINE_NS,
+    .sensor = { .dummy = 32, .black = 32, .active = active, .two_outputs = TRUE } };
+
+  g_assert_true (board->capture->start (board->capture, &format, NULL));
+  frame_release (scan_skip (board, lines / format.height));
+
+  double start_ms = get_cpu_ms ();
+
+  frame_release (scan_skip (board, lines / format.height));
+  return get_cpu_ms () - start_ms;
+}
+
+static void
+measure_scanner (const char *chip, gboolean noise, double chip_rate)
+{
+  g_autoptr (ImagerDevice) device = imager_device_new (imager_chip_find (chip, NULL));
+  ImagerFormat format = { 0 };
+  double samples = 0, start_ms;
+
+  g_assert_true (imager_device_set (device, "is-live", FALSE, NULL));
+  g_assert_true (imager_device_set (device, "emulator-noise", noise, NULL));
+  g_assert_true (imager_device_open (device, NULL));
+  g_assert_true (imager_device_start (device, &format, NULL));
+  for (start_ms = get_cpu_ms (); get_cpu_ms () - start_ms < 1000;) {
+    g_autoptr (ImagerFrame) frame = imager_device_read_frame (device, NULL);
+
+    g_assert_nonnull (frame);
+    samples += 3.0 * format.width * format.height;
+  }
+
+  double rate = samples / (get_cpu_ms () - start_ms) / 1e3;
+
+  g_print ("%s through its driver, noise %s: %.0f M samples a second, %.1f x the chip's rate\n",
+      chip, noise ? "on" : "off", rate, rate / chip_rate);
+}
+
 int
 main (void)
 {
@@ -48,5 +90,11 @@ main (void)
   measure ("kac9617", "chart");
   measure ("kac9617", "flat");
   measure ("lm9627", "harbor");
+  g_print ("lm98519 model alone, noise off: %.0f M samples a second\n",
+      3 * 2048 * 16384.0 / time_model (2048, 16384) / 1e3);
+  measure_scanner ("lm9810", TRUE, 6);
+  measure_scanner ("lm9820", TRUE, 6);
+  measure_scanner ("lm98519", FALSE, 3 * 65);
+  measure_scanner ("lm98519", TRUE, 3 * 65);
   return 0;
 }

@@ -6,5 +6,10 @@ foreach name : ['registers', 'capture', 'pixels', 'scenes', 'lm', 'port', 'snaps
     'dependencies': [emulator_test_dep]}
 endforeach
 
-benchmark('emulator', executable('benchmark-emulator', 'benchmark.c', 'rig.c',
+foreach name : ['lm98x0', 'lm98519', 'lm98519-loops', 'pages']
+  test_programs += {'name': 'emulator-' + name,
+    'sources': files(name + '.c', 'rig.c', 'scanner-rig.c'), 'dependencies': [emulator_test_dep]}
+endforeach
+
+benchmark('emulator', executable('benchmark-emulator', 'benchmark.c', 'rig.c', 'scanner-rig.c',
   dependencies: hwlib_internal_dep))
