@@ -44,7 +44,8 @@ draw_normals (guint32 key, float *out, int count)
 static float
 get_lamp (const EmuLineSensor *self, int sample)
 {
-  float across = (2 * ((sample - self->shielded) / 3) + 1.0f) / self->layout.active - 1;
+  int pixel = (sample - self->shielded) / 3;
+  float across = (2 * pixel + 1.0f) / self->layout.active - 1;
 
   return 1 - EMU_LINE_LAMP_FALLOFF * across * across;
 }

@@ -91,7 +91,8 @@ static void
 step_black (EmuLm98519 *self, int channel, double black)
 {
   guint8 *r = self->r, *own = emu_lm98519_get_channel (self, channel);
-  double gain = emu_lm98519_get_gain (self, channel), error = r[TARG_BLK + channel / 2] - black;
+  int target = r[TARG_BLK + channel / 2];
+  double gain = emu_lm98519_get_gain (self, channel), error = target - black;
   double *remainder = &self->state.fdac_remainder[channel];
 
   if (gain >= EMU_LM98519_STICKING_GAIN &&

@@ -191,11 +191,12 @@ convert_line (EmuLm98x0 *self, int conversions, guint16 *out)
 
   for (int k = 0; k < PERIOD; k++) {
     chains[k] = get_chain (self, input, settings.colors[k % settings.length]);
+    chains[k].offset += 0.5f; /* so that truncating rounds */
     places[k] = k * stride / 3 * 3 + filters.colors[k % filters.length];
   }
   for (int i = 0; i < conversions; i += PERIOD, volts += PERIOD * stride) {
     for (int k = 0; k < MIN (PERIOD, conversions - i); k++) {
-      int code = volts[places[k]] * chains[k].gain + chains[k].offset + 0.5f;
+      int code = volts[places[k]] * chains[k].gain + chains[k].offset;
 
       code = CLAMP (code, 0, top) << padding;
       *out++ = code >> 6;
