@@ -109,7 +109,8 @@ draw_document (EmuCanvas *canvas)
   draw_bars (canvas, MARGIN, 720, 200);
   draw_section (canvas, MARGIN, 764, 7);
   for (int i = 0; i < 16; i++)
-    emu_paint_box (canvas, MARGIN + 57 * i, 950, 57, 36, emu_grey (emu_srgb_to_linear (i / 15.0f)));
+    emu_paint_box (
+        canvas, MARGIN + 57 * i - 0.5f, 950, 57, 36, emu_grey (emu_srgb_to_linear (i / 15.0f)));
 }
 
 /* One drawing serves every board. */
