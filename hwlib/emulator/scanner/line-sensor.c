@@ -81,7 +81,7 @@ follow_ambient (EmuLineSensor *self, const EmuAmbient *ambient)
   if (ambient->scene != self->ambient.scene) {
     g_clear_pointer (&self->view, emu_page_view_free);
     self->view = emu_page_view_new (
-        (EmuPage *) ambient->scene, self->layout.active, 2 * self->layout.distance + 1);
+        (EmuPage *) ambient->scene, self->layout.active, 2 * ABS (self->layout.distance) + 1);
   }
   self->ambient = *ambient;
 }
@@ -124,6 +124,9 @@ look_at_page (EmuLineSensor *self, gint64 position, int count)
   else if (distance > 0)
     merge_colors (first, emu_page_view_get_line (self->view, y - distance),
         emu_page_view_get_line (self->view, y - 2 * distance), count, self->reflectance);
+  else if (distance < 0) /* blue leads */
+    merge_colors (emu_page_view_get_line (self->view, y + 2 * distance),
+        emu_page_view_get_line (self->view, y + distance), first, count, self->reflectance);
   else
     return first;
   return self->reflectance;

@@ -155,11 +155,12 @@ scanner_check_format (const ImagerCaptureFormat *format, GError **error)
 
   if (is_within (sensor->active, 1, PIXELS_MAX) && is_within (sensor->dummy, 0, PIXELS_MAX) &&
       is_within (sensor->black, 0, PIXELS_MAX) && is_within (sensor->input, 0, 2) &&
-      is_within (sensor->distance, 0, DISTANCE_MAX) && format->period_ns >= format->height)
+      is_within (sensor->distance, -DISTANCE_MAX, DISTANCE_MAX) &&
+      format->period_ns >= format->height)
     return TRUE;
   g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
       "The emulated scanner needs a buffer period, 1 to %d active pixels, an input of 0 to 2 and "
-      "a line distance of 0 to %d",
+      "a line distance of at most %d",
       PIXELS_MAX, DISTANCE_MAX);
   return FALSE;
 }
