@@ -3,6 +3,7 @@ rig_dep = declare_dependency(
   include_directories: include_directories('.'), dependencies: hwlib_internal_dep)
 
 foreach name : ['registers', 'device', 'camera-timing', 'kac9617', 'camera-tables',
-    'camera-readout', 'camera-power', 'camera-snapshot', 'camera-exposure']
+    'camera-readout', 'camera-power', 'camera-snapshot', 'camera-exposure',
+    'scanner-wire', 'scanner-tables', 'scanner-lines', 'lm98519-patterns', 'lm98519-loops']
   test_programs += {'name': 'hwlib-' + name, 'sources': files(name + '.c'), 'dependencies': rig_dep}
 endforeach
