@@ -17,8 +17,9 @@
 #define CURVE_PATTERN "[0-9]+(:[0-9]+){3}=" NUMBER_PATTERN "(:" NUMBER_PATTERN "){3}"
 
 /* A file may set these and no others, so that loading one cannot redirect a device. */
-static const char *const calibrated_controls[] = { "offset", "offset-gain-constant",
-  "calibrated-black", MEASURED_RESPONSE, NULL };
+static const char *const camera_controls[] = { "offset", "offset-gain-constant", "calibrated-black",
+  MEASURED_RESPONSE, NULL };
+#define SCANNER_CONTROLS "^(gain|offset|cds-gain|cdac)-(red|green|blue)(-trim|1|2)?$"
 
 #define reject(error, ...) \
   (g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_FILE, __VA_ARGS__), FALSE)
@@ -58,7 +59,10 @@ check_control (const ImagerChip *chip, const char *name, const char *text, GErro
   const ImagerControl *control = imager_chip_find_control (chip, name);
   double value;
 
-  if (!control || !g_strv_contains (calibrated_controls, name))
+  gboolean calibrated = imager_chip_find_control (chip, "black-pixels")
+      ? g_regex_match_simple (SCANNER_CONTROLS, name, 0, 0)
+      : g_strv_contains (camera_controls, name);
+  if (!control || !calibrated)
     return reject (error, "%s is not a calibrated control of the %s. Remove that line.", name,
         imager_chip_get_title (chip));
   if (!g_str_equal (name, MEASURED_RESPONSE))

@@ -1,2 +1,3 @@
-hwlib_sources += files('apply.c', 'defects.c', 'file.c', 'knee-fit.c', 'offset.c', 'procedures.c',
-  'response.c', 'results.c', 'run.c')
+hwlib_sources += files('apply.c', 'defects.c', 'file.c', 'knee-fit.c', 'lm9810.c',
+  'lm98519.c', 'offset.c', 'procedures.c', 'response.c', 'results.c', 'run.c', 'strip.c',
+  'strip-search.c')

@@ -5,9 +5,10 @@ typedef struct {
   ImagerProcedure info;
   const char *chips[4];
   gboolean (*run) (CalibrationRun *run, GError **error);
+  const char *instead_of; /* the procedure that finds the same in another way, and is in "all" */
 } Procedure;
 
-/* The default ones are those that need nobody to arrange a view. */
+/* The default ones are those that need nobody to change the view. */
 /* clang-format off */
 static const Procedure procedures[] = {
   { { "offset", "Brings the black level to 100 codes", TRUE },
@@ -18,6 +19,12 @@ static const Procedure procedures[] = {
     { "kac9617" }, calibrate_response },
   { { "defects", "Maps hot, dead and stuck pixels", FALSE },
     { "kac9617", "lm9617", "lm9627" }, calibrate_defects },
+  { { "search", "Searches for each colour's offset and gain", TRUE },
+    { "lm9810", "lm9820" }, calibrate_lm9810 },
+  { { "loops", "Has the chip's black and white loops find each channel's offset and gain", TRUE },
+    { "lm98519" }, calibrate_lm98519_by_loops },
+  { { "manual", "Instead of loops: searches for them, with the coarse DAC and then the fine", FALSE },
+    { "lm98519" }, calibrate_lm98519_by_hand, "loops" },
 };
 /* clang-format on */
 
@@ -48,7 +55,8 @@ match_procedures (const ImagerChip *chip, const char *name, GError **error)
   guint matches = 0;
 
   for (guint i = 0; (procedure = imager_chip_get_procedure (chip, i)); i++) {
-    if (g_str_equal (name, procedure->name) || g_str_equal (name, "all") ||
+    if (g_str_equal (name, procedure->name) ||
+        (g_str_equal (name, "all") && !get_procedure (chip, i)->instead_of) ||
         (!*name && procedure->by_default))
       matches |= 1U << i;
     g_string_append_printf (names, "%s, ", procedure->name);
@@ -58,6 +66,23 @@ match_procedures (const ImagerChip *chip, const char *name, GError **error)
         "calibration: the %s has no procedure \"%s\". Give %sor all.", imager_chip_get_title (chip),
         name, names->str);
   return matches;
+}
+
+static gboolean
+check_alternatives (const ImagerChip *chip, guint chosen, GError **error)
+{
+  const Procedure *procedure;
+
+  for (guint i = 0; (procedure = get_procedure (chip, i)); i++) {
+    if (chosen & 1U << i && procedure->instead_of &&
+        chosen & match_procedures (chip, procedure->instead_of, NULL)) {
+      g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
+          "calibration: %s and %s find the same values. Give one of them.", procedure->instead_of,
+          procedure->info.name);
+      return FALSE;
+    }
+  }
+  return TRUE;
 }
 
 static guint
@@ -75,6 +100,8 @@ choose_procedures (const ImagerChip *chip, const char *list, GError **error)
       return 0;
     chosen |= matches;
   }
+  if (!check_alternatives (chip, chosen, error))
+    return 0;
   return chosen ? chosen : match_procedures (chip, "", error);
 }
 

@@ -53,3 +53,6 @@ gboolean calibrate_kac_offset (CalibrationRun *run, GError **error);
 gboolean calibrate_lm_offset (CalibrationRun *run, GError **error);
 gboolean calibrate_response (CalibrationRun *run, GError **error);
 gboolean calibrate_defects (CalibrationRun *run, GError **error);
+gboolean calibrate_lm9810 (CalibrationRun *run, GError **error);
+gboolean calibrate_lm98519_by_loops (CalibrationRun *run, GError **error);
+gboolean calibrate_lm98519_by_hand (CalibrationRun *run, GError **error);

@@ -87,9 +87,9 @@ do_as_asked (const char *instruction, void *user_data)
 {
   ImagerView view = IMAGER_VIEW_STILL;
 
-  if (strstr (instruction, "Cap the lens"))
+  if (strstr (instruction, "Cap the lens") || strstr (instruction, "dark strip"))
     view = IMAGER_VIEW_DARK;
-  else if (strstr (instruction, "white surface"))
+  else if (strstr (instruction, "white surface") || strstr (instruction, "white strip"))
     view = IMAGER_VIEW_WHITE;
   return show_by_hand (manual_board, view, NULL);
 }

@@ -56,9 +56,10 @@ typedef struct {
 } ImagerCalibrationCallbacks;
 
 /* Runs procedures on an open device, whose stream pauses meanwhile. `procedures` has names with
- * commas between them, or is "all"; NULL or "" means the chip's default ones. On success their
- * findings are set on the device, and replace their earlier ones in `result`. Otherwise neither
- * changes: a target that was not reached is IMAGER_ERROR_CALIBRATION, and imager_device_interrupt
+ * commas between them, or is "all", which of two alternatives takes the default one; NULL or ""
+ * means the chip's default ones. On success their findings are set on the device, and replace their
+ * earlier ones in `result`. Otherwise neither changes: a target that was not reached is
+ * IMAGER_ERROR_CALIBRATION, and imager_device_interrupt
  * () or giving up is IMAGER_ERROR_INTERRUPTED. `result` and `callbacks` may be NULL. */
 IMAGER_API gboolean imager_device_calibrate (ImagerDevice *device, const char *procedures,
     ImagerCalibration *result, const ImagerCalibrationCallbacks *callbacks, void *user_data,

@@ -1,0 +1,61 @@
+/* A scanner's calibration strips, as each of the front end's channels sees them. */
+#pragma once
+
+#include "calibration/run.h"
+
+/* Channel 2 c serves colour c. Channel 2 c + 1 serves its odd pixels, in six-channel mode. */
+#define N_CHANNELS 6
+#define N_COLORS 3
+
+#define FOR_EACH_CHANNEL(strip, channel) \
+  for (int channel = 0; channel < N_CHANNELS; channel++) \
+    if ((strip)->used & 1U << channel)
+
+/* In codes. Each pixel is first averaged over the lines. */
+typedef struct {
+  double mean, lowest, highest;
+  double noise; /* from line to line; the mean of the pixels' sigmas, which dust hardly moves */
+} Levels;
+
+typedef struct {
+  CalibrationRun *run;
+  ImagerFormat format; /* the user's line and line rate, in short frames with the black pixels */
+  guint used; /* a bit for each channel that the colour mode uses */
+  gboolean paired; /* six-channel mode */
+  double full_scale;
+  ImagerView view;
+  gboolean all_dark; /* every pixel counts as black, not only the masked ones */
+  int coarse[N_CHANNELS]; /* the coarse DACs' codes, which a fine search builds on */
+  Levels black[N_CHANNELS], white[N_CHANNELS]; /* of the last frame */
+} Strip;
+
+extern const char *const strip_colors[N_COLORS];
+
+gboolean strip_init (Strip *self, CalibrationRun *run, GError **error);
+gboolean strip_show_white (Strip *self, GError **error);
+/* Where nobody can arrange the view, the masked pixels have to do. */
+gboolean strip_show_dark (Strip *self, GError **error);
+/* Measures the next frame of the running stream. */
+gboolean strip_watch (Strip *self, GError **error);
+/* Measures the first frame of a new stream, so that no line is older than the controls. */
+gboolean strip_measure (Strip *self, GError **error);
+
+/* The control named prefix, colour, suffix. Setting does nothing if `*error` is already set, and
+ * holds the value within the control's range. */
+void strip_set (
+    Strip *self, const char *prefix, int color, const char *suffix, double value, GError **error);
+double strip_get (Strip *self, const char *prefix, int color, const char *suffix);
+/* Makes a finding of what the chip achieved. */
+void strip_keep (Strip *self, const char *prefix, int color, const char *suffix);
+
+/* Passes if `channels`, a set of bits, is empty. Else fails, with their names before `trouble`. */
+gboolean strip_check (Strip *self, guint channels, const char *trouble, GError **error);
+/* From a frame of the white strip at about unity gain. */
+gboolean strip_check_lamp (Strip *self, GError **error);
+
+/* How far the strongest white pixel lies above black. */
+static inline double
+strip_get_span (const Strip *self, int channel)
+{
+  return self->white[channel].highest - self->black[channel].mean;
+}
