@@ -101,6 +101,8 @@ calibrate (Invocation *invocation, GError **error)
     return usage_error (error, "Name the calibration file, as in `--output part.cal`.");
   if (g_strcmp0 (output, defect_map) == 0)
     return usage_error (error, "--defect-map: would overwrite the calibration. Name another file.");
+  if (defect_map && invocation_is_scanner (invocation))
+    return usage_error (error, "--defect-map: is for cameras. rawshading fills a dead column.");
   if (!check_folder (output, error) || (defect_map && !check_folder (defect_map, error)))
     return FALSE;
   invocation_announce (invocation);
@@ -125,7 +127,7 @@ static const GOptionEntry options[] = {
   { "output", 'o', 0, G_OPTION_ARG_FILENAME, &output,
     "The calibration file. If it exists, what is not measured again stays", "FILE" },
   { "procedures", 'P', 0, G_OPTION_ARG_STRING, &procedures,
-    "Which to run, such as offset,defects (all)", "LIST" },
+    "Which to run, such as offset,defects (all but the alternatives)", "LIST" },
   { "defect-map", 'm', 0, G_OPTION_ARG_FILENAME, &defect_map,
     "Also write the bad pixels, for rawbadpixel map=", "FILE" },
   { "no-prompt", 'n', 0, G_OPTION_ARG_NONE, &no_prompt,
@@ -138,9 +140,10 @@ const Command calibrate_command = {
   .name = "calibrate",
   .synopsis = "CHIP --output FILE [NAME=VALUE...]",
   .summary = "Measure a part, and save the file that calibration= loads",
-  .details = "`imagerctl controls CHIP` lists the procedures. Give the window and the breakpoints\n"
-             "that you will use. For example:\n"
-             "  imagerctl calibrate kac9617 bus=/dev/i2c-1 device=/dev/video0 -o part.cal\n",
+  .details =
+      "`imagerctl controls CHIP` lists the procedures. Give the window and the breakpoints\n"
+      "that you will use; for a scanner, the colour mode, width and line rate. For example:\n"
+      "  imagerctl calibrate kac9617 bus=/dev/i2c-1 device=/dev/video0 -o part.cal\n",
   .flags = TAKES_CHIP | TAKES_CONTROLS | TAKES_FORMAT,
   .options = options,
   .run = calibrate,

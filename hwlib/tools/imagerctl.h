@@ -30,7 +30,7 @@ typedef struct {
 
 extern const Command chips_command, controls_command;
 extern const Command probe_command, dump_command, read_command, write_command;
-extern const Command timing_command, capture_command, calibrate_command;
+extern const Command timing_command, capture_command, calibrate_command, selftest_command;
 
 /* Sets the error that stands for a wrong command line, and gives FALSE. */
 #define usage_error(error, ...) \
@@ -41,6 +41,7 @@ gboolean invocation_parse (Invocation *self, const Command *command, char **argv
 void invocation_clear (Invocation *self);
 gboolean invocation_has_set (const Invocation *self, const char *control);
 gboolean invocation_is_emulated (const Invocation *self);
+gboolean invocation_is_scanner (const Invocation *self);
 /* Says so if no board was named. */
 void invocation_announce (const Invocation *self);
 /* Reads every documented register. */

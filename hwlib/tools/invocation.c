@@ -167,6 +167,12 @@ invocation_is_emulated (const Invocation *self)
   return !bus && !pixels;
 }
 
+gboolean
+invocation_is_scanner (const Invocation *self)
+{
+  return imager_chip_find_control (self->chip, "line-rate") != NULL;
+}
+
 void
 invocation_announce (const Invocation *self)
 {

@@ -12,7 +12,7 @@ enum {
 
 static const Command *const commands[] = { &chips_command, &controls_command, &probe_command,
   &dump_command, &read_command, &write_command, &timing_command, &capture_command,
-  &calibrate_command, NULL };
+  &calibrate_command, &selftest_command, NULL };
 
 static void
 print_usage (FILE *stream)

@@ -1,6 +1,6 @@
 imagerctl = executable('imagerctl',
   'calibrate.c', 'capture.c', 'interrupt.c', 'invocation.c', 'list.c', 'main.c', 'registers.c',
-  'timing.c',
+  'selftest.c', 'timing.c',
   dependencies: [imager_dep, fileio_dep, dependency('threads')],
   install: true, install_rpath: get_option('prefix') / get_option('libdir'))
 install_man('imagerctl.1')

@@ -7,6 +7,13 @@
 /* With the sadr pin low, and high. */
 static const guint datasheet_addresses[] = { 0x55, 0x33 };
 
+static const char *const write_only_chips[] = { "lm9810", "lm9820", NULL };
+
+/* Reserved registers of the LM98519, which keep their reset values. */
+static const struct {
+  guint8 address, value;
+} serial_signature[] = { { 0x34, 0x32 }, { 0x35, 0x54 } };
+
 static gboolean force;
 
 static const ImagerRegister *
@@ -55,9 +62,20 @@ parse_register (const ImagerChip *chip, const char *text, guint *address, GError
 }
 
 static gboolean
+is_write_only (const ImagerChip *chip)
+{
+  return g_strv_contains (write_only_chips, imager_chip_get_name (chip));
+}
+
+static gboolean
 attach (Invocation *invocation, GError **error)
 {
   invocation_announce (invocation);
+  if (is_write_only (invocation->chip))
+    fprintf (stderr,
+        "imagerctl: the %s's registers are write-only. This is the driver's shadow copy, which "
+        "knows only what this command wrote\n",
+        imager_chip_get_title (invocation->chip));
   return imager_device_attach (invocation->device, error);
 }
 
@@ -87,12 +105,42 @@ probe_address (Invocation *invocation, guint address, int *n_found, GError **err
   return TRUE;
 }
 
+/* A serial port has no acknowledge, so only known values show that a chip is there. */
+static gboolean
+probe_serial (Invocation *invocation, GError **error)
+{
+  const char *title = imager_chip_get_title (invocation->chip);
+  guint8 value;
+
+  if (is_write_only (invocation->chip))
+    return usage_error (
+        error, "probe: the %s is write-only, and cannot answer. Try `imagerctl capture`.", title);
+  if (!attach (invocation, error))
+    return FALSE;
+  for (guint i = 0; i < G_N_ELEMENTS (serial_signature); i++) {
+    if (!imager_device_read_register (
+            invocation->device, serial_signature[i].address, &value, error))
+      return FALSE;
+    if (value != serial_signature[i].value) {
+      g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NO_ACK,
+          "No %s answers: register 0x%02x reads 0x%02x, not 0x%02x. Check the supply, the reset "
+          "pin, and the four serial lines.",
+          title, serial_signature[i].address, value, serial_signature[i].value);
+      return FALSE;
+    }
+  }
+  printf ("The %s answers\n", title);
+  return TRUE;
+}
+
 static gboolean
 probe (Invocation *invocation, GError **error)
 {
   gboolean given = invocation_has_set (invocation, "address");
   int n_found = 0;
 
+  if (invocation_is_scanner (invocation))
+    return probe_serial (invocation, error);
   invocation_announce (invocation);
   for (guint i = 0; i < (given ? 1 : G_N_ELEMENTS (datasheet_addresses)); i++) {
     guint address =
@@ -119,6 +167,17 @@ read_registers (ImagerDevice *device, guint8 values[IMAGER_N_REGISTERS], GError 
   return TRUE;
 }
 
+static int
+get_name_width (const ImagerChip *chip)
+{
+  const ImagerRegister *reg;
+  int width = 10;
+
+  for (guint i = 0; (reg = imager_chip_get_register (chip, i)); i++)
+    width = MAX (width, (int) strlen (reg->name));
+  return width;
+}
+
 static gboolean
 dump (Invocation *invocation, GError **error)
 {
@@ -134,8 +193,8 @@ dump (Invocation *invocation, GError **error)
     const char *field;
     guint first;
 
-    g_string_printf (line, "0x%02x %-10s 0x%02x%c", reg->address, reg->name, value,
-        (value ^ reg->reset_value) & reg->writable ? '*' : ' ');
+    g_string_printf (line, "0x%02x %-*s 0x%02x%c", reg->address, get_name_width (chip), reg->name,
+        value, (value ^ reg->reset_value) & reg->writable ? '*' : ' ');
     for (guint f = 0; (field = imager_chip_get_field (chip, f, &first)); f++) {
       if (first == reg->address)
         g_string_append_printf (line, " %s=%u", field, imager_chip_decode_field (chip, f, values));
@@ -237,9 +296,9 @@ write_some (Invocation *invocation, GError **error)
 const Command probe_command = {
   .name = "probe",
   .synopsis = "[CHIP] bus=DEVICE [address=N]",
-  .summary = "See whether a camera answers on a bus",
+  .summary = "See whether a chip answers on a bus",
   .details = "Reads REV at the given address, or else at 0x55 and 0x33, and at no other.\n"
-             "REV does not tell the chips apart.\n",
+             "REV does not tell the cameras apart. For an LM98519, name the chip.\n",
   .flags = TAKES_CHIP | CHIP_IS_OPTIONAL | TAKES_CONTROLS,
   .run = probe,
 };

@@ -26,6 +26,8 @@ solve_timing (Invocation *invocation, GError **error)
     if (g_strv_contains (timing_fields, field))
       printf ("%-8s %u\n", field, imager_chip_decode_field (invocation->chip, i, values));
   }
+  if (invocation_is_scanner (invocation))
+    printf ("lines    %.2f Hz\n", format->rate_hz * format->height);
   printf ("rate     %.4f fps\n", format->rate_hz);
   return TRUE;
 }
@@ -33,7 +35,7 @@ solve_timing (Invocation *invocation, GError **error)
 const Command timing_command = {
   .name = "timing",
   .synopsis = "CHIP [mclk=HZ] [NAME=VALUE...]",
-  .summary = "Solve the clock divider, row delay and frame delay for a rate",
+  .summary = "Solve a camera's divider and delays, or a scanner's line rate, for a rate",
   .details = "Runs the driver on the emulator, and touches no board. For example:\n"
              "  imagerctl timing lm9627 mclk=27000000 --size 320x240 --rate 25\n",
   .flags = TAKES_CHIP | TAKES_CONTROLS | TAKES_FORMAT,

@@ -3,15 +3,14 @@ import os
 import re
 import signal
 import subprocess
-import sys
-import tempfile
 import unittest
 from pathlib import Path
 
 import numpy as np
 
-PROGRAM = os.path.abspath(sys.argv.pop(1))
-COMMANDS = "chips controls probe dump read write timing capture calibrate".split()
+from program import PROGRAM, ProgramTest
+
+COMMANDS = "chips controls probe dump read write timing capture calibrate selftest".split()
 
 
 def read_pgm(path):
@@ -22,19 +21,7 @@ def read_pgm(path):
     return samples.reshape(height, width).astype(int), top
 
 
-class Imagerctl(unittest.TestCase):
-    def setUp(self):
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        self.addCleanup(os.chdir, os.getcwd())
-        os.chdir(folder.name)
-
-    def ctl(self, line, status=0):
-        done = subprocess.run([PROGRAM, *line.split()], capture_output=True, text=True,
-                              stdin=subprocess.DEVNULL, timeout=120)
-        self.assertEqual(done.returncode, status, f"{line}: {done.stderr}")
-        return done
-
+class Imagerctl(ProgramTest):
     def test_help_and_manual_cover_everything(self):
         manual = Path(__file__).parents[2].joinpath("hwlib/tools/imagerctl.1").read_text()
         manual = manual.replace("\\-", "-")
