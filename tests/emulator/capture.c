@@ -44,6 +44,29 @@ test_rate_table (void)
   }
 }
 
+/* Code 0 divides by 1, and a new divider waits for UPDATE. */
+static void
+test_divider (void)
+{
+  ImagerEmulatorSettings settings = rig_settings ("dark");
+
+  settings.mclk_hz = 12e6;
+
+  g_autoptr (ImagerBoard) board = rig_new_plain (&settings);
+
+  rig_write (board, VCLKGEN, 0);
+  rig_write_pair (board, FDELAY, 0);
+  rig_start (board, COLUMNS, ROWS, 12);
+  rig_write (board, VCLKGEN, 2);
+  frame_release (rig_next (board));
+  g_assert_cmpint (time_next_frame_ns (board), ==, 504 * ROW_NS);
+
+  rig_write (board, UPDATE, 1);
+  frame_release (rig_next (board));
+  frame_release (rig_next (board));
+  g_assert_cmpint (time_next_frame_ns (board), ==, 2 * 504 * ROW_NS);
+}
+
 static void
 test_latch (void)
 {
@@ -268,6 +291,7 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/emulator/capture/rate-table", test_rate_table);
+  g_test_add_func ("/emulator/capture/divider", test_divider);
   g_test_add_func ("/emulator/capture/latch", test_latch);
   g_test_add_func ("/emulator/capture/gain-acts-on-unread-rows", test_gain_acts_on_unread_rows);
   g_test_add_func ("/emulator/capture/window", test_window);

@@ -113,6 +113,21 @@ test_stuck_loop_is_freed (void)
   g_assert_cmpfloat (imager_device_get (device, "black-loop-recoveries"), ==, 1);
 }
 
+/* Black clips at code 0, which is close to a low target. */
+static void
+test_loop_stuck_at_zero_is_freed (void)
+{
+  g_autoptr (ImagerDevice) device = start ("emulator-scene=dark gain-red=21 black-target-red=16 "
+                                           "black-target-green=16 black-target-blue=16");
+
+  rig_skip (device, 6);
+  g_assert_true (imager_device_write_register (device, 0x23, 0x08, NULL));
+  g_assert_true (imager_device_write_register (device, 0x09, 0x01, NULL));
+  g_assert_true (imager_device_write_register (device, 0x23, 0x0c, NULL));
+  g_assert_cmpfloat (get_worst_black_error (device, 16, 16), <=, 2);
+  g_assert_cmpfloat (imager_device_get (device, "black-loop-recoveries"), ==, 1);
+}
+
 static ImagerFrame *
 read_after_run (ImagerDevice *device)
 {
@@ -159,6 +174,39 @@ test_white_loop (void)
     g_assert_cmpfloat (frame->gain, >, 1.2);
     g_assert_cmpfloat (frame->gain, ==, imager_device_get (device, "gain-green"));
   }
+}
+
+/* 1 and 2.1 have the same PGA code, which the loop has changed meanwhile. */
+static void
+test_gain_set_after_a_run (void)
+{
+  g_autoptr (ImagerDevice) device = start ("white-target=800 white-loop-lines=40");
+
+  g_assert_true (imager_device_trigger (device, NULL));
+  imager_frame_free (read_after_run (device));
+  guint green = rig_register (device, 0x10);
+  g_assert_cmpuint (rig_register (device, 0x08), >, 0);
+
+  rig_set (device, "gain-red=2.1");
+  rig_skip (device, 2);
+  g_assert_cmpuint (rig_register (device, 0x08), ==, 0);
+  g_assert_cmpuint (rig_register (device, 0x0c), ==, 0);
+  g_assert_cmpuint (rig_register (device, 0x10), ==, green);
+  g_assert_cmpfloat_with_epsilon (imager_device_get (device, "gain-red"), 2.1, 1e-9);
+}
+
+/* Section 7.5.1: the new gains move black, so a black loop that has ended runs once more. */
+static void
+test_black_loop_follows_a_run (void)
+{
+  g_autoptr (ImagerDevice) device =
+      start (TARGET_120 "black-loop-lines=64-lines black-loop-smoothing=1 white-target=800 "
+                        "white-loop-lines=40");
+
+  g_assert_cmpfloat (get_worst_black_error (device, 2, 120), <=, 1.5);
+  g_assert_true (imager_device_trigger (device, NULL));
+  imager_frame_free (read_after_run (device));
+  g_assert_cmpfloat (get_worst_black_error (device, 1, 120), <=, 1.5);
 }
 
 static void
@@ -212,6 +260,9 @@ main (int argc, char **argv)
   g_test_add_func ("/loops/black/read-back", test_read_back);
   g_test_add_func ("/loops/black/stuck", test_stuck_loop_is_freed);
   g_test_add_func ("/loops/white/converges", test_white_loop);
+  g_test_add_func ("/loops/black/stuck-at-zero", test_loop_stuck_at_zero_is_freed);
+  g_test_add_func ("/loops/black/follows-white", test_black_loop_follows_a_run);
+  g_test_add_func ("/loops/white/gain-set-after", test_gain_set_after_a_run);
   g_test_add_func ("/loops/white/held", test_held_pin_follows_the_lamp);
   g_test_add_func ("/loops/white/failure", test_failed_channels_are_named);
   return g_test_run ();

@@ -13,6 +13,7 @@ static struct {
   ImagerClock *clock;
   GString *trace;
   GArray *words, *times_ns;
+  gint64 pin_ns; /* when a pin was last set */
 } spy;
 
 static char
@@ -39,6 +40,7 @@ static gboolean
 spy_set (ImagerPins *pins, const char *name, gboolean level, GError **error)
 {
   g_string_append_c (spy.trace, level ? g_ascii_toupper (get_letter (name)) : get_letter (name));
+  spy.pin_ns = spy.clock->now_ns (spy.clock);
   return spy.pins.set (pins, name, level, error);
 }
 
@@ -122,6 +124,31 @@ test_lm98x0_pins (void)
   g_assert_false (imager_device_write_register (device, 1, 0x40, NULL));
 }
 
+/* tLANL: three cycles of SampCLK, which a board may spread over the whole line. */
+static void
+test_lm98x0_latch_to_newline (void)
+{
+  g_autoptr (ImagerDevice) device = open_watched ("lm9810", "color-mode=mono-red line-rate=10");
+
+  g_assert_true (imager_device_start (device, &(ImagerFormat){ 44, 2 }, NULL));
+  g_assert_true (imager_device_write_register (device, 4, 2, NULL));
+  /* 100 words in 100 ms. */
+  g_assert_cmpint (
+      spy.pin_ns - g_array_index (spy.times_ns, gint64, spy.words->len - 1), >=, 3000000);
+}
+
+/* tSCLK and tLA: twelve clocks, of 1 us each at this mclk. */
+static void
+test_lm98x0_slow_mclk (void)
+{
+  g_autoptr (ImagerDevice) device = open_watched ("lm9810", "emulator-bus=gpio mclk=1000000");
+  gint64 begin_ns = spy.clock->now_ns (spy.clock);
+
+  g_assert_true (imager_device_write_register (device, 4, 2, NULL));
+  g_assert_cmpint (spy.pin_ns - begin_ns, >=, 12000 + 3 * 4000);
+  g_assert_cmpfloat (imager_device_get (device, "emulator-violations"), ==, 0);
+}
+
 static void
 test_lm98519_words (void)
 {
@@ -203,6 +230,46 @@ test_lm98519_power_up (void)
   }
 }
 
+static void
+test_lm98519_restart_in_a_white_loop (void)
+{
+  g_autoptr (ImagerDevice) device =
+      open_watched ("lm98519", "white-loop-lines=255 discard-lines=0");
+
+  g_assert_true (imager_device_start (device, &(ImagerFormat){ 64, 2 }, NULL));
+  g_assert_true (imager_device_trigger (device, NULL));
+  rig_skip (device, 2);
+  g_array_set_size (spy.words, 0);
+  g_assert_true (imager_device_start (device, &(ImagerFormat){ 64, 2 }, NULL));
+
+  guint reset = find_word (0, 0xffff, 0x0602);
+  for (guint32 address = 0; address < 0x3e; address++) {
+    if (address != 0x07 && (address < 0x33 || address > 0x37))
+      find_word (reset + 1, 0xff00, address << 8);
+  }
+}
+
+/* A chip whose loop was started by its pulled-down pin, and goes on until it is reset. */
+static gboolean
+shift_with_loop_on (ImagerBus *bus, guint32 out, guint bits, guint32 *in, GError **error)
+{
+  gboolean done = spy_shift (bus, out, bits, in, error);
+
+  if (in && out == 0x6800)
+    *in |= 1;
+  return done;
+}
+
+static void
+test_lm98519_start_ends_a_stray_loop (void)
+{
+  g_autoptr (ImagerDevice) device = open_watched ("lm98519", "");
+
+  device->context.board->bus->shift = shift_with_loop_on;
+  g_assert_true (imager_device_start (device, &(ImagerFormat){ 64, 2 }, NULL));
+  g_assert_cmpuint (find_word (0, 0xffff, 0x0602), <, find_word (0, 0xff00, 0x0800));
+}
+
 static gboolean
 shift_into_nothing (ImagerBus *bus, guint32 out, guint bits, guint32 *in, GError **error)
 {
@@ -247,6 +314,10 @@ main (int argc, char **argv)
   g_test_add_func ("/wire/lm98519/words", test_lm98519_words);
   g_test_add_func ("/wire/lm98519/pins", test_lm98519_pins);
   g_test_add_func ("/wire/lm98519/power-up", test_lm98519_power_up);
+  g_test_add_func ("/wire/lm9810/latch-to-newline", test_lm98x0_latch_to_newline);
+  g_test_add_func ("/wire/lm98519/restart-in-a-loop", test_lm98519_restart_in_a_white_loop);
+  g_test_add_func ("/wire/lm98519/stray-loop", test_lm98519_start_ends_a_stray_loop);
+  g_test_add_func ("/wire/lm9810/slow-mclk", test_lm98x0_slow_mclk);
   g_test_add_func ("/wire/lm98519/absent", test_lm98519_absent);
   g_test_add_data_func ("/wire/lm98519/missing-pins", "lm98519", test_missing_pins);
   return g_test_run ();

@@ -54,6 +54,16 @@ round_within (double value, int low, int high)
 }
 
 static void
+stage_again (ImagerShadow *shadow, ImagerRegisterSet set)
+{
+  for (guint address = 0; address < IMAGER_N_REGISTERS; address++) {
+    if (set & REGISTER (address))
+      shadow->next[address] = shadow->staged[address];
+  }
+  shadow->dirty |= set;
+}
+
+static void
 stage_gains (ImagerContext *context, int color)
 {
   double gain = lm98519_get_for_color (context->settings, "gain-", color, "");
@@ -61,11 +71,20 @@ stage_gains (ImagerContext *context, int color)
     gain * lm98519_get_for_color (context->settings, "gain-", color, "-trim") };
   int cds = (int) lm98519_get_for_color (context->settings, "cds-gain-", color, "");
   gboolean high = cds == CDS_AUTO ? fmin (gains[0], gains[1]) >= CDS_GAIN_FACTOR : cds == CDS_HIGH;
+  ImagerShadow *shadow = &context->shadow;
+  gboolean moved = high != (gboolean) imager_field_get (CDS_GAIN (color), shadow->staged);
 
-  imager_shadow_stage (&context->shadow, CDS_GAIN (color), high);
-  for (int i = 0; i < 2; i++)
-    imager_shadow_stage (&context->shadow, PGA (2 * color + i),
-        round_within (PGA_CONSTANT * (1 - (high ? CDS_GAIN_FACTOR : 1) / gains[i]), 0, 255));
+  imager_shadow_stage (shadow, CDS_GAIN (color), high);
+  for (int i = 0; i < 2; i++) {
+    guint code =
+        round_within (PGA_CONSTANT * (1 - (high ? CDS_GAIN_FACTOR : 1) / gains[i]), 0, 255);
+
+    moved |= code != imager_field_get (PGA (2 * color + i), shadow->staged);
+    imager_shadow_stage (shadow, PGA (2 * color + i), code);
+  }
+  /* The white loop may have moved both PGAs, so a colour's new gain is written whole. */
+  if (moved)
+    stage_again (shadow, REGISTER (CHANNEL (2 * color)) | REGISTER (CHANNEL (2 * color + 1)));
 }
 
 /* Code 0 of each DAC gives what code 1 does, and is never used. */
@@ -104,12 +123,8 @@ lm98519_stage_channels (ImagerContext *context)
   for (guint address = 0; address < IMAGER_N_REGISTERS; address++)
     moved |=
         (DAC_REGISTERS & REGISTER (address)) && shadow->staged[address] != before.staged[address];
-  for (guint address = 0; address < IMAGER_N_REGISTERS && moved; address++) {
-    if (DAC_REGISTERS & REGISTER (address)) {
-      shadow->next[address] = shadow->staged[address];
-      shadow->dirty |= REGISTER (address);
-    }
-  }
+  if (moved)
+    stage_again (shadow, DAC_REGISTERS);
 }
 
 static double

@@ -98,6 +98,12 @@ lm98519_check_loops (const ImagerSettings *settings, const ScannerPlan *plan, GE
   if (imager_settings_get_int (settings, "white-loop-hold") &&
       !imager_settings_get_int (settings, "white-loop-start"))
     return imager_refuse (error, "white-loop-hold: needs white-loop-start=pin.");
+  if (imager_settings_get_int (settings, "white-loop-reference") &&
+      plan->sensor.dummy < get_min_dummy (settings))
+    return imager_refuse (error,
+        "white-loop-reference: the internal black pulse needs %d dummy-pixels. Use clpin, or set "
+        "black-pulse=pin.",
+        get_min_dummy (settings));
   return check_black_loop (settings, &plan->sensor, error);
 }
 
@@ -247,6 +253,18 @@ name_channels (guint mask, GError **error)
       list->str);
 }
 
+/* Section 7.5.1: new gains move black, so a black loop of limited length runs once more. */
+static void
+repeat_black_loop (ImagerContext *context, GError **error)
+{
+  const guint8 *image = context->shadow.sent;
+
+  if (imager_field_get (BLACK_LOOP, image) && imager_field_get (BLACK_LINES, image)) {
+    lm98519_write_override (context, BLACK_LOOP, FALSE, error);
+    imager_flush (context, REGISTER (BLKCLP_CTL0), error);
+  }
+}
+
 static void
 follow_white_loop (ImagerContext *context, GError **error)
 {
@@ -268,7 +286,8 @@ follow_white_loop (ImagerContext *context, GError **error)
     errors &= 0x15;
   imager_settings_set (context->achieved, "white-loop-runs", ++self->white_runs);
   imager_settings_set (context->achieved, "white-loop-errors", errors);
-  if (errors)
+  repeat_black_loop (context, error);
+  if (errors && !*error)
     name_channels (errors, error);
 }
 
@@ -282,9 +301,11 @@ find_far_off (ImagerContext *context)
   for (int channel = 0; channel < N_CHANNELS;
        channel += imager_field_get (SIX_CHANNELS, image) ? 1 : 2) {
     int color = channel / 2, output = imager_field_get (SWAP_RED_BLUE, image) ? 2 - color : color;
+    double black = scanner->black[output][channel % 2];
+    int target = (int) imager_field_get (BLACK_TARGET (color), image);
 
-    if (fabs (scanner->black[output][channel % 2] -
-            imager_field_get (BLACK_TARGET (color), image)) > FAR_OFF_CODES)
+    /* A black that clips at 0 may be any distance below its target. */
+    if (fabs (black - target) > FAR_OFF_CODES || (black == 0 && target > 0))
       mask |= 1U << channel;
   }
   return mask;

@@ -87,6 +87,25 @@ stage_controls (ImagerContext *context)
   lm98519_stage_loops (context);
 }
 
+/* The pin may have started a run unseen: an unwired one does so at every reset. */
+static void
+end_white_loop (ImagerContext *context, GError **error)
+{
+  Lm98519 *self = context->state;
+  guint running;
+
+  lm98519_write_override (context, AGC_PIN_OFF, TRUE, error);
+  imager_set_pin (
+      context, "agc", !imager_settings_get_int (context->settings, "agc-invert"), error);
+  if (imager_read (context, AGC_ON, &running, error) && (running || self->white_running)) {
+    imager_write (context, SRESET, FSM_RESET, error);
+    imager_write (context, SRESET, 0, error);
+    /* The reset may have reached the registers. All but this one are still to be written. */
+    lm98519_write_override (context, AGC_PIN_OFF, TRUE, error);
+  }
+  self->white_running = self->white_held = FALSE;
+}
+
 static gboolean
 lm98519_start (ImagerContext *context, GError **error)
 {
@@ -98,14 +117,7 @@ lm98519_start (ImagerContext *context, GError **error)
   /* Loops and pattern stop first, so that every write counts and the pattern begins anew. */
   imager_shadow_reset (&context->shadow, lm98519_registers);
   stage_controls (context);
-  lm98519_write_override (context, AGC_PIN_OFF, TRUE, error);
-  imager_set_pin (
-      context, "agc", !imager_settings_get_int (context->settings, "agc-invert"), error);
-  if (self->white_running) {
-    imager_write (context, SRESET, FSM_RESET, error);
-    imager_write (context, SRESET, 0, error);
-  }
-  self->white_running = self->white_held = FALSE;
+  end_white_loop (context, error);
   self->far_off = 0;
   lm98519_write_override (context, BLACK_LOOP, FALSE, error);
   lm98519_write_override (context, PATSW, FALSE, error);

@@ -7,7 +7,9 @@
 #define WORD_BITS 9
 #define SPI_WORD_BITS 16 /* only the last nine count */
 #define LATCH_CLOCKS 3
-#define LATCH_TO_NEWLINE_NS (10 * NS_PER_US) /* 3 cycles of SampCLK */
+#define PIN_CYCLE_NS 150 /* ASSUMED: the least that three GPIO calls take */
+#define LATCH_TO_NEWLINE_WORDS 3 /* tLANL */
+#define MIN_WORD_NS (4 * NS_PER_US) /* a conversion at the lowest mclk */
 
 static const char *const port_pins[] = { "newline", "sclk", "latch", "sdi", NULL };
 
@@ -33,6 +35,14 @@ lm98x0_hold_lines (ImagerContext *context, GError **error)
   return !*error;
 }
 
+/* SampCLK is at its slowest if the board spreads the words over the whole line. */
+static gint64
+get_longest_word_ns (const ScannerPlan *plan)
+{
+  return plan->words ? MAX (llround (ceil (plan->line_ns / plan->wires / plan->words)), MIN_WORD_NS)
+                     : MIN_WORD_NS;
+}
+
 gboolean
 lm98x0_release_lines (ImagerContext *context, GError **error)
 {
@@ -47,7 +57,8 @@ lm98x0_release_lines (ImagerContext *context, GError **error)
   self->holding = FALSE;
   for (const char *const *name = port_pins + 1; *name && !context->board->bus && !failure; name++)
     pins->get (pins, *name, &level, &failure);
-  imager_sleep (context, LATCH_TO_NEWLINE_NS, &interruption);
+  imager_sleep (
+      context, LATCH_TO_NEWLINE_WORDS * get_longest_word_ns (&self->scanner.plan), &interruption);
   imager_set_pin (context, "newline", FALSE, &failure);
   if (failure && !*error)
     *error = g_steal_pointer (&failure);
@@ -70,6 +81,20 @@ lm98x0_read (ImagerContext *context, guint8 address, guint8 *value, GError **err
   return check_address (context, address, error);
 }
 
+/* tSCLK: a cycle of sclk lasts at least one of mclk. */
+static void
+clock_bits (ImagerContext *context, guint word, guint bits, GError **error)
+{
+  gint64 cycle_ns = llround (ceil (NS_PER_S / imager_settings_get (context->settings, "mclk")));
+
+  while (bits-- > 0) {
+    g_autoptr (GError) interruption = NULL; /* a word is never cut short */
+
+    if (scanner_clock_bits (context, word >> bits, 1, NULL, error) && cycle_ns > PIN_CYCLE_NS)
+      imager_sleep (context, cycle_ns, &interruption);
+  }
+}
+
 static void
 send_word (ImagerContext *context, guint word, GError **error)
 {
@@ -81,9 +106,9 @@ send_word (ImagerContext *context, guint word, GError **error)
     bus->shift (bus, word, SPI_WORD_BITS, NULL, error);
     return;
   }
-  scanner_clock_bits (context, word, WORD_BITS, NULL, error);
+  clock_bits (context, word, WORD_BITS, error);
   imager_set_pin (context, "latch", TRUE, error);
-  scanner_clock_bits (context, 0, LATCH_CLOCKS, NULL, error);
+  clock_bits (context, 0, LATCH_CLOCKS, error);
   imager_set_pin (context, "latch", FALSE, error);
 }
 

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #define MIN_WIDTH 4
-#define MAX_WIDTH 60000 /* with dummy and black pixels, a line still fits the LM98519's counters \
-                         */
+/* With dummy and black pixels, a line still fits the LM98519's counters. */
+#define MAX_WIDTH 60000
 #define MAX_HEIGHT 65535
 #define MAX_PIXELS (1 << 28)
 #define DEFAULT_RATE_HZ 30.0

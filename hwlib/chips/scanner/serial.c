@@ -1,5 +1,5 @@
-/* A serial port on plain pins. Setting a GPIO line takes longer than the 50 ns that the chips need
- * between edges, so nothing here sleeps. */
+/* A serial port on plain pins. ASSUMED: GPIO calls are slow enough for the LM98519, which needs
+ * 50 ns a clock and five cycles of mclk between words. So nothing here sleeps. */
 #include "chips/scanner/scanner.h"
 
 gboolean
