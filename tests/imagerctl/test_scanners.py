@@ -55,6 +55,8 @@ class Scanners(ProgramTest):
         before = Path("a").read_text()
         self.assertIn("gain-blue-trim=", before)
         self.assertIn("too bright", self.ctl("calibrate lm98519 -o a white-target=512", 3).stderr)
+        self.assertIn("lamp", self.ctl("calibrate lm98519 -o a emulator-light=0", 3).stderr)
+        self.assertIn("lamp", self.ctl("calibrate lm9810 -o b emulator-light=0", 3).stderr)
         self.assertEqual(Path("a").read_text(), before)
 
     def test_registers(self):

@@ -180,15 +180,16 @@ clock_sleep (ImagerClock *clock, gint64 duration_ns, GError **error)
   return TRUE;
 }
 
-/* A view brings its own steady light. */
+/* A camera's view brings its own steady light. A scanner has only its lamp. */
 static void
 apply_view (Board *self)
 {
   EmuAmbient *ambient = &self->host.ambient;
 
   *ambient = self->usual;
-  if (self->view) {
+  if (self->view)
     ambient->scene = self->view;
+  if (self->view && self->scenery == &camera_scenery) {
     ambient->light = 1;
     ambient->mains_hz = 0;
   }
