@@ -14,10 +14,13 @@ python = find_program('/usr/bin/python3', 'python3')
 subdir('support')
 
 # Each folder adds {'name', 'sources', 'dependencies'} for its test programs.
+# With 'kernel_paths': true, a program also runs on arm64 (tests/arm64/run.sh). Such a program uses
+# only raw_kernels_dep, loops with RAW_FOR_EACH_PATH, and takes a second or two natively at most.
 test_programs = []
 subdir('fileio')
 subdir('kernels')
 subdir('filters')
+subdir('badpixel')
 subdir('shading')
 subdir('develop')
 subdir('frameparse')
@@ -33,5 +36,6 @@ foreach program : test_programs
   test(program['name'],
     executable('test-' + program['name'], program['sources'],
       dependencies: program['dependencies']),
-    env: test_env, timeout: 600, suite: program.get('suite', 'unit'))
+    env: test_env, timeout: 600,
+    suite: [program.get('suite', 'unit')] + (program.get('kernel_paths', false) ? ['paths'] : []))
 endforeach

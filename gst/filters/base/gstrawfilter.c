@@ -10,6 +10,8 @@ typedef struct {
   gboolean started; /* under the object lock; while FALSE, settings apply at once */
   int bit_depth;
   gboolean post_messages;
+  guint n_threads;
+  RawWorkers *workers;
 
   GstCaps *in_caps, *out_caps;
   gboolean same_caps;
@@ -121,6 +123,7 @@ stop (GstBaseTransform *trans)
   gst_clear_caps (&priv->out_caps);
   drop_pool (priv);
   raw_staging_clear (&priv->staging);
+  g_clear_pointer (&priv->workers, raw_workers_free);
   return TRUE;
 }
 
@@ -221,6 +224,10 @@ configure (GstRawFilter *self, GError **error)
   if (!gst_raw_filter_parse_input (self, priv->in_caps, &priv->in, error) ||
       !parse_output (self, error))
     return FALSE;
+  if (!priv->workers || gst_raw_filter_was_set (self, &priv->n_threads)) {
+    raw_workers_free (priv->workers);
+    priv->workers = raw_workers_new (priv->n_threads);
+  }
   if (klass->configure &&
       !klass->configure (self, &priv->in, klass->process_video ? NULL : &priv->out, error))
     return FALSE;
@@ -409,6 +416,10 @@ gst_raw_filter_class_init (GstRawFilterClass *klass)
   gst_raw_filter_class_add_setting (klass, G_PRIVATE_OFFSET (GstRawFilter, post_messages),
       g_param_spec_boolean ("post-messages", "Post messages",
           "Post each frame's statistics as an element message", FALSE, RAW_PARAM_SETTING));
+  gst_raw_filter_class_add_setting (klass, G_PRIVATE_OFFSET (GstRawFilter, n_threads),
+      g_param_spec_uint ("n-threads", "Threads",
+          "Number of threads that share each frame's rows (0: one for each core)", 0,
+          RAW_MAX_THREADS, 1, RAW_PARAM_SETTING));
 
   frame_meta_register ();
   gst_type_mark_as_plugin_api (GST_TYPE_RAW_FILTER, 0);
@@ -466,6 +477,12 @@ gst_raw_filter_parse_input (
 {
   return raw_format_from_caps (format, caps, error) &&
       raw_format_override_depth (format, PRIVATE (filter)->bit_depth, error);
+}
+
+RawWorkers *
+gst_raw_filter_get_workers (GstRawFilter *filter)
+{
+  return PRIVATE (filter)->workers;
 }
 
 gboolean

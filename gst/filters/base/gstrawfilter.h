@@ -10,6 +10,7 @@
 
 #include "common/frame-meta.h"
 #include "common/raw-frame.h"
+#include "kernels/base/workers.h"
 
 #define GST_TYPE_RAW_FILTER (gst_raw_filter_get_type ())
 G_DECLARE_DERIVABLE_TYPE (GstRawFilter, gst_raw_filter, GST, RAW_FILTER, GstBaseTransform)
@@ -80,6 +81,10 @@ gboolean gst_raw_filter_was_set (GstRawFilter *filter, gconstpointer member);
 /* The input's format with `bit-depth` applied, for the streaming thread. */
 gboolean gst_raw_filter_parse_input (
     GstRawFilter *filter, const GstCaps *caps, RawFormat *format, GError **error);
+
+/* The threads that `n-threads` asks for. They stay the same from one `configure` to the next, so
+ * that is the place to allocate scratch memory for each band. */
+RawWorkers *gst_raw_filter_get_workers (GstRawFilter *filter);
 
 /* Whether `post-messages` is on; ask before building a message. */
 gboolean gst_raw_filter_wants_messages (GstRawFilter *filter);

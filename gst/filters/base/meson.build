@@ -1,1 +1,1 @@
-filter_sources += files('gstrawfilter.c', 'settings.c', 'staging.c')
+filter_sources += files('gstrawfilter.c', 'meta-update.c', 'settings.c', 'staging.c')

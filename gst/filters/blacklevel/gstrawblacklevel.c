@@ -13,8 +13,8 @@
 #include <string.h>
 
 #include "../base/gstrawfilter.h"
+#include "../base/meta-update.h"
 #include "crop.h"
-#include "meta-update.h"
 #include "subtractor.h"
 
 /* A step in exposure or gain by more than this share starts the smoothing afresh. */

@@ -10,7 +10,7 @@
  * ]|
  */
 #include "../base/gstrawfilter.h"
-#include "../blacklevel/meta-update.h"
+#include "../base/meta-update.h"
 #include "collector.h"
 #include "prior-black.h"
 #include "reference-file.h"

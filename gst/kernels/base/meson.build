@@ -1,1 +1,1 @@
-kernel_sources += files('path.c', 'plane.c')
+kernel_sources += files('path.c', 'plane.c', 'workers.c')

@@ -50,7 +50,6 @@ black_meta_update (
       return FALSE;
     frame_meta_set_string (buffer, FRAME_META_BREAKPOINTS, cache->after);
   }
-  if (frame_meta_get (buffer) || pedestal > 0)
-    frame_meta_set_double (buffer, FRAME_META_BLACK_LEVEL, pedestal);
+  frame_meta_set_double (buffer, FRAME_META_BLACK_LEVEL, pedestal);
   return TRUE;
 }
