@@ -44,4 +44,5 @@ gst_check_dep = dependency('gstreamer-check-1.0', required: get_option('tests'),
   include_type: 'system')
 if gst_check_dep.found()
   subdir('tests')
+  subdir('benchmarks')
 endif

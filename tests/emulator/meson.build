@@ -10,6 +10,3 @@ foreach name : ['lm98x0', 'lm98519', 'lm98519-loops', 'pages']
   test_programs += {'name': 'emulator-' + name,
     'sources': files(name + '.c', 'rig.c', 'scanner-rig.c'), 'dependencies': [emulator_test_dep]}
 endforeach
-
-benchmark('emulator', executable('benchmark-emulator', 'benchmark.c', 'rig.c', 'scanner-rig.c',
-  dependencies: hwlib_internal_dep))

@@ -13,7 +13,7 @@ get_cpu_ms (void)
 }
 
 static void
-measure (const char *chip, const char *scene)
+measure (const char *chip, const char *scene, const char *label)
 {
   ImagerEmulatorSettings settings = rig_settings (scene);
 
@@ -36,9 +36,8 @@ measure (const char *chip, const char *scene)
 
   double frame_ms = (get_cpu_ms () - first_ms) / FRAMES;
 
-  g_print (
-      "%s %-7s start %5.1f ms, first frame %5.1f ms, then %4.1f ms: %2.0f %% of a core at 30 fps\n",
-      chip, scene, made_ms - start_ms, first_ms - made_ms, frame_ms, frame_ms * 30 / 10);
+  g_print ("| %-7s | %-13s | %9.1f | %15.1f | %11.1f | %19.0f %% |\n", chip, label,
+      made_ms - start_ms, first_ms - made_ms, frame_ms, frame_ms * 30 / 10);
 }
 
 /* Times `lines` lines of the default page, after as many that fill the caches. */
@@ -56,6 +55,13 @@ time_model (int active, int lines)
 
   frame_release (scan_skip (board, lines / format.height));
   return get_cpu_ms () - start_ms;
+}
+
+static void
+print_rate (const char *chip, const char *part, gboolean noise, double rate, double chip_rate)
+{
+  g_print ("| %-7s | %-16s | %-5s | %18.0f | %21.1f | 1: %-6s |\n", chip, part,
+      noise ? "on" : "off", rate, rate / chip_rate, rate >= chip_rate ? "met" : "MISSED");
 }
 
 static void
@@ -78,20 +84,27 @@ measure_scanner (const char *chip, gboolean noise, double chip_rate)
 
   double rate = samples / (get_cpu_ms () - start_ms) / 1e3;
 
-  g_print ("%s through its driver, noise %s: %.0f M samples a second, %.1f x the chip's rate\n",
-      chip, noise ? "on" : "off", rate, rate / chip_rate);
+  print_rate (chip, "model and driver", noise, rate, chip_rate);
 }
 
 int
 main (void)
 {
-  measure ("kac9617", "harbor");
-  measure ("kac9617", "harbor");
-  measure ("kac9617", "chart");
-  measure ("kac9617", "flat");
-  measure ("lm9627", "harbor");
-  g_print ("lm98519 model alone, noise off: %.0f M samples a second\n",
-      3 * 2048 * 16384.0 / time_model (2048, 16384) / 1e3);
+  g_print ("| Camera  | Scene         | Start, ms | First frame, ms | A frame, ms | Of a core, at "
+           "30 fps  |\n"
+           "|---------|---------------|-----------|-----------------|-------------|----------------"
+           "-------|\n");
+  measure ("kac9617", "harbor", "harbor");
+  measure ("kac9617", "harbor", "harbor, again");
+  measure ("kac9617", "chart", "chart");
+  measure ("kac9617", "flat", "flat");
+  measure ("lm9627", "harbor", "harbor");
+  g_print ("\n| Scanner | Part             | Noise | M samples a second | Times the chip's rate | "
+           "Target    |\n"
+           "|---------|------------------|-------|--------------------|-----------------------|----"
+           "-------|\n");
+  print_rate (
+      "lm98519", "model", FALSE, 3 * 2048 * 16384.0 / time_model (2048, 16384) / 1e3, 3 * 65);
   measure_scanner ("lm9810", TRUE, 6);
   measure_scanner ("lm9820", TRUE, 6);
   measure_scanner ("lm98519", FALSE, 3 * 65);

@@ -1,0 +1,80 @@
+"""The frames that are timed, and the settings of the filters that take them."""
+import functools
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+from harness import ROOT, Frame
+
+DATA = Path(os.environ.get("TEST_SHARED_DIR", ROOT.parent / "shared")) / "data"
+PICTURE = DATA / "rose_rggb14.pgm"
+TOP_CODE = 4095
+PIXELS_A_DEFECT = 2000
+
+LEVELS = (150, 151, 149, 152)
+KNEES = ((0, 0), (1024, 1024), (2560, 13312), (4095, 65535))
+
+
+def linearize_line(points: tuple[tuple[int, int], ...]) -> str:
+    return 'rawlinearize breakpoints="' + ",".join(f"{code}:{value}" for code, value in points) + '"'
+
+
+def curve_table(points: tuple[tuple[int, int], ...]) -> Frame:
+    codes, values = np.array(points).T
+    curve = np.interp(np.arange(TOP_CODE + 1), codes, values * (65535 / values[-1]))
+    return np.asarray(curve.round(), np.uint16)
+
+
+def filter_lines(mono: bool = False) -> dict[str, str]:
+    levels = f"level={LEVELS[0]}" if mono else 'levels="<' + ",".join(f"{n}.0" for n in LEVELS) + '>"'
+    black, linear = f"rawblacklevel {levels}", linearize_line(KNEES)
+    return {"rawblacklevel": black, "rawlinearize": linear, "rawbadpixel": "rawbadpixel",
+            "the three in a row": f"{black} ! rawbadpixel ! {linear}"}
+
+
+def describe_picture() -> str:
+    if PICTURE.exists():
+        return f"`{PICTURE.name}`, cut to 12 bits"
+    return "the emulated LM9627's default scene, since the shared data folder is absent"
+
+
+@functools.cache
+def picture() -> Frame:
+    """12-bit RGGB."""
+    if PICTURE.exists():
+        data = PICTURE.read_bytes()
+        head = re.match(rb"P5\s+(\d+)\s+(\d+)\s+16383\s", data)
+        if not head:
+            raise RuntimeError(f"{PICTURE} is not a 14-bit PGM file")
+        return np.frombuffer(data, ">u2", offset=head.end()).reshape(int(head[2]), int(head[1])) >> 2
+    line = ("gst-launch-1.0 -q lm9627src num-buffers=1 is-live=false emulator-defects=0"
+            " ! video/x-bayer,format=grbg12le,width=648,height=488 ! fdsink")
+    data = subprocess.run(line.split(), check=True, capture_output=True).stdout
+    return np.frombuffer(data, "<u2").reshape(488, 648)[:, 1:-1]
+
+
+def plant_defects(frame: Frame) -> None:
+    """Seven in ten are bright, by 5 to 100 % of full scale. The others keep under 30 % of their light."""
+    random = np.random.default_rng(1)
+    places = random.choice(frame.size, frame.size // PIXELS_A_DEFECT, replace=False)
+    clean = frame.flat[places]
+    bright = np.minimum(clean + TOP_CODE * random.uniform(0.05, 1, places.size), TOP_CODE)
+    dark = clean * random.uniform(0, 0.3, places.size)
+    frame.flat[places] = np.where(random.random(places.size) < 0.7, bright, dark)
+
+
+def make(width: int, height: int, mono: bool = False) -> Frame:
+    """Mirroring about the edge pixel keeps the Bayer order. Mono is one of the greens."""
+    tile = (picture()[0::2, 1::2] if mono else picture())[:height, :width].astype(np.uint16)
+    frame = np.pad(tile, ((0, height - tile.shape[0]), (0, width - tile.shape[1])), "reflect")
+    plant_defects(frame)
+    return frame
+
+
+def caps(frame: Frame, mono: bool = False) -> str:
+    bayer = "video/x-bayer,format=" + ("rggb" if frame.itemsize == 1 else "rggb12le")
+    kind = "video/x-raw,format=GRAY16_LE,bpp=12" if mono else bayer
+    return f"{kind},width={frame.shape[1]},height={frame.shape[0]},framerate=30/1"

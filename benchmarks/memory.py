@@ -1,0 +1,59 @@
+"""Each filter's heap beyond its buffers. The counting runs in a process that has heap.c preloaded."""
+import ctypes
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import frames
+import speed
+from harness import Element, Frame, build_dir, probe
+from markdown import table, verdict
+
+SIZES = ((1920, 1080), (1920, 4320), (7680, 1080), (7680, 4320))
+# The heap rounds a large block, such as a frame, up to whole pages.
+SLACK_KIB = 8
+
+
+def measure(line: str, frame: Frame) -> tuple[float, int]:
+    """The peak in KiB from making the element through its fourth frame, and that frame's allocations."""
+    heap, work = ctypes.CDLL(None), frame.copy()
+    heap.heap_get_growth.restype = ctypes.c_int64
+    heap.heap_mark()
+    element = Element(line, frames.caps(frame))
+    for _ in range(4):
+        work[:] = frame
+        element(work)
+    growth = heap.heap_get_growth() - probe().probe_get_output_allocation(element.handle)
+    return growth / 1024, probe().probe_get_allocations(element.handle)
+
+
+def count(folder: Path) -> str:
+    pictures = [frames.make(*size) for size in SIZES]
+    lines = {name: [line] * len(SIZES) for name, line in speed.single_filters().items()}
+    lines["rawshading, by column"] = [speed.shading_line(folder, width, 2) for width, _ in SIZES]
+    rows = []
+    for name, by_size in lines.items():
+        # The first instance also pays for loading the plugin and registering its types.
+        measure(by_size[0], pictures[0])
+        kib, allocations = zip(*map(measure, by_size, pictures))
+        flat = max(kib[1] - kib[0], kib[3] - kib[2]) < SLACK_KIB
+        rows.append([name, *(f"{size:.0f}" for size in kib), verdict("by width only", flat),
+                     str(max(allocations))])
+    return table(["KiB", *(f"{w}x{h}" for w, h in SIZES), "Target", "Allocations a frame"], rows)
+
+
+def report() -> str:
+    counter = build_dir() / "benchmarks/libheap.so"
+    if not counter.exists():
+        return "Memory is not measured: the counter needs glibc."
+    environment = os.environ | {"LD_PRELOAD": f"./{counter.name}", "G_SLICE": "always-malloc",
+                                "GST_REGISTRY_FORK": "no"}
+    return subprocess.check_output([sys.executable, "-B", __file__], env=environment, cwd=counter.parent,
+                                   text=True).strip()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        print(count(Path(scratch)))

@@ -1,0 +1,17 @@
+benchmark_programs = [
+  shared_module('probe', 'probe.c', dependencies: [gst_dep, raw_kernels_dep],
+    c_args: '-fvisibility=default'),
+  executable('benchmark-emulator', 'emulator.c', '../tests/emulator/rig.c',
+    '../tests/emulator/scanner-rig.c', include_directories: '../tests/emulator',
+    dependencies: hwlib_internal_dep),
+]
+if cc.has_function('__libc_malloc')
+  benchmark_programs += shared_module('heap', 'heap.c', c_args: '-fvisibility=default',
+    override_options: ['b_sanitize=none'])
+endif
+
+foreach table : ['machine', 'speed-488p', 'speed-1080p', 'speed-2160p', 'curve', 'threads',
+  'scaling', 'memory', 'shading', 'demosaic-quality', 'demosaic-speed', 'emulator']
+  benchmark(table, python, args: ['-B', files('run.py'), '--build', meson.project_build_root(), table],
+    depends: benchmark_programs, verbose: true, timeout: 0)
+endforeach

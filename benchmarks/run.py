@@ -1,0 +1,84 @@
+"""Prints the benchmark's tables, in Markdown. docs/performance.md gives the method."""
+import argparse
+import os
+import platform
+import re
+import subprocess
+from collections.abc import Callable
+from pathlib import Path
+
+import demosaic
+import frames
+import memory
+import peers
+import speed
+from harness import ROOT, build_dir, paths
+from markdown import table
+
+PAGE = ROOT / "docs/performance.md"
+
+
+def output_of(*command: str | Path) -> str:
+    return subprocess.check_output(command, text=True).strip()
+
+
+def machine() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    gstreamer = output_of("gst-launch-1.0", "--version").splitlines()[1]
+    return table(["Machine", ""], [
+        ["Processor", f"{model[1] if model else platform.machine()}, {len(os.sched_getaffinity(0))} cores"],
+        ["Paths", ", ".join(paths())],
+        ["System", f"{gstreamer}, {' '.join(platform.libc_ver())}"],
+        ["Peers", peers.versions()],
+        ["Picture", frames.describe_picture()]])
+
+
+TABLES: dict[str, Callable[[], str]] = {
+    "machine": machine,
+    "speed-488p": lambda: speed.beside_peers(648, 488),
+    "speed-1080p": lambda: speed.beside_peers(*speed.FULL_HD),
+    "speed-2160p": lambda: speed.beside_peers(*speed.ULTRA_HD),
+    "curve": speed.curve,
+    "threads": speed.threads,
+    "scaling": speed.scaling,
+    "memory": memory.report,
+    "shading": speed.shading,
+    "demosaic-quality": demosaic.quality,
+    "demosaic-speed": demosaic.speed,
+    "emulator": lambda: output_of(build_dir() / "benchmarks/benchmark-emulator"),
+}
+
+
+def write_into_page(name: str, text: str) -> None:
+    start, end = f"<!-- {name} -->\n", "<!-- end -->\n"
+    before, found, rest = PAGE.read_text().partition(start)
+    if not found or end not in rest:
+        raise SystemExit(f"{PAGE} has no place for this table: add the lines\n{start}{end}")
+    draft = PAGE.with_suffix(".part")
+    draft.write_text(f"{before}{start}\n{text}\n\n{rest[rest.index(end):]}")
+    draft.replace(PAGE)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"{', '.join(TABLES)} (default: all)")
+    parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder")
+    parser.add_argument("--write", action="store_true", help="also put the tables into docs/performance.md")
+    options = parser.parse_args()
+    if unknown := set(options.tables) - set(TABLES):
+        parser.error(f"no table '{min(unknown)}'. The tables: {', '.join(TABLES)}")
+    build = options.build.resolve()
+    if not (build / "benchmarks/libprobe.so").exists():
+        parser.error(f"--build: {build} holds no benchmark. Run ./bootstrap benchmark")
+    os.environ.update(TEST_BUILD_DIR=str(build), GST_REGISTRY=str(build / "benchmarks/registry.bin"),
+                      GST_PLUGIN_PATH=f"{build}/gst/source:{build}/gst/filters",
+                      TEST_SHARED_DIR=str(frames.DATA.parent.resolve()))
+    for name in options.tables or TABLES:
+        text = TABLES[name]()
+        print(f"\n{text}\n", flush=True)
+        if options.write:
+            write_into_page(name, text)
+
+
+if __name__ == "__main__":
+    main()
