@@ -1,38 +1,18 @@
 #include "gstrawfilter.h"
 
-#include <string.h>
-
-#include "settings.h"
-#include "staging.h"
-
-typedef struct {
-  RawSettings settings;
-  gboolean started; /* under the object lock; while FALSE, settings apply at once */
-  int bit_depth;
-  gboolean post_messages;
-  guint n_threads;
-  RawWorkers *workers;
-
-  GstCaps *in_caps, *out_caps;
-  gboolean same_caps;
-  gboolean configured;
-  RawFormat in, out;
-  GstVideoInfo out_info; /* for process_video */
-
-  gboolean peer_takes_strides;
-  gboolean copy_only; /* this frame is idle, but downstream cannot read its layout */
-  GstBufferPool *pool;
-  RawStaging staging;
-} GstRawFilterPrivate;
+#include "filter-private.h"
 
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstRawFilter, gst_raw_filter, GST_TYPE_BASE_TRANSFORM,
     G_ADD_PRIVATE (GstRawFilter) G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, NULL));
 
-#define PRIVATE(object) \
-  ((GstRawFilterPrivate *) gst_raw_filter_get_instance_private ((GstRawFilter *) (object)))
+GstRawFilterPrivate *
+raw_filter_private (gpointer filter)
+{
+  return gst_raw_filter_get_instance_private (filter);
+}
 
-static GstFlowReturn
-fail (GstRawFilter *self, const GError *error)
+GstFlowReturn
+raw_filter_fail (GstRawFilter *self, const GError *error)
 {
   GQuark domain = error->domain;
   int code = error->code;
@@ -50,31 +30,6 @@ fail (GstRawFilter *self, const GError *error)
 }
 
 static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
-{
-  GstRawFilterPrivate *priv = PRIVATE (object);
-
-  GST_OBJECT_LOCK (object);
-  raw_settings_set (&priv->settings, id - 1, value);
-  if (!priv->started)
-    raw_settings_apply (&priv->settings);
-  GST_OBJECT_UNLOCK (object);
-}
-
-static void
-get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
-{
-  GstRawFilterReadFunc read = GST_RAW_FILTER_GET_CLASS (object)->properties[id - 1].read;
-
-  GST_OBJECT_LOCK (object);
-  if (read)
-    read (GST_RAW_FILTER (object), value);
-  else
-    g_value_copy (&PRIVATE (object)->settings.values[id - 1].latest, value);
-  GST_OBJECT_UNLOCK (object);
-}
-
-static void
 apply_settings (GstRawFilter *self)
 {
   GST_OBJECT_LOCK (self);
@@ -88,14 +43,6 @@ reset (GstRawFilter *self)
 {
   if (GST_RAW_FILTER_GET_CLASS (self)->reset)
     GST_RAW_FILTER_GET_CLASS (self)->reset (self);
-}
-
-static void
-drop_pool (GstRawFilterPrivate *priv)
-{
-  if (priv->pool)
-    gst_buffer_pool_set_active (priv->pool, FALSE);
-  gst_clear_object (&priv->pool);
 }
 
 static gboolean
@@ -121,7 +68,7 @@ stop (GstBaseTransform *trans)
   priv->configured = FALSE;
   gst_clear_caps (&priv->in_caps);
   gst_clear_caps (&priv->out_caps);
-  drop_pool (priv);
+  raw_filter_drop_pool (priv);
   raw_staging_clear (&priv->staging);
   g_clear_pointer (&priv->workers, raw_workers_free);
   return TRUE;
@@ -148,31 +95,9 @@ set_caps (GstBaseTransform *trans, GstCaps *in_caps, GstCaps *out_caps)
   gst_caps_replace (&priv->out_caps, out_caps);
   priv->same_caps = gst_caps_is_equal (in_caps, out_caps);
   priv->configured = FALSE;
-  drop_pool (priv);
+  raw_filter_drop_pool (priv);
   /* In passthrough there would be no allocation query to learn from. Each frame decides anew. */
   gst_base_transform_set_passthrough (trans, FALSE);
-  return TRUE;
-}
-
-/* Most frames never need an output buffer, so no pool of downstream is held for them. */
-static gboolean
-decide_allocation (GstBaseTransform *trans, GstQuery *query)
-{
-  PRIVATE (trans)->peer_takes_strides =
-      gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
-  while (gst_query_get_n_allocation_pools (query) > 0)
-    gst_query_remove_nth_allocation_pool (query, 0);
-  return TRUE;
-}
-
-static gboolean
-propose_allocation (GstBaseTransform *trans, GstQuery *decide_query, GstQuery *query)
-{
-  /* Upstream's buffers may travel on, so it has to know how many downstream keeps. */
-  if (PRIVATE (trans)->same_caps)
-    gst_pad_peer_query (GST_BASE_TRANSFORM_SRC_PAD (trans), query);
-  if (!gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL))
-    gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
   return TRUE;
 }
 
@@ -193,7 +118,7 @@ submit_input_buffer (GstBaseTransform *trans, gboolean is_discont, GstBuffer *bu
   apply_settings (self);
   if (klass->inspect && !klass->inspect (self, buffer, &error)) {
     gst_buffer_unref (buffer);
-    return fail (self, error);
+    return raw_filter_fail (self, error);
   }
   return GST_BASE_TRANSFORM_CLASS (gst_raw_filter_parent_class)
       ->submit_input_buffer (trans, is_discont, buffer);
@@ -213,8 +138,8 @@ parse_output (GstRawFilter *self, GError **error)
   return FALSE;
 }
 
-static gboolean
-configure (GstRawFilter *self, GError **error)
+gboolean
+raw_filter_configure (GstRawFilter *self, GError **error)
 {
   GstRawFilterClass *klass = GST_RAW_FILTER_GET_CLASS (self);
   GstRawFilterPrivate *priv = PRIVATE (self);
@@ -234,143 +159,6 @@ configure (GstRawFilter *self, GError **error)
   raw_settings_set_all_fresh (&priv->settings, FALSE);
   priv->configured = TRUE;
   return TRUE;
-}
-
-static gboolean
-shares_storage (GstRawFilter *self)
-{
-  GstRawFilterClass *klass = GST_RAW_FILTER_GET_CLASS (self);
-
-  return klass->in_place && !klass->process_video &&
-      raw_format_same_storage (&PRIVATE (self)->in, &PRIVATE (self)->out);
-}
-
-static gboolean
-has_default_layout (const RawFormat *format, const RawLayout *layout)
-{
-  RawLayout usual;
-
-  raw_format_default_layout (format, &usual);
-  return memcmp (usual.offset, layout->offset, sizeof usual.offset) == 0 &&
-      memcmp (usual.stride, layout->stride, sizeof usual.stride) == 0;
-}
-
-static GstFlowReturn
-acquire_output (GstRawFilter *self, GstBuffer *input, GstBuffer **output)
-{
-  GstRawFilterPrivate *priv = PRIVATE (self);
-
-  if (!priv->pool) {
-    const GstAllocationParams params = { .align = 63 };
-    RawLayout layout = { .size = priv->out_info.size };
-
-    if (!GST_RAW_FILTER_GET_CLASS (self)->process_video)
-      raw_format_default_layout (&priv->out, &layout);
-    if (layout.size > G_MAXUINT) {
-      GST_ELEMENT_ERROR (self, STREAM, FORMAT, ("Output frames are limited to 4 GiB"), (NULL));
-      return GST_FLOW_ERROR;
-    }
-    priv->pool = gst_buffer_pool_new ();
-
-    GstStructure *config = gst_buffer_pool_get_config (priv->pool);
-    gst_buffer_pool_config_set_params (config, priv->out_caps, layout.size, 0, 0);
-    gst_buffer_pool_config_set_allocator (config, NULL, &params);
-    gst_buffer_pool_set_config (priv->pool, config);
-    gst_buffer_pool_set_active (priv->pool, TRUE);
-  }
-
-  GstFlowReturn flow = gst_buffer_pool_acquire_buffer (priv->pool, output, NULL);
-  if (flow == GST_FLOW_OK)
-    GST_BASE_TRANSFORM_GET_CLASS (self)->copy_metadata (GST_BASE_TRANSFORM (self), input, *output);
-  return flow;
-}
-
-static GstFlowReturn
-prepare_output_buffer (GstBaseTransform *trans, GstBuffer *input, GstBuffer **output)
-{
-  GstRawFilter *self = GST_RAW_FILTER (trans);
-  GstRawFilterClass *klass = GST_RAW_FILTER_GET_CLASS (self);
-  GstRawFilterPrivate *priv = PRIVATE (self);
-  g_autoptr (GError) error = NULL;
-  RawLayout layout;
-
-  if (!configure (self, &error) || !raw_frame_find_layout (&priv->in, input, &layout, &error))
-    return fail (self, error);
-
-  gboolean idle = priv->same_caps && klass->is_idle && klass->is_idle (self, input);
-  gboolean has_meta = gst_buffer_get_video_meta (input) != NULL;
-  /* A GstVideoMeta names the format, so it cannot stay on a buffer whose caps change. */
-  gboolean layout_can_stay = has_meta
-      ? priv->same_caps && (priv->peer_takes_strides || has_default_layout (&priv->in, &layout))
-      : idle || has_default_layout (&priv->in, &layout);
-
-  priv->copy_only = idle && !layout_can_stay;
-  gst_base_transform_set_passthrough (trans, idle && layout_can_stay);
-  if (layout_can_stay &&
-      (idle ||
-          (shares_storage (self) && gst_buffer_is_writable (input) &&
-              gst_buffer_is_all_memory_writable (input) &&
-              raw_staging_is_aligned (&priv->in, input)))) {
-    *output = input;
-    return GST_FLOW_OK;
-  }
-  return acquire_output (self, input, output);
-}
-
-static gboolean
-process_to_video (GstRawFilter *self, RawFrame *in, GstBuffer *output, GError **error)
-{
-  GstRawFilterPrivate *priv = PRIVATE (self);
-  GstVideoFrame out;
-
-  if (!gst_video_frame_map (
-          &out, &priv->out_info, output, GST_MAP_WRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF)) {
-    g_set_error (
-        error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED, "The output buffer cannot be mapped");
-    return FALSE;
-  }
-  raw_staging_import (&priv->staging, in, NULL);
-
-  gboolean done = GST_RAW_FILTER_GET_CLASS (self)->process_video (self, in, &out, error);
-  gst_video_frame_unmap (&out);
-  return done;
-}
-
-static gboolean
-process_buffers (GstRawFilter *self, GstBuffer *input, GstBuffer *output, GError **error)
-{
-  GstRawFilterClass *klass = GST_RAW_FILTER_GET_CLASS (self);
-  GstRawFilterPrivate *priv = PRIVATE (self);
-  g_auto (RawFrame) in = { 0 };
-  g_auto (RawFrame) out = { 0 };
-
-  if (!raw_frame_map (
-          &in, &priv->in, input, input == output ? GST_MAP_READWRITE : GST_MAP_READ, error))
-    return FALSE;
-  if (klass->process_video)
-    return process_to_video (self, &in, output, error);
-  if (!raw_frame_map (&out, &priv->out, output, GST_MAP_READWRITE, error))
-    return FALSE;
-
-  if (priv->copy_only) {
-    for (int i = 0; i < in.n_planes; i++)
-      raw_plane_copy (&out.planes[i], &in.planes[i], FALSE);
-    return TRUE;
-  }
-  raw_staging_import (&priv->staging, &in, shares_storage (self) ? &out : NULL);
-  if (!klass->process (self, &in, &out, error))
-    return FALSE;
-  raw_staging_export (&out);
-  return TRUE;
-}
-
-static GstFlowReturn
-transform (GstBaseTransform *trans, GstBuffer *input, GstBuffer *output)
-{
-  GstRawFilter *self = GST_RAW_FILTER (trans);
-  g_autoptr (GError) error = NULL;
-
-  return process_buffers (self, input, output, &error) ? GST_FLOW_OK : fail (self, error);
 }
 
 static void
@@ -403,11 +191,8 @@ gst_raw_filter_class_init (GstRawFilterClass *klass)
   transform_class->stop = stop;
   transform_class->sink_event = sink_event;
   transform_class->set_caps = set_caps;
-  transform_class->decide_allocation = decide_allocation;
-  transform_class->propose_allocation = propose_allocation;
   transform_class->submit_input_buffer = submit_input_buffer;
-  transform_class->prepare_output_buffer = prepare_output_buffer;
-  transform_class->transform = transform;
+  raw_filter_install_buffer_handling (transform_class);
 
   gst_raw_filter_class_add_setting (klass, G_PRIVATE_OFFSET (GstRawFilter, bit_depth),
       g_param_spec_int ("bit-depth", "Bit depth",
@@ -440,35 +225,6 @@ gst_raw_filter_class_add_pads (GstRawFilterClass *klass, GstCaps *sink, GstCaps 
 {
   add_pad (klass, "sink", GST_PAD_SINK, sink);
   add_pad (klass, "src", GST_PAD_SRC, src);
-}
-
-static void
-add_property (GstRawFilterClass *klass, GstRawFilterProperty property)
-{
-  g_assert (klass->n_properties < RAW_FILTER_MAX_PROPERTIES);
-  G_OBJECT_CLASS (klass)->set_property = set_property;
-  G_OBJECT_CLASS (klass)->get_property = get_property;
-  klass->properties[klass->n_properties++] = property;
-  g_object_class_install_property (G_OBJECT_CLASS (klass), klass->n_properties, property.pspec);
-}
-
-void
-gst_raw_filter_class_add_setting (GstRawFilterClass *klass, gssize offset, GParamSpec *pspec)
-{
-  add_property (klass, (GstRawFilterProperty){ .pspec = pspec, .offset = offset });
-}
-
-void
-gst_raw_filter_class_add_reading (
-    GstRawFilterClass *klass, GstRawFilterReadFunc read, GParamSpec *pspec)
-{
-  add_property (klass, (GstRawFilterProperty){ .pspec = pspec, .read = read });
-}
-
-gboolean
-gst_raw_filter_was_set (GstRawFilter *filter, gconstpointer member)
-{
-  return raw_settings_is_fresh (&PRIVATE (filter)->settings, member);
 }
 
 gboolean

@@ -37,6 +37,9 @@ struct _GstRawFilterClass {
 
   /* Whether `process` may get one frame as both `in` and `out`. */
   gboolean in_place;
+  /* Whether it takes the planes of `in` as stored, through raw_plane_read (). That spares a copy of
+   * a big-endian or misaligned frame, where the output has no room for one. */
+  gboolean reads_stored;
 
   /* All run in the streaming thread, in this order. An error becomes an element error with the
    * same text. Only `process` or `process_video` is required. */

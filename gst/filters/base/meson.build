@@ -1,1 +1,2 @@
-filter_sources += files('gstrawfilter.c', 'meta-update.c', 'settings.c', 'staging.c')
+filter_sources += files('filter-buffers.c', 'filter-properties.c', 'gstrawfilter.c',
+  'meta-update.c', 'settings.c', 'staging.c')

@@ -57,6 +57,13 @@ raw_staging_import (RawStaging *staging, RawFrame *frame, const RawFrame *room)
 }
 
 void
+raw_staging_mark (RawFrame *frame)
+{
+  for (int i = 0; i < frame->n_planes; i++)
+    frame->planes[i].swapped = needs_swap (&frame->format);
+}
+
+void
 raw_staging_export (const RawFrame *frame)
 {
   for (int i = 0; needs_swap (&frame->format) && i < frame->n_planes; i++)

@@ -17,5 +17,8 @@ gboolean raw_staging_is_aligned (const RawFormat *format, GstBuffer *buffer);
  * into the planes of `room`, or where that is NULL into the staging memory. */
 void raw_staging_import (RawStaging *staging, RawFrame *frame, const RawFrame *room);
 
+/* In place of an import: says in each plane of `frame` which byte order it has. */
+void raw_staging_mark (RawFrame *frame);
+
 /* Turns native samples into the frame's byte order. */
 void raw_staging_export (const RawFrame *frame);

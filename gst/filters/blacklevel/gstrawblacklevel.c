@@ -15,10 +15,8 @@
 #include "../base/gstrawfilter.h"
 #include "../base/meta-update.h"
 #include "crop.h"
+#include "smoother.h"
 #include "subtractor.h"
-
-/* A step in exposure or gain by more than this share starts the smoothing afresh. */
-#define JUMP 0.05
 
 typedef enum {
   MODE_AUTO,
@@ -57,11 +55,8 @@ struct _GstRawBlackLevel {
   BlackMetaCache meta_cache;
 
   /* Written under the object lock. */
-  double measured[4];
+  BlackSmoother smoother;
   gboolean has_measured;
-
-  gboolean has_history;
-  double exposure_us, gain; /* of the frame before */
 };
 
 G_DEFINE_TYPE (GstRawBlackLevel, gst_raw_black_level, GST_TYPE_RAW_FILTER);
@@ -95,7 +90,7 @@ inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
   for (guint i = 0; i < G_N_ELEMENTS (shaping); i++) {
     if (gst_raw_filter_was_set (filter, shaping[i])) {
       gst_base_transform_reconfigure_src (GST_BASE_TRANSFORM (filter));
-      self->has_history = FALSE;
+      self->smoother.has_history = FALSE;
     }
   }
   return TRUE;
@@ -201,8 +196,9 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
       out->height != in->height - cut.top - cut.bottom)
     return gst_raw_filter_refuse (error, "crop: downstream does not take the new frame size");
 
-  self->subtractor = black_subtractor_new (&(BlackSetup){ *in, margins, self->crop,
-      self->mode == MODE_PER_ROW, self->pedestal, self->rescale ? white : 0, self->dark });
+  self->subtractor = black_subtractor_new (
+      &(BlackSetup){ *in, margins, self->crop, self->mode == MODE_PER_ROW, self->pedestal,
+          self->rescale ? white : 0, self->dark, gst_raw_filter_get_workers (filter) });
   return TRUE;
 }
 
@@ -224,27 +220,15 @@ is_idle (GstRawFilter *filter, GstBuffer *buffer)
       : self->source == SOURCE_GIVEN && mean_level (self->given) == 0;
 }
 
-static gboolean
-has_jumped (GstBuffer *buffer, const char *field, double *last)
-{
-  double before = *last;
-
-  return frame_meta_get_double (buffer, field, last) && fabs (*last - before) > JUMP * before;
-}
-
 static void
 measure (GstRawBlackLevel *self, const RawFrame *in, double levels[4])
 {
-  gboolean new_exposure = has_jumped (in->buffer, FRAME_META_EXPOSURE, &self->exposure_us);
-  gboolean new_gain = has_jumped (in->buffer, FRAME_META_GAIN, &self->gain);
-  double past = self->has_history && !new_exposure && !new_gain ? self->smoothing : 0;
-
   black_subtractor_measure (self->subtractor, in, levels);
   GST_OBJECT_LOCK (self);
-  for (int i = 0; i < 4; i++)
-    self->measured[i] = levels[i] += past * (self->measured[i] - levels[i]);
-  self->has_measured = self->has_history = TRUE;
+  black_smoother_add (&self->smoother, in->buffer, levels, self->smoothing);
+  self->has_measured = TRUE;
   GST_OBJECT_UNLOCK (self);
+  memcpy (levels, self->smoother.applied, sizeof self->smoother.applied);
 }
 
 static void
@@ -277,7 +261,8 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
     GstStructure *statistics = gst_structure_new_empty ("rawblacklevel");
     GValue array = G_VALUE_INIT;
 
-    append_levels (g_value_init (&array, GST_TYPE_ARRAY), levels);
+    append_levels (g_value_init (&array, GST_TYPE_ARRAY),
+        self->source == SOURCE_MARGINS ? self->smoother.levels : levels);
     gst_structure_take_value (statistics, "levels", &array);
     gst_raw_filter_post (filter, in->buffer, statistics);
   }
@@ -289,13 +274,13 @@ static void
 read_measured_levels (GstRawFilter *filter, GValue *value)
 {
   if (GST_RAW_BLACK_LEVEL (filter)->has_measured)
-    append_levels (value, GST_RAW_BLACK_LEVEL (filter)->measured);
+    append_levels (value, GST_RAW_BLACK_LEVEL (filter)->smoother.levels);
 }
 
 static void
 reset (GstRawFilter *filter)
 {
-  GST_RAW_BLACK_LEVEL (filter)->has_history = FALSE;
+  GST_RAW_BLACK_LEVEL (filter)->smoother.has_history = FALSE;
 }
 
 static void
@@ -392,6 +377,7 @@ gst_raw_black_level_class_init (GstRawBlackLevelClass *own_class)
   G_OBJECT_CLASS (klass)->finalize = finalize;
   GST_BASE_TRANSFORM_CLASS (klass)->transform_caps = transform_caps;
   klass->in_place = TRUE;
+  klass->reads_stored = TRUE;
   klass->inspect = inspect;
   klass->configure = configure;
   klass->is_idle = is_idle;

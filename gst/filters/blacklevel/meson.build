@@ -1,2 +1,2 @@
-filter_sources += files('crop.c', 'gstrawblacklevel.c', 'subtractor.c')
+filter_sources += files('crop.c', 'gstrawblacklevel.c', 'smoother.c', 'subtractor.c')
 filter_elements += 'rawblacklevel'

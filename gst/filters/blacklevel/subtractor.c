@@ -8,7 +8,6 @@
 /* What is subtracted from the even, or the odd, rows of a plane. */
 typedef struct {
   gpointer levels;
-  float *gains;
   gint64 pair[2]; /* what `levels` was filled with */
 } RowTables;
 
@@ -16,7 +15,8 @@ struct BlackSubtractor {
   BlackSetup setup;
   RawBlackKernels kernels;
   RawBlackMeter *meters[RAW_MAX_PLANES]; /* NULL without margins */
-  RowTables tables[2];
+  RowTables tables[RAW_MAX_THREADS][2]; /* for each band */
+  float *gains[2]; /* for even and odd rows */
   RawPlane dark[RAW_MAX_PLANES];
   double dark_levels[4];
 };
@@ -108,8 +108,9 @@ black_subtractor_new (const BlackSetup *setup)
       import_dark_plane (self, plane);
   }
   for (int i = 0; i < 2; i++) {
-    self->tables[i].levels = g_malloc0_n (format->width, format->sample_bytes);
-    self->tables[i].gains = g_new (float, format->width);
+    for (int band = 0; band < raw_workers_count (setup->workers); band++)
+      self->tables[band][i].levels = g_malloc0_n (format->width, format->sample_bytes);
+    self->gains[i] = g_new (float, format->width);
   }
   return self;
 }
@@ -122,8 +123,9 @@ black_subtractor_free (BlackSubtractor *self)
     g_free (self->dark[plane].data);
   }
   for (int i = 0; i < 2; i++) {
-    g_free (self->tables[i].levels);
-    g_free (self->tables[i].gains);
+    for (int band = 0; band < RAW_MAX_THREADS; band++)
+      g_free (self->tables[band][i].levels);
+    g_free (self->gains[i]);
   }
   g_free (self);
 }
@@ -157,62 +159,86 @@ black_subtractor_gain (const BlackSubtractor *self, double level)
 }
 
 static void
-subtract_row (BlackSubtractor *self, gpointer out, gconstpointer in, const RowTables *tables, int n)
+subtract_row (BlackSubtractor *self, gpointer out, gconstpointer in, gconstpointer levels,
+    const float *gains, int n)
 {
   const RawFormat *format = &self->setup.format;
   const guint32 pedestal = self->setup.pedestal, max_code = raw_format_max_code (format);
 
   if (self->setup.white > 0) {
-    self->kernels.rescale (
-        out, in, tables->levels, tables->gains, pedestal, max_code, format->shift, n);
+    self->kernels.rescale (out, in, levels, gains, pedestal, max_code, format->shift, n);
     return;
   }
   /* Only a pedestal can raise a sample out of range. */
-  self->kernels.subtract (out, in, tables->levels, pedestal << format->shift,
+  self->kernels.subtract (out, in, levels, pedestal << format->shift,
       pedestal ? max_code << format->shift : G_MAXUINT32 >> (32 - 8 * format->sample_bytes), n);
 }
 
+typedef struct {
+  BlackSubtractor *self;
+  int plane;
+  const RawPlane *in, *out;
+  int left, top; /* where `out` starts in `in` */
+  double levels[2][2]; /* by the input's row and the output's column, less the dark frame's */
+} Job;
+
+/* The levels to subtract from row `y` of the input. */
+static gconstpointer
+prepare_levels (const Job *job, RowTables *tables, int y)
+{
+  const BlackSubtractor *self = job->self;
+  const RawFormat *format = &self->setup.format;
+  const double *levels = job->levels[y & 1];
+  const double offset = self->setup.per_row
+      ? raw_black_meter_row_offset (self->meters[job->plane], job->in, y) / (1u << format->shift)
+      : 0;
+  const gint64 pair[2] = { llround (levels[0] + offset), llround (levels[1] + offset) };
+  const guint16 *dark =
+      self->setup.dark ? (guint16 *) raw_plane_row (&self->dark[job->plane], y) + job->left : NULL;
+
+  if (dark || pair[0] != tables->pair[0] || pair[1] != tables->pair[1]) {
+    self->kernels.fill (
+        tables->levels, dark, pair, raw_format_max_code (format), format->shift, job->out->width);
+    tables->pair[0] = pair[0];
+    tables->pair[1] = pair[1];
+  }
+  return tables->levels;
+}
+
 static void
-subtract_plane (BlackSubtractor *self, int plane, const RawPlane *whole, const RawPlane *out,
+subtract_band (gpointer data, int band, int first_row, int end_row)
+{
+  const Job *job = data;
+  BlackSubtractor *self = job->self;
+  const int width = job->out->width;
+
+  for (int y = first_row + job->top; y < end_row + job->top; y++) {
+    gconstpointer levels = prepare_levels (job, &self->tables[band][y & 1], y);
+    gpointer out = raw_plane_row (job->out, y - job->top);
+
+    subtract_row (self, out, raw_plane_read (job->in, job->left, y, width, out), levels,
+        self->gains[y & 1], width);
+  }
+}
+
+static void
+subtract_plane (BlackSubtractor *self, int plane, const RawPlane *in, const RawPlane *out,
     const double levels[4])
 {
   const BlackSetup *setup = &self->setup;
-  const RawFormat *format = &setup->format;
-  const int left = setup->crop ? setup->margins.left : 0;
-  const int top = setup->crop ? setup->margins.top : 0;
-  const RawPlane in = raw_plane_window (whole, left, top, out->width, out->height);
-  const double code = 1u << format->shift;
-  double grid[2][2], base[2][2];
+  const RawMargins cut = setup->crop ? setup->margins : (RawMargins){ 0 };
+  Job job = { self, plane, in, out, cut.left, cut.top };
 
   for (int i = 0; i < 4; i++) {
-    int row = i / 2, column = i % 2, color = raw_format_color_at (format, plane, column, row);
-    float gain = black_subtractor_gain (self, levels[color]) / code;
+    const int row = i / 2, column = i % 2;
+    const int color = raw_format_color_at (&setup->format, plane, column + cut.left, row);
+    const float gain = black_subtractor_gain (self, levels[color]) / (1u << setup->format.shift);
 
-    grid[row][column] = levels[color] * code;
-    base[row][column ^ (left & 1)] = levels[color] - self->dark_levels[color];
-    for (int x = column ^ (left & 1); setup->white > 0 && x < in.width; x += 2)
-      self->tables[row].gains[x] = gain;
+    job.levels[row][column] = levels[color] - self->dark_levels[color];
+    for (int x = column; setup->white > 0 && x < out->width; x += 2)
+      self->gains[row][x] = gain;
   }
-
-  const double *offsets =
-      setup->per_row ? raw_black_meter_row_offsets (self->meters[plane], grid) : NULL;
-  for (int y = 0; y < in.height; y++) {
-    const int row = (y + top) & 1;
-    const double offset = offsets ? offsets[y + top] / code : 0;
-    const gint64 pair[2] = { llround (base[row][0] + offset), llround (base[row][1] + offset) };
-    RowTables *tables = &self->tables[row];
-
-    if (setup->dark || pair[0] != tables->pair[0] || pair[1] != tables->pair[1]) {
-      const guint16 *dark =
-          setup->dark ? (guint16 *) raw_plane_row (&self->dark[plane], y + top) + left : NULL;
-
-      self->kernels.fill (
-          tables->levels, dark, pair, raw_format_max_code (format), format->shift, in.width);
-      tables->pair[0] = pair[0];
-      tables->pair[1] = pair[1];
-    }
-    subtract_row (self, raw_plane_row (out, y), raw_plane_row (&in, y), tables, in.width);
-  }
+  raw_workers_run (setup->workers, out->height, subtract_band, &job);
 }
 
 void

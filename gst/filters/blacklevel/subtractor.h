@@ -3,6 +3,7 @@
 #pragma once
 
 #include "common/raw-frame.h"
+#include "kernels/base/workers.h"
 #include "pnm/pnm.h"
 
 typedef struct {
@@ -13,6 +14,7 @@ typedef struct {
   guint32 pedestal;
   double white; /* the code that becomes full scale; 0 for no rescaling */
   const PnmImage *dark; /* NULL, or one that passed black_dark_frame_check (); it has to stay */
+  RawWorkers *workers;
 } BlackSetup;
 
 typedef struct BlackSubtractor BlackSubtractor;

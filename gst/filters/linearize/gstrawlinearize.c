@@ -260,6 +260,20 @@ update_meta (GstRawLinearize *self, RawFrame *out)
     frame_meta_set_string (out->buffer, FRAME_META_BREAKPOINTS, self->undo_text);
 }
 
+typedef struct {
+  const RawMapper *mapper;
+  const RawFrame *in, *out;
+} Job;
+
+static void
+map_band (gpointer data, int band, int first_row, int end_row)
+{
+  const Job *job = data;
+
+  for (int i = 0; i < job->in->n_planes; i++)
+    raw_mapper_run (job->mapper, &job->out->planes[i], &job->in->planes[i], first_row, end_row);
+}
+
 static gboolean
 process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error)
 {
@@ -267,8 +281,8 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
 
   if (!self->mapper)
     build_mapper (self, &in->format, &out->format);
-  for (int i = 0; i < in->n_planes; i++)
-    raw_mapper_run (self->mapper, &out->planes[i], &in->planes[i], 0, in->format.height);
+  raw_workers_run (gst_raw_filter_get_workers (filter), in->format.height, map_band,
+      &(Job){ self->mapper, in, out });
   update_meta (self, out);
 
   if (self->curve && gst_raw_filter_wants_messages (filter))
@@ -310,6 +324,7 @@ gst_raw_linearize_class_init (GstRawLinearizeClass *own_class)
   GST_BASE_TRANSFORM_CLASS (klass)->transform_caps = transform_caps;
   GST_BASE_TRANSFORM_CLASS (klass)->fixate_caps = fixate_caps;
   klass->in_place = TRUE;
+  klass->reads_stored = TRUE;
   klass->inspect = inspect;
   klass->configure = configure;
   klass->is_idle = is_idle;

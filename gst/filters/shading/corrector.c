@@ -205,19 +205,36 @@ shading_corrector_report (const ShadingCorrector *self)
   return &self->report;
 }
 
+typedef struct {
+  const ShadingCorrector *self;
+  const RawFrame *in, *out;
+  RawShadingLevels levels;
+} Job;
+
+static void
+shade_band (gpointer data, int band, int first_row, int end_row)
+{
+  const Job *job = data;
+  const ShadingCorrector *self = job->self;
+
+  for (int plane = 0; plane < job->in->n_planes; plane++) {
+    for (int y = first_row; y < end_row; y++)
+      self->kernels.shade (raw_plane_row (&job->out->planes[plane], y),
+          raw_plane_row (&job->in->planes[plane], y), shading_reference_row (self->darks, plane, y),
+          shading_reference_row (self->gains, plane, y), &job->levels, job->in->format.width);
+  }
+}
+
 void
-shading_corrector_run (
-    const ShadingCorrector *self, const RawFrame *in, RawFrame *out, double black)
+shading_corrector_run (const ShadingCorrector *self, RawWorkers *workers, const RawFrame *in,
+    RawFrame *out, double black)
 {
   const RawFormat *format = &in->format;
   const RawShadingLevels levels = { self->follows_black ? black * (1u << format->shift) : 0,
     self->pedestal, raw_format_max_code (format), format->shift };
 
+  raw_workers_run (workers, format->height, shade_band, &(Job){ self, in, out, levels });
   for (int plane = 0; plane < in->n_planes; plane++) {
-    for (int y = 0; y < format->height; y++)
-      self->kernels.shade (raw_plane_row (&out->planes[plane], y),
-          raw_plane_row (&in->planes[plane], y), shading_reference_row (self->darks, plane, y),
-          shading_reference_row (self->gains, plane, y), &levels, format->width);
     if (self->dead[plane])
       shading_dead_fill (
           self->dead[plane], &out->planes[plane], self->gains->format.height, format->shift);

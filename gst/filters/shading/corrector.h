@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/raw-frame.h"
+#include "kernels/base/workers.h"
 #include "reference.h"
 
 typedef struct {
@@ -29,5 +30,5 @@ void shading_corrector_free (ShadingCorrector *corrector);
 const ShadingReport *shading_corrector_report (const ShadingCorrector *corrector);
 
 /* `black` is this frame's level, which counts only without a dark reference. */
-void shading_corrector_run (
-    const ShadingCorrector *corrector, const RawFrame *in, RawFrame *out, double black);
+void shading_corrector_run (const ShadingCorrector *corrector, RawWorkers *workers,
+    const RawFrame *in, RawFrame *out, double black);

@@ -41,6 +41,16 @@ const char *raw_path_name (RawPath path);
 /* Whether this machine can run the path. */
 gboolean raw_path_is_available (RawPath path);
 
+/* Picks NAME_avx512, NAME_avx2 or NAME_neon as the path allows, or else gives NULL. */
+#if RAW_HAVE_X86
+#define RAW_FOR_VECTOR_PATH(name, path) \
+  ((path) >= RAW_PATH_AVX512 ? name##_avx512 : (path) >= RAW_PATH_AVX2 ? name##_avx2 : NULL)
+#elif RAW_HAVE_NEON
+#define RAW_FOR_VECTOR_PATH(name, path) ((path) >= RAW_PATH_NEON ? name##_neon : NULL)
+#else
+#define RAW_FOR_VECTOR_PATH(name, path) NULL
+#endif
+
 /* The next path that this machine has, or RAW_N_PATHS. */
 RawPath raw_path_next (RawPath path);
 

@@ -37,3 +37,14 @@ raw_plane_copy (const RawPlane *dest, const RawPlane *src, gboolean swap)
       swap_row (raw_plane_row (dest, y), src->width, src->sample_bytes);
   }
 }
+
+gconstpointer
+raw_plane_read (const RawPlane *plane, int x, int y, int n, gpointer room)
+{
+  const RawPlane piece = raw_plane_window (plane, x, y, n, 1);
+
+  if (raw_plane_is_native (plane))
+    return piece.data;
+  raw_plane_copy (&(RawPlane){ .data = room }, &piece, plane->swapped);
+  return room;
+}

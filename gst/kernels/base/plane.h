@@ -1,13 +1,16 @@
-/* One plane of samples. Kernels get them native-endian, and aligned to their size. */
+/* One plane of samples. Kernels get them native-endian, and aligned to their size, unless
+ * they say that they read planes as stored. */
 #pragma once
 
 #include <glib.h>
+#include <string.h>
 
 typedef struct {
   guint8 *data;
   gsize stride; /* bytes */
   int width, height;
   int sample_bytes; /* 1, 2 or 4 */
+  gboolean swapped; /* in the other byte order; only in a plane as stored */
 } RawPlane;
 
 /* Picks among the functions that each-sample-size.h made. */
@@ -48,7 +51,7 @@ static inline RawPlane
 raw_plane_window (const RawPlane *plane, int x, int y, int width, int height)
 {
   return (RawPlane){ plane->data + plane->stride * y + (gsize) x * plane->sample_bytes,
-    plane->stride, width, height, plane->sample_bytes };
+    plane->stride, width, height, plane->sample_bytes, plane->swapped };
 }
 
 static inline gboolean
@@ -56,6 +59,33 @@ raw_plane_is_aligned (const RawPlane *plane)
 {
   return ((guintptr) plane->data | plane->stride) % plane->sample_bytes == 0;
 }
+
+/* As raw_plane_get (), for a plane as stored. */
+static inline guint32
+raw_plane_get_stored (const RawPlane *plane, int x, int y)
+{
+  const guint8 *bytes = (const guint8 *) raw_plane_row (plane, y) + (gsize) x * plane->sample_bytes;
+  guint16 word;
+  guint32 wide;
+
+  if (plane->sample_bytes == 1)
+    return *bytes;
+  if (plane->sample_bytes == 2) {
+    memcpy (&word, bytes, sizeof word);
+    return plane->swapped ? GUINT16_SWAP_LE_BE (word) : word;
+  }
+  memcpy (&wide, bytes, sizeof wide);
+  return plane->swapped ? GUINT32_SWAP_LE_BE (wide) : wide;
+}
+
+static inline gboolean
+raw_plane_is_native (const RawPlane *plane)
+{
+  return !plane->swapped && raw_plane_is_aligned (plane);
+}
+
+/* Gives `n` native, aligned samples of a plane as stored: its own, or else a copy in `room`. */
+gconstpointer raw_plane_read (const RawPlane *plane, int x, int y, int n, gpointer room);
 
 /* Copies rows of any alignment, reversing each sample's bytes if `swap`. The planes may be one. */
 void raw_plane_copy (const RawPlane *dest, const RawPlane *src, gboolean swap);

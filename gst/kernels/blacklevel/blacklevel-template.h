@@ -46,8 +46,12 @@ NAME (fill) (
 
   const SAMPLE even = CLAMP (pair[0], 0, (gint64) max_code) << shift;
   const SAMPLE odd = CLAMP (pair[1], 0, (gint64) max_code) << shift;
-  for (int x = 0; x < n; x++)
-    row[x] = x & 1 ? odd : even;
+  for (int i = 0; i < n / 2; i++) {
+    row[2 * i] = even;
+    row[2 * i + 1] = odd;
+  }
+  if (n & 1)
+    row[n - 1] = even;
 }
 
 #if BITS < 32

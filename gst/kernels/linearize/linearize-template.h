@@ -16,6 +16,13 @@ NAME (look_up_words) (const RawMapper *mapper, gpointer out, gconstpointer in, i
   const SAMPLE *table = (const SAMPLE *) mapper->table.data;
   const int shift = mapper->format.in_shift;
 
+  if (shift == 0) {
+#pragma GCC unroll 8
+    for (int x = 0; x < n; x++)
+      ((SAMPLE *) out)[x] = table[((const guint16 *) in)[x]];
+    return;
+  }
+#pragma GCC unroll 8
   for (int x = 0; x < n; x++)
     ((SAMPLE *) out)[x] = table[((const guint16 *) in)[x] >> shift];
 }

@@ -1,27 +1,22 @@
 #include "linearize.h"
 
-#include <math.h>
 #include <string.h>
 
-#include "linearize-orc.h"
+#include "segments.h"
 
-/* While every partial sum is below this, all float roundings together stay under half a code. */
-#define HINGE_MAX_SUM 524288.0
+/* The samples of a plane as stored that are made native at a time. */
+#define PIECE 1024
 
 typedef void (*RowFunc) (const RawMapper *mapper, gpointer out, gconstpointer in, int n);
-
-/* offset + slope * code + the sum of bend * max (code - knee, 0) */
-typedef struct {
-  float offset, slope, bend[2];
-  int knee[2];
-} Hinges;
 
 struct RawMapper {
   RawMapperFormat format;
   RawKnot *knots;
   guint n_knots;
   RowFunc map_row;
-  Hinges hinges;
+  gboolean has_segments;
+  RawSegments segments;
+  RawSegmentsFunc *map_segments;
   RawPlane table; /* one row: the output sample for each input code */
 };
 
@@ -51,59 +46,20 @@ exact_sample (const RawMapper *mapper, guint32 code)
 #include "base/each-sample-size.h"
 
 static void
-hinges (const RawMapper *mapper, gpointer out, gconstpointer in, int n)
+map_by_segments (const RawMapper *mapper, gpointer out, gconstpointer in, int n)
 {
-  const Hinges h = mapper->hinges;
-  const float top = mapper->format.out_max_code;
-  const int shift = mapper->format.in_shift;
-
-  for (int x = 0; x < n; x++) {
-    int code = ((const guint16 *) in)[x] >> shift;
-    float sum = code * h.slope + h.offset;
-
-    sum += MAX (code - h.knee[0], 0) * h.bend[0];
-    sum += MAX (code - h.knee[1], 0) * h.bend[1];
-    ((guint16 *) out)[x] = CLAMP (sum, 0, top);
-  }
+  mapper->map_segments (&mapper->segments, out, in, n);
 }
 
-static void
-hinges_orc (const RawMapper *mapper, gpointer out, gconstpointer in, int n)
+/* NULL where the table is faster. It is faster than ORC too, which cannot look up a segment. */
+static RawSegmentsFunc *
+choose_vector_kernel (const RawMapper *mapper, RawPath path)
 {
-  const Hinges *h = &mapper->hinges;
-
-  raw_orc_linearize_hinges (out, in, mapper->format.in_shift, h->knee[0], h->knee[1], h->offset,
-      h->slope, h->bend[0], h->bend[1], mapper->format.out_max_code, n);
-}
-
-/* Whether the curve is a sum of two hinges that floats compute well enough. */
-static gboolean
-fit_hinges (RawMapper *mapper)
-{
-  const RawMapperFormat *format = &mapper->format;
-  const RawKnot *knots = mapper->knots;
-
-  if (format->in_bytes != 2 || format->out_bytes != 2 || format->out_shift || mapper->n_knots > 4)
-    return FALSE;
-
-  /* Errors past the last knot do not count where the results there are clipped. */
-  double offset = knots->out - knots->in * slope_after (knots) + 0.5;
-  double reach = knots[mapper->n_knots - 1].out >= format->out_max_code - 0.5
-      ? fabs (knots[mapper->n_knots - 1].in)
-      : G_MAXUINT16 >> format->in_shift;
-  double bound = fabs (offset) + fabs (slope_after (knots)) * reach;
-
-  mapper->hinges = (Hinges){ .offset = offset, .slope = slope_after (knots) };
-  for (guint i = 1; i + 1 < mapper->n_knots; i++) {
-    double knee = knots[i].in, bend = slope_after (&knots[i]) - slope_after (&knots[i - 1]);
-
-    if (knee != floor (knee) || knee < 0 || knee > G_MAXUINT16)
-      return FALSE;
-    mapper->hinges.knee[i - 1] = knee;
-    mapper->hinges.bend[i - 1] = bend;
-    bound += fabs (bend) * fabs (reach - knee);
-  }
-  return bound < HINGE_MAX_SUM && slope_after (&knots[mapper->n_knots - 2]) >= 1;
+  if (!mapper->has_segments ||
+      (mapper->segments.count > RAW_FEW_SEGMENTS && path < RAW_PATH_AVX512))
+    return NULL;
+  return mapper->format.out_bytes == 2 ? RAW_FOR_VECTOR_PATH (raw_segments, path)
+                                       : RAW_FOR_VECTOR_PATH (raw_segments_wide, path);
 }
 
 /* It covers whatever a sample can hold, so that codes past the stated depth need no check. */
@@ -115,7 +71,9 @@ build_table (RawMapper *mapper)
   mapper->table =
       (RawPlane){ g_malloc_n (n, mapper->format.out_bytes), 0, n, 1, mapper->format.out_bytes };
   for (int code = 0; code < n; code++)
-    raw_plane_set (&mapper->table, code, 0, exact_sample (mapper, code));
+    raw_plane_set (&mapper->table, code, 0,
+        mapper->has_segments ? raw_segments_evaluate (&mapper->segments, code)
+                             : exact_sample (mapper, code));
 }
 
 RawMapper *
@@ -125,8 +83,11 @@ raw_mapper_new (const RawKnot *knots, guint n_knots, const RawMapperFormat *form
 
   *mapper = (RawMapper){ *format, g_new (RawKnot, n_knots), n_knots };
   memcpy (mapper->knots, knots, n_knots * sizeof *knots);
-  if (fit_hinges (mapper)) {
-    mapper->map_row = path >= RAW_PATH_ORC ? hinges_orc : hinges;
+  mapper->has_segments = format->in_bytes == 2 && format->out_bytes >= 2 &&
+      raw_segments_fit (&mapper->segments, knots, n_knots, format);
+  mapper->map_segments = choose_vector_kernel (mapper, path);
+  if (mapper->map_segments) {
+    mapper->map_row = map_by_segments;
     return mapper;
   }
   mapper->map_row = RAW_FOR_SAMPLE_SIZE (general_row_func, format->out_bytes) (format->in_bytes);
@@ -147,6 +108,15 @@ void
 raw_mapper_run (
     const RawMapper *mapper, const RawPlane *out, const RawPlane *in, int first_row, int end_row)
 {
-  for (int y = first_row; y < end_row; y++)
-    mapper->map_row (mapper, raw_plane_row (out, y), raw_plane_row (in, y), in->width);
+  const int piece = raw_plane_is_native (in) ? in->width : PIECE;
+  guint32 room[PIECE];
+
+  for (int y = first_row; y < end_row; y++) {
+    for (int x = 0; x < in->width; x += piece) {
+      const int n = MIN (piece, in->width - x);
+
+      mapper->map_row (
+          mapper, raw_plane_window (out, x, y, n, 1).data, raw_plane_read (in, x, y, n, room), n);
+    }
+  }
 }

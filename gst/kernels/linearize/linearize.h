@@ -25,6 +25,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (RawMapper, raw_mapper_free)
 /* The curve's exact value, neither rounded nor clipped. */
 double raw_knots_evaluate (const RawKnot *knots, guint n_knots, double code);
 
-/* Maps rows first_row to end_row - 1. The planes may be one. */
+/* Maps rows first_row to end_row - 1. `in` is read as stored. The planes may be one. */
 void raw_mapper_run (
     const RawMapper *mapper, const RawPlane *out, const RawPlane *in, int first_row, int end_row);

@@ -1,12 +1,24 @@
 #include "shading.h"
 
 #include "shading-orc.h"
+#include "shading-vector.h"
 
 #define RAW_TEMPLATE "shading/shading-template.h"
 #include "base/each-sample-size.h"
 
 void
+raw_shade_words (gpointer out, gconstpointer in, const float *darks, const float *gains,
+    const RawShadingLevels *levels, int n)
+{
+  shade_16 (out, in, darks, gains, levels, n);
+}
+
+void
 raw_shading_kernels_init (RawShadingKernels *kernels, int sample_bytes, RawPath path)
 {
+  RawShadeFunc *vector = RAW_FOR_VECTOR_PATH (raw_shade, path);
+
   RAW_FOR_SAMPLE_SIZE (init, sample_bytes) (kernels, path);
+  if (vector && sample_bytes == 2)
+    kernels->shade = vector;
 }

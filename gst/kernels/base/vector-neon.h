@@ -1,0 +1,67 @@
+/* Part of vector.h. */
+#pragma once
+
+#include <arm_neon.h>
+
+#define words_add_clipped vqaddq_u16
+#define words_subtract_clipped vqsubq_u16
+#define words_min vminq_u16
+#define words_average_up vrhaddq_u16
+
+/* A byte shuffle picks both bytes of an entry. */
+#define TABLE_SIZE 8
+#define TABLE_FIRST 0x0100
+#define TABLE_STEP 0x0202
+
+typedef uint8x16_t WordTable;
+
+VECTOR_INLINE WordTable
+word_table_load (const guint16 *entries)
+{
+  return (WordTable) words_load (entries);
+}
+
+VECTOR_INLINE Words
+word_table_get (WordTable table, Words index)
+{
+  return (Words) vqtbl1q_u8 (table, (uint8x16_t) index);
+}
+
+VECTOR_INLINE Words
+words_multiply_high (Words a, Words b)
+{
+  return vuzp2q_u16 ((uint16x8_t) vmull_u16 (vget_low_u16 (a), vget_low_u16 (b)),
+      (uint16x8_t) vmull_high_u16 (a, b));
+}
+
+VECTOR_INLINE Words
+words_add_where_greater (Words sum, Words a, Words b, Words step)
+{
+  return sum + ((Words) vcgtq_s16 ((int16x8_t) a, (int16x8_t) b) & step);
+}
+
+VECTOR_INLINE Ints
+ints_load_words (const guint16 *memory)
+{
+  return (Ints) vmovl_u16 (vld1_u16 (memory));
+}
+
+VECTOR_INLINE Words
+words_from_floats (Floats low, Floats high, float top)
+{
+  return vminq_u16 (vqmovun_high_s32 (vqmovun_s32 (vcvtq_s32_f32 (low)), vcvtq_s32_f32 (high)),
+      vdupq_n_u16 (top));
+}
+
+VECTOR_INLINE Longs
+words_zip (Words low, Words high, int half)
+{
+  return (Longs) (half ? vzip2q_u16 (low, high) : vzip1q_u16 (low, high));
+}
+
+VECTOR_INLINE void
+longs_store_zipped (guint32 *memory, Longs first, Longs second)
+{
+  vst1q_u32 (memory, first);
+  vst1q_u32 (memory + LANES / 2, second);
+}

@@ -1,0 +1,141 @@
+/* Part of vector.h. */
+#pragma once
+
+#include <immintrin.h>
+
+#ifdef __AVX512F__
+typedef __m512i Native;
+#define X86(name) _mm512_##name
+#else
+typedef __m256i Native;
+#define X86(name) _mm256_##name
+#endif
+
+#define WORDS_OPERATION(name, instruction) \
+  VECTOR_INLINE Words name (Words a, Words b) \
+  { \
+    return (Words) X86 (instruction) ((Native) a, (Native) b); \
+  }
+
+WORDS_OPERATION (words_add_clipped, adds_epu16)
+WORDS_OPERATION (words_subtract_clipped, subs_epu16)
+WORDS_OPERATION (words_min, min_epu16)
+WORDS_OPERATION (words_multiply_high, mulhi_epu16)
+WORDS_OPERATION (words_average_up, avg_epu16)
+
+VECTOR_INLINE Longs
+words_zip (Words low, Words high, int half)
+{
+  return (Longs) (half ? X86 (unpackhi_epi16) ((Native) low, (Native) high)
+                       : X86 (unpacklo_epi16) ((Native) low, (Native) high));
+}
+
+/* Packing works within each 128 bits, so the result has yet to be put in order. */
+VECTOR_INLINE Native
+pack_floats (Floats low, Floats high, float top)
+{
+  return X86 (packus_epi32) (X86 (cvttps_epi32) (X86 (min_ps) (low, X86 (set1_ps) (top))),
+      X86 (cvttps_epi32) (X86 (min_ps) (high, X86 (set1_ps) (top))));
+}
+
+#ifdef __AVX512F__
+
+#define TABLE_SIZE 64
+#define TABLE_FIRST 0
+#define TABLE_STEP 1
+
+typedef struct {
+  Native low, high;
+} WordTable;
+
+VECTOR_INLINE WordTable
+word_table_load (const guint16 *entries)
+{
+  return (WordTable){ (Native) words_load (entries), (Native) words_load (entries + LANES) };
+}
+
+VECTOR_INLINE Words
+word_table_get (WordTable table, Words index)
+{
+  return (Words) _mm512_permutex2var_epi16 (table.low, (Native) index, table.high);
+}
+
+VECTOR_INLINE Words
+words_add_where_greater (Words sum, Words a, Words b, Words step)
+{
+  return (Words) _mm512_mask_add_epi16 (
+      (Native) sum, _mm512_cmpgt_epi16_mask ((Native) a, (Native) b), (Native) sum, (Native) step);
+}
+
+VECTOR_INLINE Ints
+ints_load_words (const guint16 *memory)
+{
+  return (Ints) _mm512_cvtepu16_epi32 (_mm256_loadu_si256 ((const __m256i_u *) memory));
+}
+
+VECTOR_INLINE Words
+words_from_floats (Floats low, Floats high, float top)
+{
+  return (Words) _mm512_permutexvar_epi64 (
+      _mm512_setr_epi64 (0, 2, 4, 6, 1, 3, 5, 7), pack_floats (low, high, top));
+}
+
+VECTOR_INLINE void
+longs_store_zipped (guint32 *memory, Longs first, Longs second)
+{
+  const Native order = _mm512_setr_epi64 (0, 1, 8, 9, 2, 3, 10, 11);
+
+  _mm512_storeu_si512 (memory, _mm512_permutex2var_epi64 ((Native) first, order, (Native) second));
+  _mm512_storeu_si512 (
+      memory + LANES / 2, _mm512_permutex2var_epi64 ((Native) first, order + 4, (Native) second));
+}
+
+#else
+
+/* A byte shuffle picks both bytes of an entry. */
+#define TABLE_SIZE 8
+#define TABLE_FIRST 0x0100
+#define TABLE_STEP 0x0202
+
+typedef Native WordTable;
+
+VECTOR_INLINE WordTable
+word_table_load (const guint16 *entries)
+{
+  return _mm256_broadcastsi128_si256 (_mm_loadu_si128 ((const __m128i_u *) entries));
+}
+
+VECTOR_INLINE Words
+word_table_get (WordTable table, Words index)
+{
+  return (Words) _mm256_shuffle_epi8 (table, (Native) index);
+}
+
+VECTOR_INLINE Words
+words_add_where_greater (Words sum, Words a, Words b, Words step)
+{
+  return sum + ((Words) _mm256_cmpgt_epi16 ((Native) a, (Native) b) & step);
+}
+
+VECTOR_INLINE Ints
+ints_load_words (const guint16 *memory)
+{
+  return (Ints) _mm256_cvtepu16_epi32 (_mm_loadu_si128 ((const __m128i_u *) memory));
+}
+
+VECTOR_INLINE Words
+words_from_floats (Floats low, Floats high, float top)
+{
+  return (Words) _mm256_permute4x64_epi64 (pack_floats (low, high, top), _MM_SHUFFLE (3, 1, 2, 0));
+}
+
+VECTOR_INLINE void
+longs_store_zipped (guint32 *memory, Longs first, Longs second)
+{
+  __m256i_u *out = (__m256i_u *) memory;
+
+  _mm256_storeu_si256 (out, _mm256_permute2x128_si256 ((Native) first, (Native) second, 0x20));
+  _mm256_storeu_si256 (out + 1, _mm256_permute2x128_si256 ((Native) first, (Native) second, 0x31));
+}
+
+#endif

@@ -1,0 +1,75 @@
+/* The vector operations of AVX2, AVX-512 and NEON under one set of names, so that a kernel is
+ * written once. Arithmetic uses the compiler's operators. VECTOR_NAME (f) is f_avx2, f_avx512 or
+ * f_neon. */
+#pragma once
+
+#include <glib.h>
+#include <string.h>
+
+#define VECTOR_INLINE static inline __attribute__ ((always_inline))
+
+#if defined(__AVX512F__)
+#define VECTOR_BYTES 64
+#define VECTOR_NAME(name) name##_avx512
+#elif defined(__AVX2__)
+#define VECTOR_BYTES 32
+#define VECTOR_NAME(name) name##_avx2
+#else
+#define VECTOR_BYTES 16
+#define VECTOR_NAME(name) name##_neon
+#endif
+
+/* The 16-bit samples in one vector. */
+#define LANES (VECTOR_BYTES / 2)
+
+typedef guint16 Words __attribute__ ((vector_size (VECTOR_BYTES)));
+typedef gint32 Ints __attribute__ ((vector_size (VECTOR_BYTES)));
+typedef guint32 Longs __attribute__ ((vector_size (VECTOR_BYTES)));
+typedef float Floats __attribute__ ((vector_size (VECTOR_BYTES)));
+
+VECTOR_INLINE Words
+words_load (const guint16 *memory)
+{
+  Words words;
+
+  memcpy (&words, memory, sizeof words);
+  return words;
+}
+
+VECTOR_INLINE void
+words_store (guint16 *memory, Words words)
+{
+  memcpy (memory, &words, sizeof words);
+}
+
+VECTOR_INLINE Words
+words_all (guint16 value)
+{
+  return (Words){ 0 } + value;
+}
+
+VECTOR_INLINE Floats
+floats_load (const float *memory)
+{
+  Floats floats;
+
+  memcpy (&floats, memory, sizeof floats);
+  return floats;
+}
+
+/* Each of these two files defines:
+ *
+ *   words_add_clipped, words_subtract_clipped, words_min, words_multiply_high: all unsigned
+ *   words_average_up (a, b): (a + b + 1) / 2, without overflow
+ *   words_add_where_greater (sum, a, b, step): compares as signed
+ *   ints_load_words (memory): half a vector of samples, widened
+ *   words_from_floats (low, high, top): cut to whole numbers within 0 and top
+ *   words_zip (low, high, half), longs_store_zipped (memory, first, second): 32-bit values in an
+ *     order of the processor's choice, which the store undoes
+ *   WordTable, word_table_load (entries), word_table_get (table, index): TABLE_SIZE entries; the
+ *     index of entry i is TABLE_FIRST + i * TABLE_STEP */
+#ifdef __AVX2__
+#include "vector-x86.h"
+#else
+#include "vector-neon.h"
+#endif

@@ -1,0 +1,59 @@
+/* blacklevel-template.h is the reference for these. */
+#include "blacklevel-vector.h"
+
+#include "base/vector.h"
+
+static void
+VECTOR_NAME (subtract) (
+    gpointer out, gconstpointer in, gconstpointer levels, guint32 pedestal, guint32 limit, int n)
+{
+  const Words pedestals = words_all (pedestal), limits = words_all (limit);
+  const guint16 *samples = in, *blacks = levels;
+  guint16 *results = out;
+  int x = 0;
+
+#pragma GCC unroll 2
+  for (; x + LANES <= n; x += LANES) {
+    const Words sample = words_load (samples + x), black = words_load (blacks + x);
+    const Words above = words_add_clipped (words_subtract_clipped (sample, black), pedestals);
+    const Words below = words_subtract_clipped (black, sample);
+
+    words_store (results + x, words_min (words_subtract_clipped (above, below), limits));
+  }
+  raw_black_subtract_words (results + x, samples + x, blacks + x, pedestal, limit, n - x);
+}
+
+VECTOR_INLINE Floats
+stretch (const guint16 *samples, const guint16 *blacks, const float *gains, int x)
+{
+  const Ints above = ints_load_words (samples + x) - ints_load_words (blacks + x);
+
+  return __builtin_convertvector(above, Floats) * floats_load (gains + x);
+}
+
+static void
+VECTOR_NAME (rescale) (gpointer out, gconstpointer in, gconstpointer levels, const float *gains,
+    guint32 pedestal, guint32 max_code, int shift, int n)
+{
+  const float offset = (float) pedestal + 0.5f;
+  const Words alignment = words_all (1 << shift);
+  const guint16 *samples = in, *blacks = levels;
+  guint16 *results = out;
+  int x = 0;
+
+  for (; x + LANES <= n; x += LANES) {
+    const Floats low = stretch (samples, blacks, gains, x) + offset;
+    const Floats high = stretch (samples, blacks, gains, x + LANES / 2) + offset;
+
+    words_store (results + x, words_from_floats (low, high, max_code) * alignment);
+  }
+  raw_black_rescale_words (
+      results + x, samples + x, blacks + x, gains + x, pedestal, max_code, shift, n - x);
+}
+
+void
+VECTOR_NAME (raw_black_use) (RawBlackKernels *kernels)
+{
+  kernels->subtract = VECTOR_NAME (subtract);
+  kernels->rescale = VECTOR_NAME (rescale);
+}

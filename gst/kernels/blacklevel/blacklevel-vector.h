@@ -1,0 +1,14 @@
+/* The vector kernels, which are for 16-bit samples. */
+#pragma once
+
+#include "blacklevel.h"
+
+void raw_black_use_avx2 (RawBlackKernels *kernels);
+void raw_black_use_avx512 (RawBlackKernels *kernels);
+void raw_black_use_neon (RawBlackKernels *kernels);
+
+/* The reference, for the end of a row. */
+void raw_black_subtract_words (
+    gpointer out, gconstpointer in, gconstpointer levels, guint32 pedestal, guint32 limit, int n);
+void raw_black_rescale_words (gpointer out, gconstpointer in, gconstpointer levels,
+    const float *gains, guint32 pedestal, guint32 max_code, int shift, int n);

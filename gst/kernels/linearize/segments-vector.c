@@ -1,0 +1,125 @@
+/* raw_segments_evaluate () is the reference for these. The tables stay in registers. */
+#include "base/vector.h"
+#include "segments.h"
+
+typedef struct {
+  WordTable bounds[RAW_SEGMENTS_SEARCH_STEPS], offset[3], slope[3];
+  Words first_bound;
+  int in_shift, out_shift;
+} Tables;
+
+/* Constant in each copy of the loop. */
+typedef struct {
+  int steps; /* of the search */
+  gboolean wide, shifts;
+} Variant;
+
+VECTOR_INLINE Words
+find_run (const Tables *tables, Words code, int steps)
+{
+  Words run = words_all (TABLE_FIRST);
+
+#pragma GCC unroll 6
+  for (int i = steps - 1; i >= 0; i--) {
+    const Words bound =
+        i == steps - 1 ? tables->first_bound : word_table_get (tables->bounds[i], run);
+
+    run = words_add_where_greater (run, code ^ 0x8000, bound, words_all (TABLE_STEP << i));
+  }
+  return run;
+}
+
+/* What the fractions of offset and slope add to the result. */
+VECTOR_INLINE Words
+sum_fractions (const Tables *tables, Words code, Words run)
+{
+  const Words slope = word_table_get (tables->slope[0], run);
+  const Words offset = word_table_get (tables->offset[0], run);
+
+  /* The average adds the formula's 1, and its top bit is the carry. */
+  return words_multiply_high (code, slope) + (words_average_up (code * slope, offset) >> 15);
+}
+
+VECTOR_INLINE void
+map_vector (const Tables *tables, gpointer out, const guint16 *in, Variant variant)
+{
+  const Words code = words_load (in) >> (variant.shifts ? tables->in_shift : 0);
+  const Words run = find_run (tables, code, variant.steps);
+  const Words rest = sum_fractions (tables, code, run);
+  const Words slope = word_table_get (tables->slope[1], run);
+  const Words offset = word_table_get (tables->offset[1], run);
+  const int out_shift = variant.shifts ? tables->out_shift : 0;
+
+  if (!variant.wide) {
+    words_store (out, (code * slope + offset + rest) << out_shift);
+    return;
+  }
+
+  const Words high = words_multiply_high (code, slope) +
+      code * word_table_get (tables->slope[2], run) + word_table_get (tables->offset[2], run);
+  const Words zero = { 0 };
+  Longs halves[2];
+  for (int i = 0; i < 2; i++)
+    halves[i] =
+        words_zip (code * slope, high, i) + words_zip (offset, zero, i) + words_zip (rest, zero, i);
+  longs_store_zipped (out, halves[0] << out_shift, halves[1] << out_shift);
+}
+
+VECTOR_INLINE void
+map_row (const RawSegments *segments, guint8 *out, const guint16 *in, int n, Variant variant)
+{
+  const gsize out_bytes = variant.wide ? 4 : 2;
+  Tables tables;
+  int x = 0;
+
+  tables.first_bound = words_all (segments->bounds[variant.steps - 1][0]);
+  tables.in_shift = segments->in_shift;
+  tables.out_shift = segments->out_shift;
+  for (int i = 0; i < variant.steps; i++)
+    tables.bounds[i] = word_table_load (segments->bounds[i]);
+  for (int part = 0; part < 3; part++) {
+    tables.offset[part] = word_table_load (segments->offset[part]);
+    tables.slope[part] = word_table_load (segments->slope[part]);
+  }
+
+  for (; x + LANES <= n; x += LANES)
+    map_vector (&tables, out + x * out_bytes, in + x, variant);
+  if (x < n) {
+    guint16 samples[LANES] = { 0 };
+    guint32 results[LANES];
+
+    memcpy (samples, in + x, (n - x) * sizeof *in);
+    map_vector (&tables, results, samples, variant);
+    memcpy (out + x * out_bytes, results, (n - x) * out_bytes);
+  }
+}
+
+VECTOR_INLINE void
+pick_steps (const RawSegments *segments, gpointer out, gconstpointer in, int n, gboolean wide,
+    gboolean shifts)
+{
+  if (segments->count <= 4)
+    map_row (segments, out, in, n, (Variant){ 2, wide, shifts });
+  else if (TABLE_SIZE == RAW_FEW_SEGMENTS || segments->count <= RAW_FEW_SEGMENTS)
+    map_row (segments, out, in, n, (Variant){ 3, wide, shifts });
+  else
+    map_row (segments, out, in, n, (Variant){ RAW_SEGMENTS_SEARCH_STEPS, wide, shifts });
+}
+
+void
+VECTOR_NAME (raw_segments) (const RawSegments *segments, gpointer out, gconstpointer in, int n)
+{
+  if (segments->in_shift || segments->out_shift)
+    pick_steps (segments, out, in, n, FALSE, TRUE);
+  else
+    pick_steps (segments, out, in, n, FALSE, FALSE);
+}
+
+void
+VECTOR_NAME (raw_segments_wide) (const RawSegments *segments, gpointer out, gconstpointer in, int n)
+{
+  if (segments->in_shift || segments->out_shift)
+    pick_steps (segments, out, in, n, TRUE, TRUE);
+  else
+    pick_steps (segments, out, in, n, TRUE, FALSE);
+}

@@ -1,0 +1,34 @@
+/* A curve over 16-bit samples in fixed point, as runs of codes that each lie on one line. Clipped
+ * stretches are runs too, so nothing is left to clamp. */
+#pragma once
+
+#include "linearize.h"
+
+#define RAW_SEGMENTS_SEARCH_STEPS 6
+#define RAW_MAX_SEGMENTS (1 << RAW_SEGMENTS_SEARCH_STEPS)
+/* What AVX2 and NEON can look up with one instruction. */
+#define RAW_FEW_SEGMENTS 8
+
+/* out = (offset + 1 + slope * code) >> 16, modulo 2^32. Both are held in three 16-bit parts, the
+ * fraction first. It is within 0.75 codes of the exact curve. */
+typedef struct {
+  int count, in_shift, out_shift;
+  guint16 last_code[RAW_MAX_SEGMENTS]; /* G_MAXUINT16 in the entries that are not used */
+  guint16 offset[3][RAW_MAX_SEGMENTS], slope[3][RAW_MAX_SEGMENTS];
+
+  /* For a binary search: in its step of 1 << i, those at run j move on if their code is above
+   * bounds[i][j]. The top bit is flipped, as not all processors compare unsigned. */
+  guint16 bounds[RAW_SEGMENTS_SEARCH_STEPS][RAW_MAX_SEGMENTS];
+} RawSegments;
+
+/* FALSE if the curve needs too many runs. */
+gboolean raw_segments_fit (
+    RawSegments *segments, const RawKnot *knots, guint n_knots, const RawMapperFormat *format);
+
+/* The reference: the output sample for a code. */
+guint32 raw_segments_evaluate (const RawSegments *segments, guint code);
+
+/* Maps a row of samples to 16 bits, or as `wide` to 32. */
+typedef void RawSegmentsFunc (const RawSegments *segments, gpointer out, gconstpointer in, int n);
+RawSegmentsFunc raw_segments_avx2, raw_segments_avx512, raw_segments_neon;
+RawSegmentsFunc raw_segments_wide_avx2, raw_segments_wide_avx512, raw_segments_wide_neon;

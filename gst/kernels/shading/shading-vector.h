@@ -1,0 +1,9 @@
+/* The vector kernels, which are for 16-bit samples. */
+#pragma once
+
+#include "shading.h"
+
+RawShadeFunc raw_shade_avx2, raw_shade_avx512, raw_shade_neon;
+
+/* The reference, for the end of a row. */
+RawShadeFunc raw_shade_words;
