@@ -1,21 +1,32 @@
-/* The picture depends neither on the vector width nor on how the rows are split. */
+/* The picture depends neither on the instruction path nor on the number of threads. */
+#include "develop/bilinear8.h"
 #include "develop/plan.h"
 
-static void
-compare_on_random_frame (void)
-{
-  int width = g_test_rand_int_range (1, 90), height = g_test_rand_int_range (1, 40);
-  int sample_bytes = 1 << g_test_rand_int_range (0, 3);
-  gsize in_size = (gsize) width * height * sample_bytes, out_size = (gsize) width * height * 8;
-  g_autofree guint8 *in = g_malloc (in_size);
-  gboolean extreme = g_test_rand_bit (), automatic = g_test_rand_bit ();
-  for (gsize i = 0; i < in_size; i++)
-    in[i] = extreme ? 255 * g_test_rand_bit () : g_test_rand_int ();
+#define MOST_THREADS 3
 
-  RawPlane plane = { in, (gsize) width * sample_bytes, width, height, sample_bytes };
-  DevelopSource source = { g_test_rand_int_range (0, 3), width, height, { plane, plane, plane }, 0,
-    8 * sample_bytes, g_test_rand_bit (), g_test_rand_bit () };
-  DevelopSettings settings = { .demosaic = g_test_rand_int_range (0, 3),
+static RawWorkers *workers[MOST_THREADS];
+
+/* Exactly as large as its samples, so that a sanitizer sees any read beyond them. */
+static DevelopSource
+random_source (DevelopSourceKind kind, int sample_bytes)
+{
+  int width = g_test_rand_int_range (2, 140), height = g_test_rand_int_range (2, 24);
+  gsize stride = (gsize) (width + g_test_rand_int_range (0, 3)) * sample_bytes;
+  gsize size = stride * (height - 1) + (gsize) width * sample_bytes;
+  RawPlane plane = { g_malloc (size), stride, width, height, sample_bytes };
+  gboolean extreme = g_test_rand_bit ();
+
+  for (gsize i = 0; i < size; i++)
+    plane.data[i] = extreme ? 255 * g_test_rand_bit () : g_test_rand_int ();
+  return (DevelopSource){ kind, width, height, { plane, plane, plane }, 0, 8 * sample_bytes,
+    g_test_rand_bit (), g_test_rand_bit () };
+}
+
+static DevelopRecipe
+plan (
+    DevelopPlanner *planner, const DevelopSource *source, DemosaicMethod method, gboolean automatic)
+{
+  DevelopSettings settings = { .demosaic = method,
     .black_codes = -1,
     .auto_white_balance = automatic,
     .red_gain = 1,
@@ -25,38 +36,82 @@ compare_on_random_frame (void)
     .auto_exposure = automatic,
     .tone_strength = 1,
     .srgb = automatic,
-    .path = raw_path_best () };
-  DevelopPlanner *planner = develop_planner_new ();
+    .path = RAW_PATH_C };
   DevelopRecipe recipe;
   DevelopReport report;
-  develop_plan (planner, &settings, &source, 0, &recipe, &report);
 
-  g_autoptr (DevelopRenderer) renderer = develop_renderer_new (width);
-  g_autofree guint8 *split = g_malloc0 (out_size);
-  g_autofree guint8 *whole = g_malloc0 (out_size);
-  DevelopTarget target = { split, width * 8, g_test_rand_int_range (0, DEVELOP_LAYOUT_ARGB16 + 1) };
-  int cut = g_test_rand_int_range (0, height);
-  develop_render_rows (renderer, &recipe, &source, &target, cut, height);
-  develop_render_rows (renderer, &recipe, &source, &target, 0, cut);
-
-  target.data = whole;
-  recipe.demosaic.wide_vectors = FALSE;
-  develop_render_rows (renderer, &recipe, &source, &target, 0, height);
-  g_assert_cmpmem (split, out_size, whole, out_size);
-  develop_planner_free (planner);
+  develop_plan (planner, &settings, source, 0, &recipe, &report);
+  return recipe;
 }
 
 static void
-test_same_bits (void)
+compare_paths (DevelopRecipe recipe, const DevelopSource *source, DevelopLayout layout)
 {
-  for (int round = 0; round < 1000; round++)
-    compare_on_random_frame ();
+  g_autoptr (DevelopRenderer) renderer = develop_renderer_new ();
+  gssize stride = source->width * 8 + 1;
+  gsize size = stride * source->height;
+  g_autofree guint8 *reference = g_malloc0 (size);
+  DevelopTarget target = { reference, stride, layout, g_test_rand_bit () };
+
+  develop_render (renderer, NULL, &recipe, source, &target);
+  RAW_FOR_EACH_PATH (path)
+  {
+    g_autofree guint8 *picture = g_malloc0 (size);
+
+    target.data = picture;
+    recipe.demosaic.path = path;
+    develop_render (
+        renderer, workers[g_test_rand_int_range (0, MOST_THREADS)], &recipe, source, &target);
+    g_assert_cmpmem (picture, size, reference, size);
+  }
+}
+
+static void
+test_every_stage (void)
+{
+  for (int round = 0; round < 400; round++) {
+    DevelopSourceKind kind = round % 2 ? DEVELOP_SOURCE_BAYER : g_test_rand_int_range (0, 3);
+    DevelopSource source = random_source (kind, 1 << g_test_rand_int_range (0, 3));
+    DevelopPlanner *planner = develop_planner_new ();
+
+    source.width = round % 20 < 2 ? 1 : source.width;
+    source.height = round % 22 < 2 ? 1 : source.height;
+    compare_paths (plan (planner, &source, g_test_rand_int_range (0, 3), g_test_rand_bit ()),
+        &source, g_test_rand_int_range (0, DEVELOP_LAYOUT_ARGB16 + 1));
+    develop_planner_free (planner);
+    g_free (source.planes[0].data);
+  }
+}
+
+static void
+test_bilinear_of_bytes (void)
+{
+  DevelopPlanner *planner = develop_planner_new ();
+
+  for (int round = 0; round < 400; round++) {
+    DevelopSource source = random_source (DEVELOP_SOURCE_BAYER, 1);
+    DevelopRecipe recipe = plan (planner, &source, DEMOSAIC_FAST, FALSE);
+
+    g_assert_true (
+        bilinear8_suffices (&recipe, &source, &(DevelopTarget){ .layout = DEVELOP_LAYOUT_RGB8 }));
+    compare_paths (recipe, &source, DEVELOP_LAYOUT_RGB8);
+    g_free (source.planes[0].data);
+  }
+  develop_planner_free (planner);
 }
 
 int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
-  g_test_add_func ("/develop/same-bits", test_same_bits);
-  return g_test_run ();
+  g_test_add_func ("/develop/paths/every-stage", test_every_stage);
+  g_test_add_func ("/develop/paths/bilinear-of-bytes", test_bilinear_of_bytes);
+  for (int i = 0; i < MOST_THREADS; i++)
+    workers[i] = raw_workers_new (i + 1);
+
+  int status = g_test_run ();
+
+  for (int i = 0; i < MOST_THREADS; i++)
+    raw_workers_free (workers[i]);
+  return status;
 }

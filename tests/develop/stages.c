@@ -190,6 +190,41 @@ GST_START_TEST (test_default_demosaic_beats_bilinear)
 }
 GST_END_TEST
 
+/* Green steps up at the edge, and red does not. */
+static double
+green_edge (int x, int y, int color)
+{
+  return color == 1 && x >= 32 ? 0.8 : 0.2;
+}
+
+GST_START_TEST (test_an_edge_in_green_hardly_shows_in_red)
+{
+  g_autoptr (Developer) developer = developer_new (PLAIN, BAYER, "ARGB64");
+
+  developer_show (developer, green_edge);
+  /* With a constant difference from green, red would be off by half of the step: 0.3. */
+  for (int y = 20; y < 22; y++)
+    for (int x = 26; x < 38; x++)
+      assert_near (developer_pixel (developer, x, y, 0), 0.2, 0.05);
+}
+GST_END_TEST
+
+GST_START_TEST (test_threads_change_nothing)
+{
+  g_autoptr (Developer) one = developer_new ("", BAYER, "ARGB64");
+  g_autoptr (Developer) several = developer_new ("", BAYER, "ARGB64");
+
+  for (guint threads = 2; threads < 6; threads++) {
+    g_object_set (several->harness->element, "n-threads", threads, NULL);
+    developer_show (one, rings);
+    developer_show (several, rings);
+    for (int n = 0; n < 3 * 64 * 48; n++)
+      assert_near (developer_pixel (several, n / 3 % 64, n / 3 / 64, n % 3),
+          developer_pixel (one, n / 3 % 64, n / 3 / 64, n % 3), 0);
+  }
+}
+GST_END_TEST
+
 GST_START_TEST (test_linear_caps_come_first)
 {
   g_autoptr (GstHarness) harness = gst_harness_new ("rawdevelop");
@@ -217,6 +252,8 @@ stages_suite (void)
   tcase_add_loop_test (tests, test_refusal, 0, G_N_ELEMENTS (refusals));
   tcase_add_loop_test (tests, test_fast_demosaic_is_bilinear, 0, 2);
   tcase_add_test (tests, test_default_demosaic_beats_bilinear);
+  tcase_add_test (tests, test_an_edge_in_green_hardly_shows_in_red);
+  tcase_add_test (tests, test_threads_change_nothing);
   tcase_add_test (tests, test_linear_caps_come_first);
   return suite;
 }

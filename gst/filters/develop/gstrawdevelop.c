@@ -45,7 +45,6 @@ struct _GstRawDevelop {
   DevelopSettings settings;
   DevelopPlanner *planner;
   DevelopRenderer *renderer;
-  int renderer_width;
   int negotiated_transfer;
   GstClockTime last_pts;
 };
@@ -150,11 +149,6 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
 {
   GstRawDevelop *self = GST_RAW_DEVELOP (filter);
 
-  if (self->renderer_width != in->width) {
-    g_clear_pointer (&self->renderer, develop_renderer_free);
-    self->renderer = develop_renderer_new (in->width);
-    self->renderer_width = in->width;
-  }
   self->settings = (DevelopSettings){
     .demosaic = self->demosaic,
     .white_codes = self->white_codes,
@@ -235,7 +229,7 @@ process_video (GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GEr
     return FALSE;
   develop_plan (
       self->planner, &self->settings, &source, advance_clock (self, in->buffer), &recipe, &report);
-  develop_render_rows (self->renderer, &recipe, &source, &target, 0, source.height);
+  develop_render (self->renderer, gst_raw_filter_get_workers (filter), &recipe, &source, &target);
 
   /* These described the raw samples. */
   frame_meta_remove_field (out->buffer, FRAME_META_BLACK_LEVEL);
@@ -261,7 +255,7 @@ finalize (GObject *object)
   GstRawDevelop *self = GST_RAW_DEVELOP (object);
 
   develop_planner_free (self->planner);
-  g_clear_pointer (&self->renderer, develop_renderer_free);
+  develop_renderer_free (self->renderer);
   G_OBJECT_CLASS (gst_raw_develop_parent_class)->finalize (object);
 }
 
@@ -269,6 +263,7 @@ static void
 gst_raw_develop_init (GstRawDevelop *self)
 {
   self->planner = develop_planner_new ();
+  self->renderer = develop_renderer_new ();
 }
 
 #define ADD_SETTING(member, pspec) \

@@ -1,5 +1,7 @@
 #include "bilinear8.h"
 
+#include "bilinear8-vector.h"
+
 gboolean
 bilinear8_suffices (
     const DevelopRecipe *recipe, const DevelopSource *source, const DevelopTarget *target)
@@ -16,20 +18,14 @@ bilinear8_suffices (
       !recipe->has_matrix && recipe->gain == 1 && recipe->toe == 0 && !recipe->srgb;
 }
 
-typedef struct {
-  const guint8 *up, *here, *down;
-  guint8 *out;
-  guint8 color_column; /* 0 or 1: the first that is not green */
-} Rows;
-
 static inline guint8
-green_mask (Rows rows, guint8 column)
+green_mask (Bilinear8Rows rows, guint8 column)
 {
   return -((column ^ rows.color_column) & 1);
 }
 
 static inline void
-write_pixel (Rows rows, int left, int x, int right, guint8 at_green, gboolean own_first)
+write_pixel (Bilinear8Rows rows, int left, int x, int right, guint8 at_green, gboolean own_first)
 {
   guint8 centre = rows.here[x];
   guint16 across = rows.here[left] + rows.here[right], along = rows.up[x] + rows.down[x];
@@ -45,41 +41,47 @@ write_pixel (Rows rows, int left, int x, int right, guint8 at_green, gboolean ow
 }
 
 static inline void
-write_row (Rows rows, int width, gboolean own_first)
+write_inner_in_order (Bilinear8Rows rows, int width, gboolean own_first)
 {
-  write_pixel (rows, 1, 0, 1, green_mask (rows, 0), own_first);
   /* A counter of bytes, so that the mask is made in vectors of bytes. */
   guint8 column = 1;
   EACH_LANE (left, width - 2)
   {
     write_pixel (rows, left, left + 1, left + 2, green_mask (rows, column++), own_first);
   }
-  write_pixel (rows, width - 2, width - 1, width - 2, green_mask (rows, width - 1), own_first);
 }
 
 static void
-demosaic_row (const DevelopSource *source, const DevelopTarget *target, int y)
+write_inner (Bilinear8Rows rows, int width, RawPath path)
 {
-  const RawPlane *plane = &source->planes[0];
-  Rows rows = { raw_plane_row (plane, develop_reflect (y - 1, source->height)),
-    raw_plane_row (plane, y), raw_plane_row (plane, develop_reflect (y + 1, source->height)),
-    target->data + y * target->stride_bytes, (source->red_x ^ source->red_y ^ y) & 1 };
-
-  if (((y ^ source->red_y) & 1) == target->blue_first)
-    write_row (rows, source->width, TRUE);
+#if RAW_HAVE_X86
+  if (path >= RAW_PATH_AVX2 && width >= BILINEAR8_LEAST_WIDTH) {
+    bilinear8_inner_avx2 (rows, width);
+    return;
+  }
+#elif RAW_HAVE_NEON
+  if (path >= RAW_PATH_NEON && width >= BILINEAR8_LEAST_WIDTH) {
+    bilinear8_inner_neon (rows, width);
+    return;
+  }
+#endif
+  if (rows.own_first)
+    write_inner_in_order (rows, width, TRUE);
   else
-    write_row (rows, source->width, FALSE);
-}
-
-WIDE_VECTORS static void
-demosaic_row_wide (const DevelopSource *source, const DevelopTarget *target, int y)
-{
-  demosaic_row (source, target, y);
+    write_inner_in_order (rows, width, FALSE);
 }
 
 void
-bilinear8_row (
-    const DevelopSource *source, const DevelopTarget *target, int y, gboolean wide_vectors)
+bilinear8_row (const DevelopSource *source, const DevelopTarget *target, int y, RawPath path)
 {
-  (wide_vectors ? demosaic_row_wide : demosaic_row) (source, target, y);
+  const RawPlane *plane = &source->planes[0];
+  int last = source->width - 1;
+  Bilinear8Rows rows = { raw_plane_row (plane, develop_reflect (y - 1, source->height)),
+    raw_plane_row (plane, y), raw_plane_row (plane, develop_reflect (y + 1, source->height)),
+    target->data + y * target->stride_bytes, (source->red_x ^ source->red_y ^ y) & 1,
+    ((y ^ source->red_y) & 1) == target->blue_first };
+
+  write_pixel (rows, 1, 0, 1, green_mask (rows, 0), rows.own_first);
+  write_inner (rows, source->width, path);
+  write_pixel (rows, last - 1, last, last - 1, green_mask (rows, last), rows.own_first);
 }

@@ -7,5 +7,4 @@
 gboolean bilinear8_suffices (
     const DevelopRecipe *recipe, const DevelopSource *source, const DevelopTarget *target);
 
-void bilinear8_row (
-    const DevelopSource *source, const DevelopTarget *target, int y, gboolean wide_vectors);
+void bilinear8_row (const DevelopSource *source, const DevelopTarget *target, int y, RawPath path);

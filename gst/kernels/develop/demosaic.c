@@ -6,6 +6,8 @@
  * pixels of one colour lie side by side and each loop is plain vector work. */
 #include "demosaic.h"
 
+#include "follow-green.h"
+
 typedef enum {
   LIGHT,
   ROW_DIFFERENCE,
@@ -15,6 +17,7 @@ typedef enum {
   /* These exist at red and blue pixels only. */
   ROW_ROUGHNESS,
   COLUMN_ROUGHNESS,
+  FOUND_GREEN,
   OWN_DIFFERENCE, /* green minus the pixel's colour */
   OTHER_DIFFERENCE, /* green minus the colour on its diagonals */
   STAGES,
@@ -27,6 +30,10 @@ typedef enum {
 #define MARGIN_PAIRS 8
 /* Keeps the weights finite on flat areas. Well under one code of 16 bits. */
 #define LEAST_ROUGHNESS 1e-6f
+/* A half would suit colours that move alike; in photographs they do so only nearly. */
+#define CURVATURE_SHARE 0.4f
+/* How much a step in the light itself adds to the roughness. */
+#define STEP_SHARE 0.25f
 
 struct Demosaic {
   int pairs;
@@ -139,7 +146,8 @@ estimate_difference (Demosaic *self, Stage stage, int x, int y, int dx, int dy)
 
   EACH_LANE (i, count)
   {
-    out[i] = half * (before[i] + after[i] - centre[i] - 0.5f * (far_before[i] + far_after[i]));
+    float twice = 2 * centre[i], curvature = twice - far_before[i] - far_after[i];
+    out[i] = half * (before[i] + after[i] - twice + CURVATURE_SHARE * curvature);
   }
 }
 
@@ -148,12 +156,14 @@ measure_change (Demosaic *self, Stage stage, Stage difference, int x, int y, int
 {
   const float *before = at (self, difference, x - dx, y - dy);
   const float *after = at (self, difference, x + dx, y + dy);
+  const float *light_before = at (self, LIGHT, x - dx, y - dy);
+  const float *light_after = at (self, LIGHT, x + dx, y + dy);
   float *out = at (self, stage, x, y);
   int count = padded_pairs (self);
 
   EACH_LANE (i, count)
   {
-    out[i] = fabsf (after[i] - before[i]);
+    out[i] = fabsf (after[i] - before[i]) + STEP_SHARE * fabsf (light_after[i] - light_before[i]);
   }
 }
 
@@ -210,7 +220,8 @@ blend_sides (Demosaic *self, int x, int y)
 {
   Side left = side_of (self, x, y, -1, 0), right = side_of (self, x, y, 1, 0);
   Side up = side_of (self, x, y, 0, -1), down = side_of (self, x, y, 0, 1);
-  float *out = at (self, OWN_DIFFERENCE, x, y);
+  const float *color = at (self, LIGHT, x, y);
+  float *out = at (self, OWN_DIFFERENCE, x, y), *green = at (self, FOUND_GREEN, x, y);
   int count = padded_pairs (self);
 
   EACH_LANE (i, count)
@@ -220,20 +231,48 @@ blend_sides (Demosaic *self, int x, int y)
     out[i] = (l * side_difference (&left, i) + r * side_difference (&right, i) +
                  u * side_difference (&up, i) + d * side_difference (&down, i)) /
         (l + r + u + d);
+    green[i] = color[i] + out[i];
   }
 }
 
-static inline void
-average_diagonals (Demosaic *self, Stage stage, Stage from, int x, int y)
+/* A stage's values at the four neighbours of each pixel. */
+typedef struct {
+  const float *rows[4];
+} Four;
+
+#define FOUR_AT(four, i) \
+  { \
+    (four).rows[0][i], (four).rows[1][i], (four).rows[2][i], (four).rows[3][i] \
+  }
+
+static inline Four
+on_diagonals (const Demosaic *self, Stage stage, int x, int y)
 {
-  const float *a = at (self, from, x - 1, y - 1), *b = at (self, from, x + 1, y - 1);
-  const float *c = at (self, from, x - 1, y + 1), *d = at (self, from, x + 1, y + 1);
-  float *out = at (self, stage, x, y);
+  return (Four){ { at (self, stage, x - 1, y - 1), at (self, stage, x + 1, y - 1),
+      at (self, stage, x - 1, y + 1), at (self, stage, x + 1, y + 1) } };
+}
+
+static inline Four
+on_sides (const Demosaic *self, Stage in_row, Stage in_column, int x, int y)
+{
+  return (Four){ { at (self, in_row, x - 1, y), at (self, in_row, x + 1, y),
+      at (self, in_column, x, y - 1), at (self, in_column, x, y + 1) } };
+}
+
+static inline void
+follow_diagonals (Demosaic *self, int x, int y)
+{
+  Four greens = on_diagonals (self, FOUND_GREEN, x, y);
+  Four differences = on_diagonals (self, OWN_DIFFERENCE, x, y);
+  const float *green = at (self, FOUND_GREEN, x, y);
+  float *out = at (self, OTHER_DIFFERENCE, x, y);
   int count = padded_pairs (self);
 
   EACH_LANE (i, count)
   {
-    out[i] = 0.25f * (a[i] + b[i] + c[i] + d[i]);
+    out[i] = follow_green (green[i],
+        (Neighbours){
+            FOUR_AT (greens, i), FOUR_AT (differences, i), { 0.25f, 0.25f, 0.25f, 0.25f } });
   }
 }
 
@@ -256,7 +295,7 @@ feed_row (Demosaic *self)
   sum_roughness (self, ROW_ROUGHNESS, ROW_CHANGE, x, y - 4);
   sum_roughness (self, COLUMN_ROUGHNESS, COLUMN_CHANGE, x, y - 4);
   blend_sides (self, x, y - 6);
-  average_diagonals (self, OTHER_DIFFERENCE, OWN_DIFFERENCE, x ^ 1, y - 7);
+  follow_diagonals (self, x ^ 1, y - 7);
 }
 
 /* An output row, by role: "own" is whichever of red and blue the row has samples of. */
@@ -271,31 +310,27 @@ static inline void
 write_directional (const Demosaic *self, int y, int cx, int gx, RowColors out)
 {
   const float *color = at (self, LIGHT, cx, y), *green = at (self, LIGHT, gx, y);
-  const float *own = at (self, OWN_DIFFERENCE, gx - 1, y);
-  const float *other = at (self, OTHER_DIFFERENCE, gx - 1, y);
-  const float *own_up = at (self, OTHER_DIFFERENCE, gx, y - 1);
-  const float *own_down = at (self, OTHER_DIFFERENCE, gx, y + 1);
-  const float *other_up = at (self, OWN_DIFFERENCE, gx, y - 1);
-  const float *other_down = at (self, OWN_DIFFERENCE, gx, y + 1);
-  const float *rough_row = at (self, ROW_ROUGHNESS, gx - 1, y);
-  const float *rough_up = at (self, COLUMN_ROUGHNESS, gx, y - 1);
-  const float *rough_down = at (self, COLUMN_ROUGHNESS, gx, y + 1);
+  Four greens = on_sides (self, FOUND_GREEN, FOUND_GREEN, gx, y);
+  Four own = on_sides (self, OWN_DIFFERENCE, OTHER_DIFFERENCE, gx, y);
+  Four other = on_sides (self, OTHER_DIFFERENCE, OWN_DIFFERENCE, gx, y);
+  Four rough = on_sides (self, ROW_ROUGHNESS, COLUMN_ROUGHNESS, gx, y);
   int count = self->pairs;
 
   EACH_LANE (i, count)
   {
-    float found_green = color[i] + own[i + cx];
-    float l = 1 / rough_row[i], r = 1 / rough_row[i + 1];
-    float u = 1 / rough_up[i], d = 1 / rough_down[i];
-    float norm = 1 / (l + r + u + d);
+    float l = 1 / rough.rows[0][i], r = 1 / rough.rows[1][i];
+    float u = 1 / rough.rows[2][i], d = 1 / rough.rows[3][i];
+    float norm = 1 / (l + r + u + d), found_green = greens.rows[cx][i];
+    Neighbours of_own = { FOUR_AT (greens, i), FOUR_AT (own, i),
+      { l * norm, r * norm, u * norm, d * norm } };
+    Neighbours of_other = { FOUR_AT (greens, i), FOUR_AT (other, i),
+      { l * norm, r * norm, u * norm, d * norm } };
     out.own[2 * i + cx] = color[i];
-    out.own[2 * i + gx] =
-        green[i] - norm * (l * own[i] + r * own[i + 1] + u * own_up[i] + d * own_down[i]);
+    out.own[2 * i + gx] = green[i] - follow_green (green[i], of_own);
     out.green[2 * i + cx] = found_green;
     out.green[2 * i + gx] = green[i];
-    out.other[2 * i + cx] = found_green - other[i + cx];
-    out.other[2 * i + gx] =
-        green[i] - norm * (l * other[i] + r * other[i + 1] + u * other_up[i] + d * other_down[i]);
+    out.other[2 * i + cx] = found_green - other.rows[cx][i];
+    out.other[2 * i + gx] = green[i] - follow_green (green[i], of_other);
   }
 }
 
@@ -377,11 +412,7 @@ next_row (Demosaic *self, float *const rgb[DEVELOP_COLORS])
     undo_roots (rgb[color], self->source->width, self->options.root_offset);
 }
 
-WIDE_VECTORS static void
-next_row_wide (Demosaic *self, float *const rgb[DEVELOP_COLORS])
-{
-  next_row (self, rgb);
-}
+BUILD_FOR_EACH_PATH (next_row, (Demosaic * self, float *const rgb[DEVELOP_COLORS]), (self, rgb))
 
 void
 demosaic_start (Demosaic *self, const DevelopSource *source, const DevelopLevels *levels,
@@ -397,5 +428,5 @@ demosaic_start (Demosaic *self, const DevelopSource *source, const DevelopLevels
 void
 demosaic_next_row (Demosaic *self, float *const rgb[DEVELOP_COLORS])
 {
-  (self->options.wide_vectors ? next_row_wide : next_row) (self, rgb);
+  FOR_PATH (next_row, self->options.path) (self, rgb);
 }

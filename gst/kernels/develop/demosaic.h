@@ -14,7 +14,7 @@ typedef struct {
   /* Above 0, the directional method works on the fourth root of the light plus this. There a ratio
    * of colours is kept across an edge, and a bright side does not ring into a dark one. */
   float root_offset;
-  gboolean wide_vectors;
+  RawPath path;
 } DemosaicOptions;
 
 typedef struct Demosaic Demosaic;

@@ -2,7 +2,8 @@
  */
 #pragma once
 
-#include <glib.h>
+#include "../base/path.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -14,13 +15,24 @@
 #define EACH_LANE(i, count) _Pragma ("GCC ivdep") for (int i = 0; i < (count); i++)
 #endif
 
-/* Gives a function, and all that it calls in its file, a second build for wider vectors. */
-#if defined(__x86_64__) || defined(__i386__)
-#define WIDE_VECTORS __attribute__ ((target ("avx2"), flatten))
-#define HAS_WIDE_VECTORS() __builtin_cpu_supports ("avx2")
+/* Builds a function, with all that it calls in its file, again for each wider kind of vector.
+ * FOR_PATH picks a build. On arm64 the plain one is NEON already. */
+#if RAW_HAVE_X86
+#define BUILD_FOR_EACH_PATH(name, parameters, arguments) \
+  __attribute__ ((target ("avx2"), flatten)) static void name##_avx2 parameters \
+  { \
+    name arguments; \
+  } \
+  __attribute__ ((target ("avx512f,avx512bw,avx512dq,avx512vl"), \
+      flatten)) static void name##_avx512 parameters \
+  { \
+    name arguments; \
+  }
+#define FOR_PATH(name, path) \
+  ((path) >= RAW_PATH_AVX512 ? name##_avx512 : (path) >= RAW_PATH_AVX2 ? name##_avx2 : (name))
 #else
-#define WIDE_VECTORS
-#define HAS_WIDE_VECTORS() FALSE
+#define BUILD_FOR_EACH_PATH(name, parameters, arguments)
+#define FOR_PATH(name, path) (name)
 #endif
 
 #define FLOAT_FRACTION_BITS 23

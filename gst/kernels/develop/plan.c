@@ -229,8 +229,7 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
     recipe->toe = TOE_LIGHT / (1 + lift_stops / 3);
   }
   recipe->demosaic = (DemosaicOptions){ settings->demosaic,
-    settings->srgb ? ROOT_OFFSET_LIGHT / exp2f (exposure_stops + lift_stops) : 0,
-    settings->path != RAW_PATH_C && HAS_WIDE_VECTORS () };
+    settings->srgb ? ROOT_OFFSET_LIGHT / exp2f (exposure_stops + lift_stops) : 0, settings->path };
 
   *report = (DevelopReport){ levels->black_codes,
     levels->scale[DEVELOP_RED] / levels->scale[DEVELOP_GREEN],

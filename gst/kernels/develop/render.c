@@ -5,30 +5,49 @@
 /* Where the roll-off towards white starts. */
 #define SHOULDER_KNEE 0.5f
 
-struct DevelopRenderer {
+/* The rows that one thread works in. */
+typedef struct {
   Demosaic *demosaic;
   float *rgb[DEVELOP_COLORS];
   float *tone_row;
+} Scratch;
+
+struct DevelopRenderer {
+  int width;
+  int n_bands;
+  Scratch *bands;
 };
 
-DevelopRenderer *
-develop_renderer_new (int width)
+static void
+fit_scratch (DevelopRenderer *self, int width, int n_bands)
 {
-  DevelopRenderer *self = g_new0 (DevelopRenderer, 1);
-  self->demosaic = demosaic_new (width);
-  for (int color = 0; color < DEVELOP_COLORS; color++)
-    self->rgb[color] = g_new0 (float, width + 1);
-  self->tone_row = g_new0 (float, width);
-  return self;
+  if (width == self->width && n_bands == self->n_bands)
+    return;
+  for (int band = 0; band < self->n_bands; band++) {
+    demosaic_free (self->bands[band].demosaic);
+    for (int color = 0; color < DEVELOP_COLORS; color++)
+      g_free (self->bands[band].rgb[color]);
+    g_free (self->bands[band].tone_row);
+  }
+  *self = (DevelopRenderer){ width, n_bands, g_renew (Scratch, self->bands, n_bands) };
+  for (int band = 0; band < n_bands; band++) {
+    self->bands[band].demosaic = demosaic_new (width);
+    for (int color = 0; color < DEVELOP_COLORS; color++)
+      self->bands[band].rgb[color] = g_new0 (float, width + 1);
+    self->bands[band].tone_row = g_new0 (float, width);
+  }
+}
+
+DevelopRenderer *
+develop_renderer_new (void)
+{
+  return g_new0 (DevelopRenderer, 1);
 }
 
 void
 develop_renderer_free (DevelopRenderer *self)
 {
-  demosaic_free (self->demosaic);
-  for (int color = 0; color < DEVELOP_COLORS; color++)
-    g_free (self->rgb[color]);
-  g_free (self->tone_row);
+  fit_scratch (self, 0, 0);
   g_free (self);
 }
 
@@ -73,7 +92,7 @@ look_up_gains (const ToneGrid *grid, const DevelopSource *source, int y, float *
 }
 
 static inline void
-map_tones (DevelopRenderer *self, const ToneGrid *grid, const DevelopSource *source, int y)
+map_tones (Scratch *self, const ToneGrid *grid, const DevelopSource *source, int y)
 {
   float *red = self->rgb[DEVELOP_RED], *green = self->rgb[DEVELOP_GREEN];
   float *blue = self->rgb[DEVELOP_BLUE], *row = self->tone_row;
@@ -251,7 +270,7 @@ pack_16_bit (guint8 *out, DevelopLayout layout, const float *a, const float *b, 
 }
 
 static void
-render_row (DevelopRenderer *self, const DevelopRecipe *recipe, const DevelopSource *source,
+render_row (Scratch *self, const DevelopRecipe *recipe, const DevelopSource *source,
     const DevelopTarget *target, int y)
 {
   int width = source->width;
@@ -287,24 +306,41 @@ render_row (DevelopRenderer *self, const DevelopRecipe *recipe, const DevelopSou
     pack_16_bit (out, layout, first, second, third, gain, width);
 }
 
-WIDE_VECTORS static void
-render_row_wide (DevelopRenderer *self, const DevelopRecipe *recipe, const DevelopSource *source,
-    const DevelopTarget *target, int y)
+BUILD_FOR_EACH_PATH (render_row,
+    (Scratch * self, const DevelopRecipe *recipe, const DevelopSource *source,
+        const DevelopTarget *target, int y),
+    (self, recipe, source, target, y))
+
+typedef struct {
+  DevelopRenderer *renderer;
+  const DevelopRecipe *recipe;
+  const DevelopSource *source;
+  const DevelopTarget *target;
+} Job;
+
+static void
+render_band (gpointer data, int band, int first_row, int end_row)
 {
-  render_row (self, recipe, source, target, y);
+  const Job *job = data;
+  const DevelopRecipe *recipe = job->recipe;
+  Scratch *scratch = &job->renderer->bands[band];
+
+  if (bilinear8_suffices (recipe, job->source, job->target)) {
+    for (int y = first_row; y < end_row; y++)
+      bilinear8_row (job->source, job->target, y, recipe->demosaic.path);
+    return;
+  }
+  demosaic_start (scratch->demosaic, job->source, &recipe->levels, &recipe->demosaic, first_row);
+  for (int y = first_row; y < end_row; y++)
+    FOR_PATH (render_row, recipe->demosaic.path) (scratch, recipe, job->source, job->target, y);
 }
 
 void
-develop_render_rows (DevelopRenderer *self, const DevelopRecipe *recipe,
-    const DevelopSource *source, const DevelopTarget *target, int first_row, int end_row)
+develop_render (DevelopRenderer *self, RawWorkers *workers, const DevelopRecipe *recipe,
+    const DevelopSource *source, const DevelopTarget *target)
 {
-  if (bilinear8_suffices (recipe, source, target)) {
-    for (int y = first_row; y < end_row; y++)
-      bilinear8_row (source, target, y, recipe->demosaic.wide_vectors);
-    return;
-  }
-  demosaic_start (self->demosaic, source, &recipe->levels, &recipe->demosaic, first_row);
-  for (int y = first_row; y < end_row; y++)
-    (recipe->demosaic.wide_vectors ? render_row_wide : render_row) (
-        self, recipe, source, target, y);
+  Job job = { self, recipe, source, target };
+
+  fit_scratch (self, source->width, raw_workers_count (workers));
+  raw_workers_run (workers, source->height, render_band, &job);
 }

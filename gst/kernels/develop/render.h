@@ -1,6 +1,7 @@
-/* Develops rows by a fixed recipe. Any split of a frame into row ranges gives the same picture. */
+/* Develops a frame by a fixed recipe. Every path and number of threads gives the same picture. */
 #pragma once
 
+#include "../base/workers.h"
 #include "demosaic.h"
 #include "tone.h"
 
@@ -18,12 +19,12 @@ typedef struct {
   gboolean srgb;
 } DevelopRecipe;
 
-/* Scratch rows for one thread. */
+/* Scratch rows, kept for as long as the width and the number of threads stay. */
 typedef struct DevelopRenderer DevelopRenderer;
 
-DevelopRenderer *develop_renderer_new (int width);
+DevelopRenderer *develop_renderer_new (void);
 void develop_renderer_free (DevelopRenderer *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (DevelopRenderer, develop_renderer_free)
 
-void develop_render_rows (DevelopRenderer *self, const DevelopRecipe *recipe,
-    const DevelopSource *source, const DevelopTarget *target, int first_row, int end_row);
+void develop_render (DevelopRenderer *self, RawWorkers *workers, const DevelopRecipe *recipe,
+    const DevelopSource *source, const DevelopTarget *target);
