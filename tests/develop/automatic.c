@@ -137,6 +137,23 @@ GST_START_TEST (test_wide_range_shows_detail_everywhere_without_halos)
 }
 GST_END_TEST
 
+/* A railing in the darkest room, a stop below its darker stripes. */
+static double
+rooms_with_railing (int x, int y, int color)
+{
+  return x >= 40 && x < 46 ? 5e-6 : rooms (x, y, color);
+}
+
+GST_START_TEST (test_lifted_shadows_keep_a_black)
+{
+  g_autoptr (Developer) developer = developer_new ("black-level=0", WIDE, NULL);
+
+  developer_show (developer, rooms_with_railing);
+  assert_near (developer_pixel (developer, 43, 121, 0), 0, 0.05);
+  ck_assert (developer_pixel (developer, 70, 121, 0) > 0.08);
+}
+GST_END_TEST
+
 GST_START_TEST (test_noise_makes_no_flicker)
 {
   g_autoptr (Developer) developer = developer_new ("black-level=0", WIDE, "GRAY16_LE");
@@ -219,6 +236,7 @@ automatic_suite (void)
   tcase_add_test (tests, test_exposure_and_black_are_found);
   tcase_add_loop_test (tests, test_clipped_highlights_are_white, 0, 2);
   tcase_add_test (tests, test_wide_range_shows_detail_everywhere_without_halos);
+  tcase_add_test (tests, test_lifted_shadows_keep_a_black);
   tcase_add_test (tests, test_noise_makes_no_flicker);
   tcase_add_loop_test (tests, test_shadows_stay_dark_without_local_mapping, 0, 2);
   tcase_add_test (tests, test_a_wide_ramp_keeps_rising);

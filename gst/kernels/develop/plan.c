@@ -14,6 +14,10 @@
 #define NIGHT_GAIN 6.0f
 #define HIGHEST_PEAK 4.0f
 #define TOE_LIGHT 0.04f
+/* Lifting the shadows flattens a picture. From this lift up, the display curve makes up for it in
+ * full, with a longer toe and without the veil. */
+#define FULL_LIFT_STOPS 3.0f
+#define LIFTED_TOE_LIGHT 0.15f
 /* Of display white: where the demosaic's fourth root turns linear, so as not to stretch noise. */
 #define ROOT_OFFSET_LIGHT 0.02f
 
@@ -29,6 +33,7 @@ typedef struct {
   Steady red_stops;
   Steady blue_stops;
   Steady curve[TONE_LEVELS];
+  Steady veil;
   Steady exposure_stops;
 } History;
 
@@ -117,6 +122,13 @@ plan_levels (DevelopPlanner *self, const DevelopSettings *settings, const Develo
   levels->ceiling = MIN (MIN (gains[0], gains[1]), gains[2]) * MAX (clip - black, 1) / range;
 }
 
+static void
+rate_brightness (Survey *survey)
+{
+  for (int i = 0; i < survey->count; i++)
+    survey->values[i] = brightness_of (survey->rgb[i][0], survey->rgb[i][1], survey->rgb[i][2]);
+}
+
 /* Leaves the survey's light as the curve will make it. Returns the lift of the shadows. */
 static float
 plan_local_tones (DevelopPlanner *self, float noise_light, float strength)
@@ -124,8 +136,7 @@ plan_local_tones (DevelopPlanner *self, float noise_light, float strength)
   Survey *survey = &self->survey;
   float *gain_stops = self->curve.gain_stops;
 
-  for (int i = 0; i < survey->count; i++)
-    survey->values[i] = brightness_of (survey->rgb[i][0], survey->rgb[i][1], survey->rgb[i][2]);
+  rate_brightness (survey);
   tone_curve_fit (&self->curve, survey, noise_light, strength);
   for (int level = 0; level < TONE_LEVELS; level++)
     gain_stops[level] = follow (self, &self->history.curve[level], gain_stops[level]);
@@ -137,6 +148,18 @@ plan_local_tones (DevelopPlanner *self, float noise_light, float strength)
       survey->rgb[i][color] *= gain;
   }
   return gain_stops[0];
+}
+
+/* The grey that lifting leaves in place of black: most of the darkest light, but never so much
+ * that a large dark area would be lost. */
+static float
+estimate_veil (Survey *survey)
+{
+  rate_brightness (survey);
+  Histogram histogram;
+  histogram_fill (&histogram, survey);
+  return MIN (0.8f * histogram_quantile (&histogram, 0.005f),
+      0.25f * histogram_quantile (&histogram, 0.1f));
 }
 
 /* Aims the mean at middle grey, as far as that keeps the highlights near white. */
@@ -208,10 +231,12 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
     survey_apply_levels (&self->survey, levels);
 
   float noise_light = NOISE_CODES * levels->scale[DEVELOP_GREEN];
-  float lift_stops = 0;
+  float lift_stops = 0, lift_share = 0;
   if (tones == DEVELOP_TONE_LOCAL) {
     lift_stops = plan_local_tones (self, noise_light, settings->tone_strength);
+    lift_share = MIN (lift_stops / FULL_LIFT_STOPS, 1);
     recipe->tone_grid = &self->grid;
+    recipe->veil = lift_share * follow (self, &self->history.veil, estimate_veil (&self->survey));
   }
 
   float exposure_stops = settings->exposure_stops;
@@ -225,8 +250,8 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
   recipe->gain = exp2f (exposure_stops);
 
   if (tones != DEVELOP_TONE_OFF) {
-    recipe->peak = CLAMP (recipe->gain * levels->ceiling, 1, HIGHEST_PEAK);
-    recipe->toe = TOE_LIGHT / (1 + lift_stops / 3);
+    recipe->peak = CLAMP (recipe->gain * (levels->ceiling - recipe->veil), 1, HIGHEST_PEAK);
+    recipe->toe = mix (TOE_LIGHT, LIFTED_TOE_LIGHT, lift_share);
   }
   recipe->demosaic = (DemosaicOptions){ settings->demosaic,
     settings->srgb ? ROOT_OFFSET_LIGHT / exp2f (exposure_stops + lift_stops) : 0, settings->path };

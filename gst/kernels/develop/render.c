@@ -172,11 +172,11 @@ encode_row (float *row, const DevelopRecipe *recipe, int width)
   float gain = recipe->gain;
 
   if (recipe->toe > 0 || recipe->peak > 1) {
-    float toe = MAX (recipe->toe, 1e-12f), peak = recipe->peak;
+    float toe = MAX (recipe->toe, 1e-12f), peak = recipe->peak, veil = recipe->veil;
     float bend = 1 / (1 - SHOULDER_KNEE) - 1 / (peak - SHOULDER_KNEE);
     EACH_LANE (x, width)
     {
-      float light = within (row[x] * gain, 0, peak);
+      float light = within ((row[x] - veil) * gain, 0, peak);
       float over = at_least (light - SHOULDER_KNEE, 0);
       light = light - over + over / (1 + bend * over);
       /* The slope at black is a third, not 0, so that the deepest shadows stay apart. */

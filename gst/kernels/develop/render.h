@@ -12,8 +12,9 @@ typedef struct {
   gboolean has_matrix;
   float matrix[DEVELOP_COLORS][DEVELOP_COLORS];
   float gain;
-  /* The display curve. Light under the toe is darkened, and the peak is rolled off to white.
-   * A toe of 0 and a peak of 1 make it a straight line. */
+  /* The display curve. The veil is taken away, light under the toe is darkened, and the peak is
+   * rolled off to white. A toe of 0 and a peak of 1 make it a straight line. */
+  float veil; /* light before the gain */
   float toe;
   float peak;
   gboolean srgb;
