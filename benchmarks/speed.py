@@ -1,4 +1,5 @@
 """The filters' times, as multiples of a memcpy."""
+import os
 import tempfile
 from pathlib import Path
 
@@ -66,13 +67,14 @@ def single_filters() -> dict[str, str]:
 
 
 def threads() -> str:
-    frame, rows = frames.make(*ULTRA_HD), []
+    frame, rows, load = frames.make(*ULTRA_HD), [], os.getloadavg()[0]
     for name, line in single_filters().items():
         ms = race(frame, {n: Element(f"{line} n-threads={n}", frames.caps(frame)) for n in (1, 2)}, 0.8)
         gain = ms[1] / ms[2]
         rows.append([name, figure(ms[1]), figure(ms[2]), figure(gain),
                      verdict(THREADS_TARGET, gain >= THREADS_TARGET) if name == "rawbadpixel" else ABSENT])
-    return table(["3840x2160", "1 thread, ms", "2 threads, ms", "Speed-up", "Target"], rows)
+    return paragraphs(table(["3840x2160", "1 thread, ms", "2 threads, ms", "Speed-up", "Target"], rows),
+                      f"This needs two idle cores. The load average was {load:.1f}, the benchmark included.")
 
 
 def nanoseconds_a_pixel(width: int, height: int) -> dict[str, float]:
