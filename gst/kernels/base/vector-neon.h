@@ -6,7 +6,6 @@
 #define words_add_clipped vqaddq_u16
 #define words_subtract_clipped vqsubq_u16
 #define words_min vminq_u16
-#define words_average_up vrhaddq_u16
 
 /* A byte shuffle picks both bytes of an entry. */
 #define TABLE_SIZE 8

@@ -21,7 +21,6 @@ WORDS_OPERATION (words_add_clipped, adds_epu16)
 WORDS_OPERATION (words_subtract_clipped, subs_epu16)
 WORDS_OPERATION (words_min, min_epu16)
 WORDS_OPERATION (words_multiply_high, mulhi_epu16)
-WORDS_OPERATION (words_average_up, avg_epu16)
 
 VECTOR_INLINE Longs
 words_zip (Words low, Words high, int half)

@@ -60,7 +60,6 @@ floats_load (const float *memory)
 /* Each of these two files defines:
  *
  *   words_add_clipped, words_subtract_clipped, words_min, words_multiply_high: all unsigned
- *   words_average_up (a, b): (a + b + 1) / 2, without overflow
  *   words_add_where_greater (sum, a, b, step): compares as signed
  *   ints_load_words (memory): half a vector of samples, widened
  *   words_from_floats (low, high, top): cut to whole numbers within 0 and top

@@ -2,8 +2,12 @@
 #include "base/vector.h"
 #include "segments.h"
 
+/* Vectors that are searched before any is mapped. Two short chains of instructions overlap far
+ * better than one long one. */
+#define BLOCK 64
+
 typedef struct {
-  WordTable bounds[RAW_SEGMENTS_SEARCH_STEPS], offset[3], slope[3];
+  WordTable bounds[RAW_SEGMENTS_SEARCH_STEPS], offset[2], slope[2], fraction, phase;
   Words first_bound;
   int in_shift, out_shift;
 } Tables;
@@ -15,8 +19,16 @@ typedef struct {
 } Variant;
 
 VECTOR_INLINE Words
-find_run (const Tables *tables, Words code, int steps)
+load_codes (const Tables *tables, const guint16 *in, Variant variant)
 {
+  return words_load (in) >> (variant.shifts ? tables->in_shift : 0);
+}
+
+VECTOR_INLINE Words
+find_run (const Tables *tables, const guint16 *in, Variant variant)
+{
+  const Words code = load_codes (tables, in, variant);
+  const int steps = variant.steps;
   Words run = words_all (TABLE_FIRST);
 
 #pragma GCC unroll 6
@@ -29,25 +41,13 @@ find_run (const Tables *tables, Words code, int steps)
   return run;
 }
 
-/* What the fractions of offset and slope add to the result. */
-VECTOR_INLINE Words
-sum_fractions (const Tables *tables, Words code, Words run)
+VECTOR_INLINE void
+map_vector (const Tables *tables, gpointer out, const guint16 *in, Words run, Variant variant)
 {
+  const Words code = load_codes (tables, in, variant);
+  const Words rest = words_multiply_high (code + word_table_get (tables->phase, run), word_table_get (tables->fraction, run));
   const Words slope = word_table_get (tables->slope[0], run);
   const Words offset = word_table_get (tables->offset[0], run);
-
-  /* The average adds the formula's 1, and its top bit is the carry. */
-  return words_multiply_high (code, slope) + (words_average_up (code * slope, offset) >> 15);
-}
-
-VECTOR_INLINE void
-map_vector (const Tables *tables, gpointer out, const guint16 *in, Variant variant)
-{
-  const Words code = words_load (in) >> (variant.shifts ? tables->in_shift : 0);
-  const Words run = find_run (tables, code, variant.steps);
-  const Words rest = sum_fractions (tables, code, run);
-  const Words slope = word_table_get (tables->slope[1], run);
-  const Words offset = word_table_get (tables->offset[1], run);
   const int out_shift = variant.shifts ? tables->out_shift : 0;
 
   if (!variant.wide) {
@@ -56,7 +56,7 @@ map_vector (const Tables *tables, gpointer out, const guint16 *in, Variant varia
   }
 
   const Words high = words_multiply_high (code, slope) +
-      code * word_table_get (tables->slope[2], run) + word_table_get (tables->offset[2], run);
+      code * word_table_get (tables->slope[1], run) + word_table_get (tables->offset[1], run);
   const Words zero = { 0 };
   Longs halves[2];
   for (int i = 0; i < 2; i++)
@@ -77,19 +77,30 @@ map_row (const RawSegments *segments, guint8 *out, const guint16 *in, int n, Var
   tables.out_shift = segments->out_shift;
   for (int i = 0; i < variant.steps; i++)
     tables.bounds[i] = word_table_load (segments->bounds[i]);
-  for (int part = 0; part < 3; part++) {
-    tables.offset[part] = word_table_load (segments->offset[part]);
-    tables.slope[part] = word_table_load (segments->slope[part]);
+  for (int half = 0; half < 2; half++) {
+    tables.offset[half] = word_table_load (segments->offset[half]);
+    tables.slope[half] = word_table_load (segments->slope[half]);
   }
+  tables.fraction = word_table_load (segments->fraction);
+  tables.phase = word_table_load (segments->phase);
 
-  for (; x + LANES <= n; x += LANES)
-    map_vector (&tables, out + x * out_bytes, in + x, variant);
+  while (x + LANES <= n) {
+    const int count = MIN ((n - x) / LANES, BLOCK);
+    Words runs[BLOCK];
+
+#pragma GCC unroll 2
+    for (int i = 0; i < count; i++)
+      runs[i] = find_run (&tables, in + x + i * LANES, variant);
+#pragma GCC unroll 2
+    for (int i = 0; i < count; i++, x += LANES)
+      map_vector (&tables, out + x * out_bytes, in + x, runs[i], variant);
+  }
   if (x < n) {
     guint16 samples[LANES] = { 0 };
     guint32 results[LANES];
 
     memcpy (samples, in + x, (n - x) * sizeof *in);
-    map_vector (&tables, results, samples, variant);
+    map_vector (&tables, results, samples, find_run (&tables, samples, variant), variant);
     memcpy (out + x * out_bytes, results, (n - x) * out_bytes);
   }
 }

@@ -2,7 +2,10 @@
 
 #include <math.h>
 
-#define ONE 65536.0
+#define ONE 65536
+/* How far a phase may miss the offset's fraction: to end the search, and at most. */
+#define GOOD_MISS (ONE / 512)
+#define MAX_MISS (ONE / 8)
 
 /* -1 below the output's range, 1 above it, else 0. */
 static int
@@ -30,21 +33,51 @@ end_of_zone (const RawKnot *line, int first, int last, double top)
   return first;
 }
 
-/* The line is exact in the run's middle, which halves what the slope's rounding costs. */
-static void
+/* A factor up to `limit` whose product with `fraction` ends just below `wanted`, or else -1. */
+static int
+find_phase (guint fraction, guint16 wanted, int limit)
+{
+  /* A miss below the fraction's lowest bit changes no result. */
+  const int enough = MAX (fraction ? fraction & -fraction : ONE, GOOD_MISS);
+  int best = -1, least = MAX_MISS;
+
+  for (int phase = 0; phase <= limit; phase++) {
+    const int miss = (guint16) (wanted - phase * fraction);
+
+    if (miss < enough)
+      return phase;
+    if (miss < least) {
+      least = miss;
+      best = phase;
+    }
+  }
+  return best;
+}
+
+/* The line is exact in the run's middle, which halves what the slope's rounding costs.
+ * FALSE if the run is so long that it leaves no room for a phase. */
+static gboolean
 append_run (RawSegments *self, const RawKnot *line, int first, int last, double top)
 {
   const double from = fmin (fmax (raw_knots_evaluate (line, 2, first), 0), top);
   const double to = fmin (fmax (raw_knots_evaluate (line, 2, last), 0), top);
-  const gint64 slope = last > first ? llround ((to - from) / (last - first) * ONE) : 0;
-  const gint64 start = llround (((from + to + 1) * ONE - (double) slope * (last - first)) / 2);
-  const guint64 offset = (guint64) start - 1 - (guint64) slope * first;
+  const gint64 rise = last > first ? llround ((to - from) / (last - first) * ONE) : 0;
+  const gint64 start = llround (((from + to + 1) * ONE - (double) rise * (last - first)) / 2);
+  const guint32 slope = (guint64) rise >> 16, fraction = (guint16) rise;
+  const int phase = find_phase (fraction, start, G_MAXUINT16 - (last - first));
 
-  for (int part = 0; part < 3; part++) {
-    self->offset[part][self->count] = offset >> 16 * part;
-    self->slope[part][self->count] = (guint64) slope >> 16 * part;
+  if (phase < 0)
+    return FALSE;
+
+  const guint32 offset = (guint32) (start >> 16) - slope * first - (phase * fraction >> 16);
+  for (int half = 0; half < 2; half++) {
+    self->offset[half][self->count] = offset >> 16 * half;
+    self->slope[half][self->count] = slope >> 16 * half;
   }
+  self->fraction[self->count] = fraction;
+  self->phase[self->count] = phase - first;
   self->last_code[self->count++] = last;
+  return TRUE;
 }
 
 static void
@@ -70,11 +103,12 @@ raw_segments_fit (
     const int end = i + 2 == n_knots ? max_code : CLAMP (floor (knots[i + 1].in), -1, max_code);
 
     while (first <= end) {
-      const int last = end_of_zone (&knots[i], first, end, format->out_max_code);
+      int last = end_of_zone (&knots[i], first, end, format->out_max_code);
 
       if (self->count == RAW_MAX_SEGMENTS)
         return FALSE;
-      append_run (self, &knots[i], first, last, format->out_max_code);
+      while (!append_run (self, &knots[i], first, last, format->out_max_code))
+        last = (first + last) / 2;
       first = last + 1;
     }
   }
@@ -82,10 +116,10 @@ raw_segments_fit (
   return TRUE;
 }
 
-static guint64
-join_parts (const guint16 parts[3][RAW_MAX_SEGMENTS], int run)
+static guint32
+join_halves (const guint16 halves[2][RAW_MAX_SEGMENTS], int run)
 {
-  return parts[0][run] | (guint64) parts[1][run] << 16 | (guint64) parts[2][run] << 32;
+  return halves[0][run] | (guint32) halves[1][run] << 16;
 }
 
 guint32
@@ -96,6 +130,7 @@ raw_segments_evaluate (const RawSegments *self, guint code)
   while (code > self->last_code[run])
     run++;
 
-  const guint64 sum = join_parts (self->offset, run) + 1 + join_parts (self->slope, run) * code;
-  return (guint32) (sum >> 16) << self->out_shift;
+  const guint32 rest = ((code + self->phase[run]) & G_MAXUINT16) * self->fraction[run] >> 16;
+  return (join_halves (self->offset, run) + join_halves (self->slope, run) * code + rest)
+      << self->out_shift;
 }

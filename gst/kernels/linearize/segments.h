@@ -9,12 +9,17 @@
 /* What AVX2 and NEON can look up with one instruction. */
 #define RAW_FEW_SEGMENTS 8
 
-/* out = (offset + 1 + slope * code) >> 16, modulo 2^32. Both are held in three 16-bit parts, the
- * fraction first. It is within 0.75 codes of the exact curve. */
+/* On each run, modulo 2^32:
+ *
+ *   out = offset + slope * code + ((guint16) (code + phase) * fraction >> 16)
+ *
+ * `fraction` is that of the slope. `phase` makes its product bring the offset's fraction and the
+ * rounding along, which saves a multiplication. The result is less than 0.9 from the exact one. */
 typedef struct {
   int count, in_shift, out_shift;
   guint16 last_code[RAW_MAX_SEGMENTS]; /* G_MAXUINT16 in the entries that are not used */
-  guint16 offset[3][RAW_MAX_SEGMENTS], slope[3][RAW_MAX_SEGMENTS];
+  guint16 offset[2][RAW_MAX_SEGMENTS], slope[2][RAW_MAX_SEGMENTS]; /* low and high halves */
+  guint16 fraction[RAW_MAX_SEGMENTS], phase[RAW_MAX_SEGMENTS];
 
   /* For a binary search: in its step of 1 << i, those at run j move on if their code is above
    * bounds[i][j]. The top bit is flipped, as not all processors compare unsigned. */
