@@ -40,8 +40,8 @@ meson test -C "$work/build" --suite paths --print-errorlogs "$@"
 # Equal bits would also come from a silent fall back to C, so look at what the processor ran.
 trace=$work/trace.log
 qemu-aarch64 -L "$sysroot" -d in_asm -D "$trace" "$work/build/tests/test-kernel-paths" \
-  -p /kernels/black -p /kernels/mapper -p /kernels/orc-compiles | grep 'ORC compiles for neon'
-for kernel in subtract_neon rescale_neon segments_neon; do
+  -p /kernels/orc-compiles -p /kernels/black -p /kernels/mapper | grep 'ORC compiles for neon'
+for kernel in subtract_neon rescale_neon raw_segments_neon raw_segments_wide_neon; do
   grep -q "^IN: $kernel" "$trace" || { echo "$kernel never ran" >&2; exit 1; }
   echo "$kernel ran"
 done

@@ -3,3 +3,9 @@ foreach name : ['rawfilter', 'rawblacklevel', 'rawbadpixel', 'rawlinearize']
   test_programs += {'name': name, 'sources': files('test-' + name + '.c'),
     'dependencies': [test_support_dep, fileio_dep, gst_controller_dep]}
 endforeach
+test_programs += [
+  {'name': 'black-noise', 'sources': files('test-black-noise.c'),
+    'dependencies': [test_support_dep, fileio_dep]},
+  {'name': 'filter-streaming', 'sources': files('test-streaming.c'),
+    'dependencies': [test_support_dep, fileio_dep, raw_kernels_dep]},
+]

@@ -122,34 +122,13 @@ GST_START_TEST (test_smoothing)
 }
 GST_END_TEST
 
-/* The variance that per-row leaves in a column without noise, beside 16 noisy black ones. */
-static double
-variance_after_per_row (double row_sigma)
+GST_START_TEST (test_bare_frame_gets_meta)
 {
-  g_autoptr (GstHarness) h =
-      test_harness_new ("rawblacklevel mode=per-row", BAYER ("width=18,height=400,black-left=16"));
-  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
-  guint32 in[400][18];
-  double variance = 0;
+  g_autoptr (GstHarness) h = test_harness_new ("rawblacklevel level=64", MONO ("width=2,height=2"));
+  g_autoptr (GstBuffer) out = gst_harness_push_and_pull (h, flat_frame (h, 100));
+  double black = -1;
 
-  for (int y = 0; y < 400; y++) {
-    double offset = row_sigma * random_normal (rand);
-
-    for (int x = 0; x < 18; x++)
-      in[y][x] = lround (200 + offset + (x < 16 ? 6 * random_normal (rand) : 1000));
-  }
-
-  g_autofree guint32 *out = test_harness_process (h, frame_of (h, in[0]));
-  for (int y = 0; y < 400; y++)
-    variance += pow (out[y * 18 + 17] - 1000.0, 2) / 400;
-  return variance;
-}
-
-GST_START_TEST (test_per_row)
-{
-  ck_assert (variance_after_per_row (8) < 0.1 * 8 * 8);
-  /* Plain row means would add 6 * 6 / 16. */
-  ck_assert (variance_after_per_row (0) < 0.25);
+  ck_assert (frame_meta_get_double (out, FRAME_META_BLACK_LEVEL, &black) && black == 0);
 }
 GST_END_TEST
 
@@ -198,7 +177,7 @@ rawblacklevel_suite (void)
   tcase_add_test (tests, test_crop);
   tcase_add_test (tests, test_rescale_and_meta);
   tcase_add_test (tests, test_smoothing);
-  tcase_add_test (tests, test_per_row);
+  tcase_add_test (tests, test_bare_frame_gets_meta);
   tcase_add_test (tests, test_dark_frame);
   tcase_add_test (tests, test_bad_input);
   return suite;

@@ -1,2 +1,4 @@
-test_programs += {'name': 'kernel-paths', 'sources': files('test-kernel-paths.c'),
-  'dependencies': [raw_kernels_dep], 'kernel_paths': true}
+foreach name : ['kernel-paths', 'workers']
+  test_programs += {'name': name, 'sources': files('test-' + name + '.c'),
+    'dependencies': [raw_kernels_dep], 'kernel_paths': true}
+endforeach

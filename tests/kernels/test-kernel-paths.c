@@ -1,6 +1,7 @@
 /* Holds every path against the C reference, on random and extreme samples, odd widths and rows
  * that start anywhere in a vector. */
 #include <math.h>
+#include <orc/orc.h>
 #include <string.h>
 
 #include "badpixel/screen.h"
@@ -108,20 +109,50 @@ interpolate (const RawKnot *knots, int n, double code)
   return (1 - share) * knots[i - 1].out + share * knots[i].out;
 }
 
+#define MAX_KNOTS 80
+
+/* Rising or not, gentle or steep, with knees on and between codes. */
+static int
+random_curve (RawKnot knots[MAX_KNOTS], const RawMapperFormat *format)
+{
+  const int n = g_test_rand_int_range (2, g_test_rand_int_range (0, 4) ? 8 : MAX_KNOTS);
+  const double run = exp2 (8 * format->in_bytes - format->in_shift + 1) / n;
+  const double rise = 3.0 * format->out_max_code / n, fall = g_test_rand_bit () ? 0 : -0.7;
+
+  knots[0] = (RawKnot){ g_test_rand_int_range (-50, 50), g_test_rand_double_range (-50, 50) };
+  for (int i = 1; i < n; i++) {
+    const double step = g_test_rand_int_range (0, 8) ? g_test_rand_double () * run : 0.01;
+
+    knots[i].in = knots[i - 1].in + (g_test_rand_bit () ? 1 + floor (step) : 0.01 + step);
+    knots[i].out = knots[i - 1].out + g_test_rand_double_range (fall, 1) * rise;
+  }
+  return n;
+}
+
+static void
+assert_near_curve (const RawPlane *out, const RawPlane *in, const RawKnot *knots, int n_knots,
+    const RawMapperFormat *format)
+{
+  for (int x = 0; x < in->width; x++) {
+    const double exact = interpolate (knots, n_knots, raw_plane_get (in, x, 0) >> format->in_shift);
+    const guint32 code = raw_plane_get (out, x, 0) >> format->out_shift;
+
+    g_assert_cmpfloat (fabs (code - CLAMP (exact, 0, format->out_max_code)), <, 1);
+  }
+}
+
 static void
 check_mapper (RawPath path, int bytes, int n)
 {
-  int out_bytes = g_test_rand_bit () ? 2 : 1 << g_test_rand_int_range (0, 3);
-  int shift = g_test_rand_int_range (0, 7), n_knots = g_test_rand_int_range (2, 6);
-  RawMapperFormat format = { bytes, shift, out_bytes, 0, G_MAXUINT32 >> (32 - 8 * out_bytes) };
-  RawKnot knots[5] = { { g_test_rand_int_range (-50, 50), g_test_rand_double_range (-50, 50) } };
+  const int out_bytes = g_test_rand_bit () ? 2 : 1 << g_test_rand_int_range (0, 3);
+  const int shift = g_test_rand_int_range (0, 4) ? g_test_rand_int_range (4, 7) : 0;
+  const int out_shift = g_test_rand_int_range (0, 4) ? 0 : 3;
+  const RawMapperFormat format = { bytes, shift, out_bytes, out_shift,
+    G_MAXUINT32 >> (32 - 8 * out_bytes + out_shift) };
+  RawKnot knots[MAX_KNOTS];
+  const int n_knots = random_curve (knots, &format);
   Row in, expected, got;
 
-  for (int i = 1; i < n_knots; i++) {
-    knots[i].in =
-        knots[i - 1].in + 1 + floor (g_test_rand_double () * exp2 (8 * bytes - shift - 1));
-    knots[i].out = knots[i - 1].out + g_test_rand_double () * format.out_max_code * 0.7;
-  }
   randomize (&in, bytes, n);
   randomize (&expected, out_bytes, n);
   duplicate (&got, &expected);
@@ -131,12 +162,65 @@ check_mapper (RawPath path, int bytes, int n)
   raw_mapper_run (reference, &expected.plane, &in.plane, 0, 1);
   raw_mapper_run (mapper, &got.plane, &in.plane, 0, 1);
   assert_same (expected, got);
-  for (int x = 0; x < n; x++) {
-    double exact = interpolate (knots, n_knots, raw_plane_get (&in.plane, x, 0) >> shift);
+  assert_near_curve (&got.plane, &in.plane, knots, n_knots, &format);
+}
 
-    g_assert_cmpfloat (
-        fabs (raw_plane_get (&got.plane, x, 0) - CLAMP (exact, 0, format.out_max_code)), <, 1);
+static void
+check_every_code (const RawKnot *knots, int n_knots, const RawMapperFormat *format)
+{
+  static guint16 codes[1 << 16];
+  static guint32 expected[1 << 16], got[1 << 16];
+  const RawPlane in = { (guint8 *) codes, 0, 1 << 16, 1, 2 };
+
+  for (int code = 0; code < in.width; code++)
+    codes[code] = code;
+  for (RawPath path = RAW_PATH_C; path < RAW_N_PATHS; path = raw_path_next (path)) {
+    g_autoptr (RawMapper) mapper = raw_mapper_new (knots, n_knots, format, path);
+    const RawPlane out = { (guint8 *) (path ? got : expected), 0, in.width, 1, format->out_bytes };
+
+    raw_mapper_run (mapper, &out, &in, 0, 1);
+    if (path == RAW_PATH_C)
+      assert_near_curve (&out, &in, knots, n_knots, format);
+    else
+      g_assert_cmpmem (got, in.width * format->out_bytes, expected, in.width * format->out_bytes);
   }
+}
+
+static void
+test_every_code (void)
+{
+  for (int round = 0; round < 60; round++) {
+    const RawMapperFormat format = { 2, 0, round % 2 ? 4 : 2, 0, round % 2 ? G_MAXUINT32 : 65535 };
+    /* The longest and flattest lines strain the fixed point most. */
+    const RawKnot flat[] = { { 0, g_test_rand_double () }, { 65535, 1 + 3 * g_test_rand_double () } };
+    RawKnot knots[MAX_KNOTS];
+
+    check_every_code (knots, random_curve (knots, &format), &format);
+    check_every_code (flat, 2, &format);
+  }
+}
+
+/* Where ORC cannot compile a program it says so, and falls back to C. */
+G_GNUC_PRINTF (5, 0) static void
+fail_on_fallback (
+    int level, const char *file, const char *function, int line, const char *format, va_list args)
+{
+  if (level <= ORC_DEBUG_WARNING && strstr (format, "failed to compile"))
+    g_error ("ORC: %s", g_strdup_vprintf (format, args));
+}
+
+static void
+test_orc_compiles (void)
+{
+  if (!RAW_HAVE_X86 && !RAW_HAVE_NEON) {
+    g_test_skip ("ORC may have no code generator for this processor");
+    return;
+  }
+  g_assert_true (raw_path_is_available (RAW_PATH_ORC));
+  orc_debug_set_print_function (fail_on_fallback);
+  check_black (RAW_PATH_ORC, 1, 100);
+  check_black (RAW_PATH_ORC, 2, 100);
+  g_test_message ("ORC compiles for %s", orc_target_get_name (orc_target_get_default ()));
 }
 
 typedef struct {
@@ -147,9 +231,7 @@ typedef struct {
 static void
 test_kernel (gconstpointer data)
 {
-  const RawPath best = raw_path_best ();
-
-  for (RawPath path = RAW_PATH_C + 1; path <= best; path++) {
+  for (RawPath path = RAW_PATH_ORC; path < RAW_N_PATHS; path = raw_path_next (path)) {
     for (int round = 0; round < ROUNDS; round++)
       ((const Kernel *) data)->check (path, 1 << round % 3, g_test_rand_int_range (1, 130));
   }
@@ -162,7 +244,9 @@ main (int argc, char **argv)
     { "/kernels/screen", check_screen }, { "/kernels/mapper", check_mapper } };
 
   g_test_init (&argc, &argv, NULL);
-  g_unsetenv ("RAW_FILTERS_PATH");
+  /* First, because each program is compiled once. */
+  g_test_add_func ("/kernels/orc-compiles", test_orc_compiles);
+  g_test_add_func ("/kernels/every-code", test_every_code);
   for (guint i = 0; i < G_N_ELEMENTS (kernels); i++)
     g_test_add_data_func (kernels[i].name, &kernels[i], test_kernel);
   return g_test_run ();

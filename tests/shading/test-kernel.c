@@ -34,7 +34,7 @@ compare_row (int sample_bytes, RawPath path)
 static void
 test_paths (void)
 {
-  for (int path = RAW_PATH_C; path <= (int) raw_path_best (); path++) {
+  for (RawPath path = RAW_PATH_C; path < RAW_N_PATHS; path = raw_path_next (path)) {
     for (int i = 0; i < 3000; i++)
       compare_row (1 << i % 3, path);
   }

@@ -57,6 +57,23 @@ floats_load (const float *memory)
   return floats;
 }
 
+/* 8-bit samples go through the 16-bit kernels, this many at a time. */
+#define PIECE 512
+
+VECTOR_INLINE void
+widen_bytes (guint16 *restrict words, const guint8 *restrict bytes, int n)
+{
+  for (int x = 0; x < n; x++)
+    words[x] = bytes[x];
+}
+
+VECTOR_INLINE void
+narrow_words (guint8 *restrict bytes, const guint16 *restrict words, int n)
+{
+  for (int x = 0; x < n; x++)
+    bytes[x] = words[x];
+}
+
 /* Each of these two files defines:
  *
  *   words_add_clipped, words_subtract_clipped, words_min, words_multiply_high: all unsigned

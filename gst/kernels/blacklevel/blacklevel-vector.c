@@ -51,9 +51,29 @@ VECTOR_NAME (rescale) (gpointer out, gconstpointer in, gconstpointer levels, con
       results + x, samples + x, blacks + x, gains + x, pedestal, max_code, shift, n - x);
 }
 
-void
-VECTOR_NAME (raw_black_use) (RawBlackKernels *kernels)
+static void
+rescale_bytes (gpointer out, gconstpointer in, gconstpointer levels, const float *gains,
+    guint32 pedestal, guint32 max_code, int shift, int n)
 {
-  kernels->subtract = VECTOR_NAME (subtract);
-  kernels->rescale = VECTOR_NAME (rescale);
+  guint16 samples[PIECE], blacks[PIECE];
+
+  for (int x = 0; x < n; x += PIECE) {
+    const int count = MIN (n - x, PIECE);
+
+    widen_bytes (samples, (const guint8 *) in + x, count);
+    widen_bytes (blacks, (const guint8 *) levels + x, count);
+    VECTOR_NAME (rescale) (samples, samples, blacks, gains + x, pedestal, max_code, shift, count);
+    narrow_words ((guint8 *) out + x, samples, count);
+  }
+}
+
+void
+VECTOR_NAME (raw_black_use) (RawBlackKernels *kernels, int sample_bytes)
+{
+  if (sample_bytes == 1) {
+    kernels->rescale = rescale_bytes;
+  } else if (sample_bytes == 2) {
+    kernels->subtract = VECTOR_NAME (subtract);
+    kernels->rescale = VECTOR_NAME (rescale);
+  }
 }

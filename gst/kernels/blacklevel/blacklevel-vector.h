@@ -1,11 +1,11 @@
-/* The vector kernels, which are for 16-bit samples. */
+/* The vector kernels, which are for 8- and 16-bit samples. */
 #pragma once
 
 #include "blacklevel.h"
 
-void raw_black_use_avx2 (RawBlackKernels *kernels);
-void raw_black_use_avx512 (RawBlackKernels *kernels);
-void raw_black_use_neon (RawBlackKernels *kernels);
+void raw_black_use_avx2 (RawBlackKernels *kernels, int sample_bytes);
+void raw_black_use_avx512 (RawBlackKernels *kernels, int sample_bytes);
+void raw_black_use_neon (RawBlackKernels *kernels, int sample_bytes);
 
 /* The reference, for the end of a row. */
 void raw_black_subtract_words (

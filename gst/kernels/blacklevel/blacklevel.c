@@ -23,9 +23,9 @@ raw_black_rescale_words (gpointer out, gconstpointer in, gconstpointer levels, c
 void
 raw_black_kernels_init (RawBlackKernels *kernels, int sample_bytes, RawPath path)
 {
-  void (*use_vectors) (RawBlackKernels *) = RAW_FOR_VECTOR_PATH (raw_black_use, path);
+  void (*use_vectors) (RawBlackKernels *, int) = RAW_FOR_VECTOR_PATH (raw_black_use, path);
 
   RAW_FOR_SAMPLE_SIZE (init, sample_bytes) (kernels, path);
-  if (use_vectors && sample_bytes == 2)
-    use_vectors (kernels);
+  if (use_vectors)
+    use_vectors (kernels, sample_bytes);
 }

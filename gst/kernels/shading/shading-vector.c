@@ -30,3 +30,18 @@ VECTOR_NAME (raw_shade) (gpointer out, gconstpointer in, const float *darks, con
   }
   raw_shade_words (results + x, samples + x, darks + x, gains + x, levels, n - x);
 }
+
+void
+VECTOR_NAME (raw_shade_bytes) (gpointer out, gconstpointer in, const float *darks,
+    const float *gains, const RawShadingLevels *levels, int n)
+{
+  guint16 samples[PIECE];
+
+  for (int x = 0; x < n; x += PIECE) {
+    const int count = MIN (n - x, PIECE);
+
+    widen_bytes (samples, (const guint8 *) in + x, count);
+    VECTOR_NAME (raw_shade) (samples, samples, darks + x, gains + x, levels, count);
+    narrow_words ((guint8 *) out + x, samples, count);
+  }
+}
