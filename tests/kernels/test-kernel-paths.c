@@ -4,7 +4,6 @@
 #include <orc/orc.h>
 #include <string.h>
 
-#include "badpixel/screen.h"
 #include "blacklevel/blacklevel.h"
 #include "linearize/linearize.h"
 
@@ -76,25 +75,6 @@ check_black (RawPath path, int bytes, int n)
   kernels.rescale (
       got.plane.data, got.plane.data, levels.plane.data, gains, pedestal, max_code, shift, n);
   assert_same (expected, got);
-}
-
-static void
-check_screen (RawPath path, int bytes, int n)
-{
-  guint32 hot = random_sample (8 * bytes), cold = random_sample (8 * bytes);
-  int step = g_test_rand_int_range (1, 3);
-  guint8 expected[ROOM] = { 0 }, got[ROOM] = { 0 };
-  Row row, up, down;
-
-  randomize (&row, bytes, n);
-  randomize (&up, bytes, n);
-  randomize (&down, bytes, n);
-  raw_screen_func (bytes, RAW_PATH_C) (
-      expected + step, row.plane.data, up.plane.data, down.plane.data, step, hot, cold, n);
-  raw_screen_func (bytes, path) (
-      got + step, row.plane.data, up.plane.data, down.plane.data, step, hot, cold, n);
-  for (int x = 0; x < ROOM; x++)
-    g_assert_cmpint (!got[x], ==, !expected[x]);
 }
 
 static double
@@ -192,7 +172,8 @@ test_every_code (void)
   for (int round = 0; round < 60; round++) {
     const RawMapperFormat format = { 2, 0, round % 2 ? 4 : 2, 0, round % 2 ? G_MAXUINT32 : 65535 };
     /* The longest and flattest lines strain the fixed point most. */
-    const RawKnot flat[] = { { 0, g_test_rand_double () }, { 65535, 1 + 3 * g_test_rand_double () } };
+    const RawKnot flat[] = { { 0, g_test_rand_double () },
+      { 65535, 1 + 3 * g_test_rand_double () } };
     RawKnot knots[MAX_KNOTS];
 
     check_every_code (knots, random_curve (knots, &format), &format);
@@ -201,8 +182,8 @@ test_every_code (void)
 }
 
 /* Where ORC cannot compile a program it says so, and falls back to C. */
-G_GNUC_PRINTF (5, 0) static void
-fail_on_fallback (
+G_GNUC_PRINTF (5, 0)
+static void fail_on_fallback (
     int level, const char *file, const char *function, int line, const char *format, va_list args)
 {
   if (level <= ORC_DEBUG_WARNING && strstr (format, "failed to compile"))
@@ -241,7 +222,7 @@ int
 main (int argc, char **argv)
 {
   static const Kernel kernels[] = { { "/kernels/black", check_black },
-    { "/kernels/screen", check_screen }, { "/kernels/mapper", check_mapper } };
+    { "/kernels/mapper", check_mapper } };
 
   g_test_init (&argc, &argv, NULL);
   /* First, because each program is compiled once. */

@@ -45,7 +45,8 @@ VECTOR_INLINE void
 map_vector (const Tables *tables, gpointer out, const guint16 *in, Words run, Variant variant)
 {
   const Words code = load_codes (tables, in, variant);
-  const Words rest = words_multiply_high (code + word_table_get (tables->phase, run), word_table_get (tables->fraction, run));
+  const Words rest = words_multiply_high (
+      code + word_table_get (tables->phase, run), word_table_get (tables->fraction, run));
   const Words slope = word_table_get (tables->slope[0], run);
   const Words offset = word_table_get (tables->offset[0], run);
   const int out_shift = variant.shifts ? tables->out_shift : 0;

@@ -16,7 +16,8 @@ raw_shade_words (gpointer out, gconstpointer in, const float *darks, const float
 void
 raw_shading_kernels_init (RawShadingKernels *kernels, int sample_bytes, RawPath path)
 {
-  RawShadeFunc *vector = sample_bytes == 1 ? RAW_FOR_VECTOR_PATH (raw_shade_bytes, path) : RAW_FOR_VECTOR_PATH (raw_shade, path);
+  RawShadeFunc *vector = sample_bytes == 1 ? RAW_FOR_VECTOR_PATH (raw_shade_bytes, path)
+                                           : RAW_FOR_VECTOR_PATH (raw_shade, path);
 
   RAW_FOR_SAMPLE_SIZE (init, sample_bytes) (kernels, path);
   if (vector && sample_bytes <= 2)
