@@ -182,8 +182,7 @@ test_every_code (void)
 }
 
 /* Where ORC cannot compile a program it says so, and falls back to C. */
-G_GNUC_PRINTF (5, 0)
-static void fail_on_fallback (
+static void G_GNUC_PRINTF (5, 0) fail_on_fallback (
     int level, const char *file, const char *function, int line, const char *format, va_list args)
 {
   if (level <= ORC_DEBUG_WARNING && strstr (format, "failed to compile"))

@@ -86,9 +86,9 @@ median (double *values, int n)
     int i = low, j = high;
 
     while (i <= j) {
-      while (values[i] < pivot)
+      while (i < high && values[i] < pivot)
         i++;
-      while (values[j] > pivot)
+      while (j > low && values[j] > pivot)
         j--;
       if (i <= j) {
         double swapped = values[i];
@@ -150,7 +150,7 @@ static double
 rough_median (const Samples *samples)
 {
   const int n_picks = MIN (samples->n, MEDIAN_SAMPLES);
-  double picks[MEDIAN_SAMPLES];
+  double picks[MEDIAN_SAMPLES] = { 0 };
 
   for (int i = 0; i < n_picks; i++)
     picks[i] = sample_at (samples, (2 * i + 1) * samples->n / (2 * n_picks));

@@ -55,8 +55,9 @@ map_by_segments (const RawMapper *mapper, gpointer out, gconstpointer in, int n)
 static RawSegmentsFunc *
 choose_vector_kernel (const RawMapper *mapper, RawPath path)
 {
-  if (!mapper->has_segments ||
-      (mapper->segments.count > RAW_FEW_SEGMENTS && path < RAW_PATH_AVX512))
+  const gboolean takes_many = path >= RAW_PATH_AVX512 && mapper->format.out_bytes == 2;
+
+  if (!mapper->has_segments || (mapper->segments.count > RAW_FEW_SEGMENTS && !takes_many))
     return NULL;
   return mapper->format.out_bytes == 2 ? RAW_FOR_VECTOR_PATH (raw_segments, path)
                                        : RAW_FOR_VECTOR_PATH (raw_segments_wide, path);

@@ -112,7 +112,7 @@ pick_steps (const RawSegments *segments, gpointer out, gconstpointer in, int n, 
 {
   if (segments->count <= 4)
     map_row (segments, out, in, n, (Variant){ 2, wide, shifts });
-  else if (TABLE_SIZE == RAW_FEW_SEGMENTS || segments->count <= RAW_FEW_SEGMENTS)
+  else if (TABLE_SIZE == RAW_FEW_SEGMENTS || wide || segments->count <= RAW_FEW_SEGMENTS)
     map_row (segments, out, in, n, (Variant){ 3, wide, shifts });
   else
     map_row (segments, out, in, n, (Variant){ RAW_SEGMENTS_SEARCH_STEPS, wide, shifts });

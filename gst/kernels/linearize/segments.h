@@ -33,7 +33,8 @@ gboolean raw_segments_fit (
 /* The reference: the output sample for a code. */
 guint32 raw_segments_evaluate (const RawSegments *segments, guint code);
 
-/* Maps a row of samples to 16 bits, or as `wide` to 32. */
+/* Maps a row of samples to 16 bits, or as `wide` to 32. Only raw_segments_avx512 () takes more
+ * than RAW_FEW_SEGMENTS runs. */
 typedef void RawSegmentsFunc (const RawSegments *segments, gpointer out, gconstpointer in, int n);
 RawSegmentsFunc raw_segments_avx2, raw_segments_avx512, raw_segments_neon;
 RawSegmentsFunc raw_segments_wide_avx2, raw_segments_wide_avx512, raw_segments_wide_neon;
