@@ -6,9 +6,17 @@
 #include "text-table.h"
 
 static gboolean
-is_coordinate (double value)
+read_coordinate (double value, double offset, int *coordinate)
 {
-  return value >= 0 && value <= G_MAXINT && value == floor (value);
+  const double moved = value + offset;
+
+  *coordinate = DEFECT_MAP_ALL;
+  if (value == DEFECT_MAP_ALL)
+    return TRUE;
+  if (moved < 0 || moved > G_MAXINT || moved != floor (moved))
+    return FALSE;
+  *coordinate = (int) moved;
+  return TRUE;
 }
 
 GArray *
@@ -22,19 +30,21 @@ defect_map_load (const char *path, GError **error)
     return NULL;
   for (guint i = 0; i < rows->len; i++) {
     const TextRow *row = &g_array_index (rows, TextRow, i);
-    double x = row->values[0] + offset, y = row->values[1] + offset;
+    DefectPosition defect;
 
     /* RawTherapee's files may start with a border width, to add to every coordinate. */
     if (i == 0 && row->n_values == 1 && rows->len > 1) {
       offset = row->values[0];
       continue;
     }
-    if (row->n_values < 2 || !is_coordinate (x) || !is_coordinate (y)) {
-      text_table_fail (
-          error, path, row->line, "write \"column row [time]\", in whole numbers from 0");
+    if (row->n_values < 2 || !read_coordinate (row->values[0], offset, &defect.x) ||
+        !read_coordinate (row->values[1], offset, &defect.y) || (defect.x < 0 && defect.y < 0)) {
+      text_table_fail (error, path, row->line,
+          "write \"column row [time]\", in whole numbers from 0; one of the two may be -1, for a "
+          "whole row or column");
       return NULL;
     }
-    g_array_append_vals (defects, &(DefectPosition){ x, y }, 1);
+    g_array_append_val (defects, defect);
   }
   return g_steal_pointer (&defects);
 }

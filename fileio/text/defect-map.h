@@ -3,6 +3,10 @@
 
 #include "file-error.h"
 
+/* In a loaded map, as x: every column of the row; as y: every row of the column. dcraw skips such
+ * a line, as it does any pixel outside the picture. */
+#define DEFECT_MAP_ALL (-1)
+
 typedef struct {
   int x, y;
 } DefectPosition;

@@ -94,8 +94,114 @@ GST_START_TEST (test_learns_real_defects)
     found += listed[i] && learned[i];
     all += learned[i];
   }
-  GST_INFO ("learned %d, of which %d are listed", all, found);
-  ck_assert_msg (found >= 30 && all - found < 10, "learned %d, of which %d are listed", all, found);
+  ck_assert_msg (found >= 38, "learned %d, of which %d are listed", all, found);
+
+  /* A star is at a pixel in one pointing; a defect tops most of its neighbours in all. */
+  for (int pointing = 1; pointing <= 3; pointing++) {
+    g_autofree guint32 *in = load_stars (pointing);
+
+    for (int i = 1025; i < 1024 * 767 - 1; i++) {
+      int below = 0;
+
+      for (int j = 0; learned[i] && j < 9; j++)
+        below += in[i + (j / 3 - 1) * 1024 + j % 3 - 1] + 10 < in[i];
+      g_assert_true (!learned[i] || below >= 6);
+    }
+  }
+}
+GST_END_TEST
+
+static guint
+corrected_after (GstHarness *h, const guint32 *still, guint n_samples, int n_frames)
+{
+  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
+  g_autofree guint32 *in = g_new (guint32, n_samples);
+
+  for (int frame = 0; frame < n_frames; frame++) {
+    for (guint i = 0; i < n_samples; i++)
+      in[i] = MIN (still[i] + g_rand_int_range (rand, 0, 9), 4095);
+    g_free (test_harness_process (h, frame_of (h, in)));
+  }
+  return corrected (h);
+}
+
+GST_START_TEST (test_still_stars_are_not_learned)
+{
+  g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel detect=false learn=true", STARS);
+  g_autofree guint32 *in = load_stars (__i__);
+
+  if (in)
+    ck_assert_uint_eq (corrected_after (h, in, 1024 * 768, 7), 0);
+}
+GST_END_TEST
+
+/* The same weak point: a defect in the dark, but maybe detail on a lit wall or in a pattern. */
+GST_START_TEST (test_learns_in_the_dark_only)
+{
+  g_autoptr (GstHarness) h =
+      test_harness_new ("rawbadpixel learn=true", MONO ("width=64,height=64"));
+  guint32 in[64 * 64];
+
+  for (int i = 0; i < 64 * 64; i++)
+    in[i] = __i__ == 0 ? 100 : __i__ == 1 ? 2000 : 100 + 60 * (i % 64 / 16 % 2);
+  in[20 * 64 + 24] += 60;
+  ck_assert_uint_eq (corrected_after (h, in, 64 * 64, 10), __i__ == 0);
+}
+GST_END_TEST
+
+GST_START_TEST (test_mapped_lines)
+{
+  g_autofree char *map = test_temp_file ("map", "8 -1\n10 -1 0\n-1 9\n", -1);
+  g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel", BAYER ("width=20,height=20"));
+  guint32 clean[400], in[400];
+
+  for (int i = 0; i < 400; i++) {
+    const int x = i % 20, y = i / 20;
+
+    clean[i] = 300 + 500 * (x % 2) + 900 * (y % 2) + 7 * x + 11 * y;
+    in[i] = y == 9 ? 0 : x == 8 || x == 10 ? 4095 : clean[i];
+  }
+  g_object_set (h->element, "map", map, NULL);
+  g_autofree guint32 *out = test_harness_process (h, frame_of (h, in));
+  for (int i = 0; i < 400; i++)
+    ck_assert_int_le (ABS ((int) out[i] - (int) clean[i]), in[i] == clean[i] ? 0 : 11);
+  ck_assert_uint_eq (corrected (h), 58);
+}
+GST_END_TEST
+
+/* dcraw reads a headerless file of 786432 bytes as an AVT F-080C's: 1024x768, 8 bits. */
+GST_START_TEST (test_dcraw_reads_saved_map)
+{
+  g_autofree char *dcraw = g_find_program_in_path ("dcraw");
+  g_autofree char *map = test_temp_file ("map", "30 20\n500 -1\n", -1);
+  g_autofree char *saved = test_temp_path ("saved");
+  g_autofree char *result = test_temp_path ("frame.pgm");
+  g_autofree guint8 *bytes = g_malloc (1024 * 768);
+  g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel", BAYER ("width=1024,height=768"));
+  gboolean ok = FALSE;
+
+  if (!dcraw) {
+    g_print ("Skipped: dcraw is not installed\n");
+    return;
+  }
+  g_object_set (h->element, "map", map, NULL);
+  g_free (test_harness_process (h, flat_frame (h, 50)));
+  g_signal_emit_by_name (h->element, "save-map", saved, &ok);
+  ck_assert (ok);
+
+  for (int i = 0; i < 1024 * 768; i++)
+    bytes[i] = i % 1024 == 500 || i == 20 * 1024 + 30 || i == 7 ? 250 : 50;
+  g_autofree char *raw = test_temp_file ("frame.raw", bytes, 1024 * 768);
+  const char *argv[] = { dcraw, "-D", "-4", "-t", "0", "-P", saved, raw, NULL };
+  ck_assert (g_spawn_sync (NULL, (char **) argv, NULL, 0, NULL, NULL, NULL, NULL, NULL, NULL));
+
+  /* dcraw averages in the column's next pixel, which it has yet to repair. */
+  g_autoptr (PnmImage) image = pnm_load (result, NULL);
+  ck_assert (image != NULL);
+  ck_assert_uint_eq (image->samples[7], 250);
+  ck_assert_uint_eq (image->samples[20 * 1024 + 30], 50);
+  for (int y = 0; y < 768; y++)
+    ck_assert_uint_lt (image->samples[y * 1024 + 500], 125);
 }
 GST_END_TEST
 
@@ -193,6 +299,10 @@ rawbadpixel_suite (void)
   suite_add_tcase (suite, tests);
   tcase_add_loop_test (tests, test_real_map, 1, 4);
   tcase_add_test (tests, test_learns_real_defects);
+  tcase_add_loop_test (tests, test_still_stars_are_not_learned, 1, 4);
+  tcase_add_loop_test (tests, test_learns_in_the_dark_only, 0, 3);
+  tcase_add_test (tests, test_mapped_lines);
+  tcase_add_test (tests, test_dcraw_reads_saved_map);
   tcase_add_test (tests, test_every_position);
   tcase_add_test (tests, test_pairs_go_and_lines_stay);
   tcase_add_test (tests, test_thresholds_and_mark);

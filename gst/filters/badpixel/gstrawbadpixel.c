@@ -10,12 +10,13 @@
  */
 #include "../base/gstrawfilter.h"
 #include "known-defects.h"
+#include "learner.h"
 
 /* Automatic thresholds, as shares of full scale. */
-#define AUTO_HOT 0.02
-#define AUTO_COLD 0.01
-/* Learning has several frames to go by, so it can suspect far weaker pixels. */
-#define LEARNING_DIVISOR 8
+#define AUTO_HOT 0.035
+#define AUTO_COLD 0.002
+/* In the light, the automatic cold threshold is half the level, up to this. */
+#define AUTO_COLD_SLACK 0.03
 
 G_DECLARE_FINAL_TYPE (GstRawBadPixel, gst_raw_bad_pixel, GST, RAW_BAD_PIXEL, GstRawFilter)
 
@@ -34,8 +35,8 @@ struct _GstRawBadPixel {
 
   GArray *mapped, *learned; /* DefectPosition */
   RawDefectRule rule;
-  guint8 *flags;
-  GArray *fixes; /* RawFix; it keeps its memory from frame to frame */
+  RawCorrector *corrector;
+  Learner *learner; /* NULL until it is needed */
 };
 
 G_DEFINE_TYPE (GstRawBadPixel, gst_raw_bad_pixel, GST_TYPE_RAW_FILTER);
@@ -68,13 +69,14 @@ rebuild_known (GstRawBadPixel *self, const RawFormat *format)
 {
   GST_OBJECT_LOCK (self);
   known_defects_restart (&self->known, format->width, format->height);
-  guint outside = self->mapped ? known_defects_add (&self->known, self->mapped) : 0;
-  known_defects_add (&self->known, self->learned);
+  guint outside = self->mapped ? known_defects_add (&self->known, self->mapped, 0) : 0;
+  known_defects_add (&self->known, self->learned, 0);
   GST_OBJECT_UNLOCK (self);
 
   if (outside)
     GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
-        ("map: %u of the pixels in %s lie outside the %dx%d frame; check that it was made for this "
+        ("map: %u of the entries in %s lie outside the %dx%d frame; check that it was made for "
+         "this "
          "window and crop",
             outside, self->map, format->width, format->height),
         (NULL));
@@ -89,19 +91,27 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
 
   if (new_map && !load_map (self, error))
     return FALSE;
-  if (new_size) {
+  if (new_size)
     g_array_set_size (self->learned, 0);
-    self->flags = g_realloc (self->flags, RAW_DEFECT_FLAG_BYTES (in->width));
-  }
+  if (new_size || !self->learn)
+    g_clear_pointer (&self->learner, learner_free);
+  g_clear_pointer (&self->corrector, raw_corrector_free);
+  self->corrector = raw_corrector_new (in->width, gst_raw_filter_get_workers (filter));
   if (new_map || new_size)
     rebuild_known (self, in);
 
   self->rule = (RawDefectRule){
     .step = raw_format_color_step (in),
+    .green_parity = in->order == RAW_ORDER_RGGB || in->order == RAW_ORDER_BGGR,
     .shift = in->shift,
-    .hot = threshold_in_samples (self->hot_threshold, AUTO_HOT, in),
-    .cold = threshold_in_samples (self->cold_threshold, AUTO_COLD, in),
+    .white = raw_format_max_code (in) << in->shift,
+    .detect = self->detect,
+    .mark = self->mark,
+    .limits.hot = threshold_in_samples (self->hot_threshold, AUTO_HOT, in),
+    .limits.cold = threshold_in_samples (self->cold_threshold, AUTO_COLD, in),
+    .limits.slack = self->cold_threshold < 0 ? threshold_in_samples (-1, AUTO_COLD_SLACK, in) : 0,
     .screen = raw_screen_func (in->sample_bytes, raw_path_best ()),
+    .judge = raw_judge_func (raw_path_best ()),
     .known = self->known.mask,
   };
   return TRUE;
@@ -120,7 +130,7 @@ is_idle (GstRawFilter *filter, GstBuffer *buffer)
 {
   GstRawBadPixel *self = GST_RAW_BAD_PIXEL (filter);
 
-  if (self->detect || self->learn || self->known.positions->len > 0)
+  if (self->detect || self->learn || self->known.mask)
     return FALSE;
   set_corrected (self, 0);
   return TRUE;
@@ -129,54 +139,28 @@ is_idle (GstRawFilter *filter, GstBuffer *buffer)
 static void
 learn (GstRawBadPixel *self, const RawFrame *in)
 {
-  RawDefectRule weak = self->rule;
+  const guint before = self->learned->len;
 
-  weak.hot = MAX (weak.hot / LEARNING_DIVISOR, MIN (weak.hot, 2u << weak.shift));
-  weak.cold = MAX (weak.cold / LEARNING_DIVISOR, MIN (weak.cold, 2u << weak.shift));
-  g_array_set_size (self->fixes, 0);
-  for (int i = 0; i < in->n_planes; i++)
-    raw_defects_find (&weak, &in->planes[i], 0, in->format.height, self->flags, self->fixes);
+  if (!self->learner)
+    self->learner = learner_new (in->format.width);
+  learner_watch (self->learner, &self->rule, in, self->learned);
 
   GST_OBJECT_LOCK (self);
-  known_defects_learn (&self->known, self->fixes, self->learned);
+  known_defects_add (&self->known, self->learned, before);
   GST_OBJECT_UNLOCK (self);
   self->rule.known = self->known.mask;
-}
-
-static void
-collect_fixes (GstRawBadPixel *self, const RawPlane *plane)
-{
-  g_array_set_size (self->fixes, 0);
-  if (self->detect)
-    raw_defects_find (&self->rule, plane, 0, plane->height, self->flags, self->fixes);
-  for (guint i = 0; i < self->known.positions->len; i++) {
-    const DefectPosition *position = &g_array_index (self->known.positions, DefectPosition, i);
-    RawFix fix = { position->x, position->y };
-
-    if (raw_defect_repair (&self->rule, plane, fix.x, fix.y, &fix.sample))
-      g_array_append_val (self->fixes, fix);
-  }
 }
 
 static gboolean
 process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error)
 {
   GstRawBadPixel *self = GST_RAW_BAD_PIXEL (filter);
-  const guint32 white = raw_format_max_code (&in->format) << in->format.shift;
   guint corrected = 0;
 
   if (self->learn)
     learn (self, in);
-  for (int plane = 0; plane < in->n_planes; plane++) {
-    collect_fixes (self, &in->planes[plane]);
-    raw_plane_copy (&out->planes[plane], &in->planes[plane], FALSE);
-    for (guint i = 0; i < self->fixes->len; i++) {
-      const RawFix *fix = &g_array_index (self->fixes, RawFix, i);
-
-      raw_plane_set (&out->planes[plane], fix->x, fix->y, self->mark ? white : fix->sample);
-    }
-    corrected += self->fixes->len;
-  }
+  for (int i = 0; i < in->n_planes; i++)
+    corrected += raw_corrector_run (self->corrector, &self->rule, &in->planes[i], &out->planes[i]);
   set_corrected (self, corrected);
 
   if (gst_raw_filter_wants_messages (filter))
@@ -194,7 +178,7 @@ save_map (GstRawBadPixel *self, const char *path)
 
   GST_OBJECT_LOCK (self);
   gboolean has_seen_frames = self->known.width > 0;
-  g_autoptr (GArray) positions = g_array_copy (self->known.positions);
+  g_autoptr (GArray) positions = known_defects_list (&self->known);
   GST_OBJECT_UNLOCK (self);
 
   if (!path || !*path)
@@ -216,7 +200,7 @@ read_corrected (GstRawFilter *filter, GValue *value)
 static void
 reset (GstRawFilter *filter)
 {
-  g_array_set_size (GST_RAW_BAD_PIXEL (filter)->known.suspects, 0);
+  g_clear_pointer (&GST_RAW_BAD_PIXEL (filter)->learner, learner_free);
 }
 
 static void
@@ -224,11 +208,11 @@ finalize (GObject *object)
 {
   GstRawBadPixel *self = GST_RAW_BAD_PIXEL (object);
 
-  known_defects_clear (&self->known);
+  g_free (self->known.mask);
   g_clear_pointer (&self->mapped, g_array_unref);
   g_array_unref (self->learned);
-  g_array_unref (self->fixes);
-  g_free (self->flags);
+  g_clear_pointer (&self->corrector, raw_corrector_free);
+  g_clear_pointer (&self->learner, learner_free);
   G_OBJECT_CLASS (gst_raw_bad_pixel_parent_class)->finalize (object);
 }
 
@@ -253,11 +237,12 @@ add_properties (GstRawFilterClass *klass)
           -1, G_MAXUINT32, -1, RAW_PARAM_TUNING));
   SETTING (map,
       g_param_spec_string ("map", "Map",
-          "File of pixels to repair always, a line of \"column row [time]\" for each", NULL,
-          RAW_PARAM_SETTING));
+          "File of pixels to repair always, a line of \"column row [time]\" for each; "
+          "row -1 is the whole column, column -1 the whole row",
+          NULL, RAW_PARAM_SETTING));
   SETTING (learn,
       g_param_spec_boolean ("learn", "Learn",
-          "Remember and repair weak defects that stay in place; the picture should move or be dark",
+          "Remember and repair weak defects that stay in place while the picture moves or is dark",
           FALSE, RAW_PARAM_TUNING));
   SETTING (mark,
       g_param_spec_boolean ("mark", "Mark",
@@ -301,7 +286,5 @@ gst_raw_bad_pixel_class_init (GstRawBadPixelClass *own_class)
 static void
 gst_raw_bad_pixel_init (GstRawBadPixel *self)
 {
-  known_defects_init (&self->known);
   self->learned = g_array_new (FALSE, FALSE, sizeof (DefectPosition));
-  self->fixes = g_array_sized_new (FALSE, FALSE, sizeof (RawFix), 4096);
 }

@@ -6,20 +6,14 @@
 
 typedef struct {
   int width, height;
-  GArray *positions; /* DefectPosition, each once */
-  guint8 *mask; /* for RawDefectRule; NULL while there is no position */
-  GArray *suspects, *next_suspects;
+  guint8 *mask; /* for RawDefectRule; NULL while no pixel is known */
 } KnownDefects;
 
-void known_defects_init (KnownDefects *known);
-void known_defects_clear (KnownDefects *known);
-
-/* Forgets every position and suspect. */
+/* Forgets every pixel. */
 void known_defects_restart (KnownDefects *known, int width, int height);
 
-/* Adds the DefectPosition of `map`, and gives the number that lie outside the frame. */
-guint known_defects_add (KnownDefects *known, const GArray *map);
+/* Adds the DefectPosition of `map` from `first` on, and gives the number outside the frame. */
+guint known_defects_add (KnownDefects *known, const GArray *map, guint first);
 
-/* Takes the RawFix of one frame's suspects, and reorders them. Those that keep coming back become
- * known, and are appended to `learned`. */
-void known_defects_learn (KnownDefects *known, GArray *sightings, GArray *learned);
+/* A DefectPosition for each pixel, in raster order. */
+GArray *known_defects_list (const KnownDefects *known);

@@ -1,2 +1,2 @@
-filter_sources += files('gstrawbadpixel.c', 'known-defects.c')
+filter_sources += files('gstrawbadpixel.c', 'known-defects.c', 'learner.c')
 filter_elements += 'rawbadpixel'

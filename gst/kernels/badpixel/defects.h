@@ -1,21 +1,26 @@
-/* Finding and repairing bad pixels. Nothing here writes to the plane: the caller collects fixes
- * from the untouched frame and applies them afterwards, so the order of rows does not matter. */
+/* Finding and repairing bad pixels. Every decision rests on the untouched frame, so the result is
+ * the same for any order of rows and any number of threads. */
 #pragma once
 
+#include "../base/workers.h"
+#include "judge.h"
 #include "screen.h"
 
 typedef struct {
-  guint16 x, y;
-  guint32 sample; /* the repaired value */
-} RawFix;
-
-typedef struct {
   int step; /* 2 for a Bayer mosaic, else 1 */
+  int green_parity; /* of x + y at the green pixels of a mosaic */
   int shift; /* low bits of a sample that are not part of the code */
-  guint32 hot, cold; /* in samples: the least distance from the neighbours that can be a defect */
+  guint32 white; /* the sample of full scale */
+  gboolean detect;
+  gboolean mark; /* write `white` in place of a repair */
+  RawScreenLimits limits;
   RawScreenFunc screen;
+  RawJudgeFunc judge;
   const guint8 *known; /* NULL, or a bit for each pixel: set for those known to be bad */
 } RawDefectRule;
+
+/* A mask has this many bytes, the last few for reading it in words. */
+#define RAW_DEFECT_MASK_BYTES(width, height) ((gsize) (width) * (height) / 8 + 9)
 
 static inline gboolean
 raw_defect_is_known (const guint8 *known, int width, int x, int y)
@@ -25,14 +30,13 @@ raw_defect_is_known (const guint8 *known, int width, int x, int y)
   return known && known[bit / 8] >> bit % 8 & 1;
 }
 
-/* The size of the scratch memory for raw_defects_find (). */
-#define RAW_DEFECT_FLAG_BYTES(width) ((gsize) (width) + 8)
+/* The scratch memory for planes of one width. */
+typedef struct RawCorrector RawCorrector;
 
-/* Appends a RawFix, in raster order, for each pixel of rows first_row to end_row - 1 that is bad by
- * the rule and not known already. */
-void raw_defects_find (const RawDefectRule *rule, const RawPlane *plane, int first_row, int end_row,
-    guint8 *flags, GArray *fixes);
+RawCorrector *raw_corrector_new (int width, RawWorkers *workers);
+void raw_corrector_free (RawCorrector *corrector);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (RawCorrector, raw_corrector_free)
 
-/* The value that the pixel should have, by its good neighbours. FALSE if it has none in reach. */
-gboolean raw_defect_repair (
-    const RawDefectRule *rule, const RawPlane *plane, int x, int y, guint32 *sample);
+/* Gives the number of pixels corrected. The planes may be one. */
+guint raw_corrector_run (
+    RawCorrector *corrector, const RawDefectRule *rule, const RawPlane *in, const RawPlane *out);

@@ -1,32 +1,36 @@
-/* The C reference, for base/each-sample-size.h. */
+/* The C reference and the ORC path, for base/each-sample-size.h. */
 
-static void
-NAME (screen) (guint8 *flags, gconstpointer row, gconstpointer up, gconstpointer down, int step,
-    guint32 hot, guint32 cold, int n)
+int
+NAME (raw_screen_c) (guint16 *columns, const RawScreenRow *row, int first, int end)
 {
-  const SAMPLE *center = row, *above = up, *below = down;
+  const SAMPLE *center = row->center, *up = row->up, *down = row->down;
+  int n = 0;
 
-  for (int x = 0; x < n; x++) {
-    SAMPLE left = center[x - step], right = center[x + step];
-    /* The middle two of the four. */
-    SAMPLE a = MIN (MAX (left, right), MAX (above[x], below[x]));
-    SAMPLE b = MAX (MIN (left, right), MIN (above[x], below[x]));
-    SAMPLE high = MAX (a, b), low = MIN (a, b);
-    SAMPLE over = MAX (center[x], high) - high, under = low - MIN (center[x], low);
-
-    flags[x] = (over > hot) | (under > cold);
+  for (int x = first; x < end; x++) {
+    if (raw_screen_passes (
+            &row->limits, center[x], center[x - row->step], center[x + row->step], up[x], down[x]))
+      columns[n++] = x;
   }
+  return n;
 }
 
 #if BITS < 32
-static void
-NAME (screen_orc) (guint8 *flags, gconstpointer row, gconstpointer up, gconstpointer down, int step,
-    guint32 hot, guint32 cold, int n)
+static int
+NAME (screen_orc) (guint16 *columns, const RawScreenRow *row, int first, int end)
 {
-  const SAMPLE *center = row;
+  const SAMPLE *center = row->center, *up = row->up, *down = row->down;
+  guint8 flags[CHUNK + 8];
+  int n = 0;
 
-  NAME (raw_orc_defect_screen)
-  (flags, center, center - step, center + step, up, down, hot, cold, n);
+  for (int x = first; x < end; x += CHUNK) {
+    const int length = MIN (end - x, CHUNK);
+
+    NAME (raw_orc_defect_screen)
+    (flags, center + x, center + x - row->step, center + x + row->step, up + x, down + x,
+        row->limits.hot, row->limits.cold, row->limits.slack, length);
+    n += list_flags (columns + n, flags, length, x);
+  }
+  return n;
 }
 #endif
 
@@ -34,8 +38,15 @@ static RawScreenFunc
 NAME (choose) (RawPath path)
 {
 #if BITS < 32
+#if RAW_HAVE_X86
+  if (path >= RAW_PATH_AVX2)
+    return path >= RAW_PATH_AVX512 ? NAME (raw_screen_avx512) : NAME (raw_screen_avx2);
+#elif RAW_HAVE_NEON
+  if (path >= RAW_PATH_NEON)
+    return NAME (raw_screen_neon);
+#endif
   if (path >= RAW_PATH_ORC)
     return NAME (screen_orc);
 #endif
-  return NAME (screen);
+  return NAME (raw_screen_c);
 }

@@ -1,13 +1,39 @@
-/* The cheap first look for bad pixels. It only reads, and misses none that the full rule finds. */
+/* The cheap first look for bad pixels. It only reads; the full rule sees only what it lists. */
 #pragma once
 
 #include "../base/path.h"
 #include "../base/plane.h"
 
-/* Makes flags[x] non-zero where row[x] lies more than `hot` above the second highest of its four
- * neighbours, or more than `cold` below the second lowest. Those are up[x], down[x] and
- * row[x +- step], which all have to exist. The thresholds fit into a sample. */
-typedef void (*RawScreenFunc) (guint8 *flags, gconstpointer row, gconstpointer up,
-    gconstpointer down, int step, guint32 hot, guint32 cold, int n);
+/* In samples; each fits into one. */
+typedef struct {
+  guint32 hot, cold;
+  guint32 slack; /* what a bright level may add to `cold` */
+} RawScreenLimits;
+
+/* Whether a value stands out from its four neighbours of the same colour. Their highest does not
+ * count against a hot pixel, nor their lowest against a cold one, since it may be its twin. */
+static inline gboolean
+raw_screen_passes (
+    const RawScreenLimits *limits, gint64 value, gint64 left, gint64 right, gint64 up, gint64 down)
+{
+  const gint64 most[2] = { MAX (left, right), MAX (up, down) };
+  const gint64 least[2] = { MIN (left, right), MIN (up, down) };
+  const gint64 a = MIN (most[0], most[1]), b = MAX (least[0], least[1]);
+  const gint64 lowest = MIN (least[0], least[1]), low = MIN (a, b);
+  const gint64 highest = MAX (most[0], most[1]), high = MAX (a, b);
+
+  return value - high > limits->hot + (high - lowest) / 2 ||
+      low - value > limits->cold + MIN (low / 2, limits->slack + highest - low);
+}
+
+typedef struct {
+  gconstpointer center, up, down;
+  int step; /* from a sample to the next of its colour */
+  RawScreenLimits limits;
+} RawScreenRow;
+
+/* Lists, in order, each x from `first` to `end` - 1 that passes, and gives their number. The
+ * samples at x - step and x + step have to exist. */
+typedef int (*RawScreenFunc) (guint16 *columns, const RawScreenRow *row, int first, int end);
 
 RawScreenFunc raw_screen_func (int sample_bytes, RawPath path);

@@ -1,4 +1,4 @@
-# ORC has no templates. screen-template.h is the reference for these.
+# ORC has no templates. raw_screen_passes () is the reference for these.
 
 .function raw_orc_defect_screen_8
 .dest 1 flags guint8
@@ -9,21 +9,34 @@
 .source 1 down guint8
 .param 1 hot
 .param 1 cold
+.param 1 slack
 .temp 1 a
 .temp 1 b
-.temp 1 high
+.temp 1 lowest
 .temp 1 low
+.temp 1 high
+.temp 1 highest
 
 maxub high, left, right
-maxub a, up, down
-minub a, a, high
 minub low, left, right
+maxub a, up, down
 minub b, up, down
+maxub highest, high, a
+minub lowest, low, b
+minub a, a, high
 maxub b, b, low
 maxub high, a, b
 minub low, a, b
-addusb high, high, hot
-subusb high, center, high
+subb a, high, lowest
+shrub a, a, 1
+addusb a, a, high
+addusb a, a, hot
+subusb high, center, a
+subb b, highest, low
+addusb b, b, slack
+shrub a, low, 1
+minub b, b, a
+subb low, low, b
 subusb low, low, cold
 subusb low, low, center
 orb flags, high, low
@@ -37,21 +50,34 @@ orb flags, high, low
 .source 2 down guint16
 .param 2 hot
 .param 2 cold
+.param 2 slack
 .temp 2 a
 .temp 2 b
-.temp 2 high
+.temp 2 lowest
 .temp 2 low
+.temp 2 high
+.temp 2 highest
 
 maxuw high, left, right
-maxuw a, up, down
-minuw a, a, high
 minuw low, left, right
+maxuw a, up, down
 minuw b, up, down
+maxuw highest, high, a
+minuw lowest, low, b
+minuw a, a, high
 maxuw b, b, low
 maxuw high, a, b
 minuw low, a, b
-addusw high, high, hot
-subusw high, center, high
+subw a, high, lowest
+shruw a, a, 1
+addusw a, a, high
+addusw a, a, hot
+subusw high, center, a
+subw b, highest, low
+addusw b, b, slack
+shruw a, low, 1
+minuw b, b, a
+subw low, low, b
 subusw low, low, cold
 subusw low, low, center
 orw high, high, low

@@ -1,9 +1,6 @@
-#include "defects.h"
+#include "suspects.h"
 
 #include <math.h>
-
-/* How many pixels of one colour a repair looks across, to get out of a mapped cluster. */
-#define MAX_REACH 16
 
 typedef struct {
   double value;
@@ -13,7 +10,7 @@ typedef struct {
 static Neighbor
 find_good (const RawDefectRule *rule, const RawPlane *plane, int x, int y, int dx, int dy)
 {
-  for (int distance = 1; distance <= MAX_REACH; distance++) {
+  for (int distance = 1; distance <= RAW_INTERPOLATE_REACH; distance++) {
     x += dx * rule->step;
     y += dy * rule->step;
     if (x < 0 || y < 0 || x >= plane->width || y >= plane->height)
@@ -40,7 +37,8 @@ insert_sorted (double *values, int *n, Neighbor neighbor)
  * another defect is not smooth. At an edge, one short line alone could be such a line, so there
  * the median is used. */
 gboolean
-raw_defect_repair (const RawDefectRule *rule, const RawPlane *plane, int x, int y, guint32 *sample)
+raw_defect_interpolate (
+    const RawDefectRule *rule, const RawPlane *plane, int x, int y, guint32 *sample)
 {
   static const int lines[4][2] = { { 1, 0 }, { 0, 1 }, { 1, 1 }, { 1, -1 } };
   const double code = 1u << rule->shift;

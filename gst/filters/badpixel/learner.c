@@ -1,0 +1,156 @@
+#include "learner.h"
+
+#include <math.h>
+
+#include "kernels/badpixel/sightings.h"
+#include "kernels/badpixel/sketch.h"
+#include "text/defect-map.h"
+
+/* With several pictures to go by, far weaker pixels can be suspected than in one. */
+#define THRESHOLD_DIVISOR 10
+#define MEAN_STRENGTH 5.5
+/* As shares of full scale: the faintest detail of a scene, and the brightest dark frame. */
+#define FAINT 0.001
+#define DARK 0.15
+
+typedef struct {
+  RawSighting sum;
+  guint pictures;
+} Suspect;
+
+struct Learner {
+  guint16 *columns;
+  GArray *sightings;
+  GArray *suspects, *next_suspects; /* in raster order */
+  RawSketch last, present; /* `last` is of the last frame that counted as a new picture */
+  guint64 pictures;
+};
+
+Learner *
+learner_new (int width)
+{
+  Learner *self = g_new0 (Learner, 1);
+
+  self->columns = g_new (guint16, width);
+  self->sightings = g_array_new (FALSE, FALSE, sizeof (RawSighting));
+  self->suspects = g_array_new (FALSE, FALSE, sizeof (Suspect));
+  self->next_suspects = g_array_new (FALSE, FALSE, sizeof (Suspect));
+  return self;
+}
+
+void
+learner_free (Learner *self)
+{
+  g_free (self->columns);
+  g_array_unref (self->sightings);
+  g_array_unref (self->suspects);
+  g_array_unref (self->next_suspects);
+  raw_sketch_clear (&self->last);
+  raw_sketch_clear (&self->present);
+  g_free (self);
+}
+
+/* The longer a stream runs, the more chances noise has to repeat itself. */
+static guint
+pictures_needed (const Learner *self)
+{
+  return self->pictures <= 4 ? 3 : self->pictures <= 30 ? 5 : 6;
+}
+
+static double
+faint_samples (const RawDefectRule *rule)
+{
+  return MAX (FAINT * rule->white, 1u << rule->shift);
+}
+
+static gboolean
+is_new_picture (const Learner *self, const RawDefectRule *rule)
+{
+  if (self->pictures == 0)
+    return TRUE;
+
+  RawSceneChange change = raw_sketch_compare (&self->last, &self->present, faint_samples (rule));
+  return change == RAW_SCENE_MOVED ||
+      (change == RAW_SCENE_BLANK && self->present.mean < DARK * rule->white);
+}
+
+static int
+compare_places (gconstpointer a, gconstpointer b)
+{
+  const guint32 p = ((const RawSighting *) a)->place, q = ((const RawSighting *) b)->place;
+
+  return (p > q) - (p < q);
+}
+
+static void
+find_sightings (Learner *self, const RawDefectRule *rule, const RawFrame *frame)
+{
+  const guint32 hot = rule->limits.hot, cold = MAX (rule->limits.cold, rule->limits.slack);
+  const guint32 two_codes = 2u << rule->shift;
+  RawDefectRule weak = *rule;
+
+  weak.limits = (RawScreenLimits){ MAX (hot / THRESHOLD_DIVISOR, MIN (hot, two_codes)),
+    MAX (cold / THRESHOLD_DIVISOR, MIN (cold, two_codes)), 0 };
+  g_array_set_size (self->sightings, 0);
+  for (int i = 0; i < frame->n_planes; i++)
+    raw_sightings_find (&weak, &frame->planes[i], self->columns, self->sightings);
+  if (frame->n_planes > 1)
+    g_array_sort (self->sightings, compare_places);
+}
+
+/* Where the picture has stayed as it was, a second sighting says nothing new. */
+static Suspect
+follow_up (const Learner *self, const RawDefectRule *rule, Suspect suspect, RawSighting sighting)
+{
+  if (suspect.sum.strength * sighting.strength < 0)
+    return (Suspect){ sighting, 1 };
+  if (raw_sketch_compare_near (&self->last, &self->present, faint_samples (rule),
+          sighting.place & 0xffff, sighting.place >> 16) != RAW_SCENE_STILL) {
+    suspect.sum.strength += sighting.strength;
+    suspect.pictures++;
+  }
+  return suspect;
+}
+
+static void
+update_suspects (Learner *self, const RawDefectRule *rule, GArray *learned)
+{
+  GArray *before = self->suspects, *now = g_array_set_size (self->next_suspects, 0);
+  const RawSighting *sightings = (const RawSighting *) self->sightings->data;
+  const Suspect *earlier = (const Suspect *) before->data;
+  const guint needed = pictures_needed (self);
+
+  for (guint i = 0, j = 0; i < self->sightings->len; i++) {
+    const guint32 place = sightings[i].place;
+    Suspect suspect = { sightings[i], 1 };
+
+    /* Several planes may show the same pixel. */
+    if (i > 0 && sightings[i - 1].place == place)
+      continue;
+    while (j < before->len && earlier[j].sum.place < place)
+      j++;
+    if (j < before->len && earlier[j].sum.place == place)
+      suspect = follow_up (self, rule, earlier[j], sightings[i]);
+    if (suspect.pictures >= needed && fabsf (suspect.sum.strength) >= MEAN_STRENGTH * needed)
+      g_array_append_vals (learned, &(DefectPosition){ place & 0xffff, place >> 16 }, 1);
+    else
+      g_array_append_val (now, suspect);
+  }
+  self->suspects = now;
+  self->next_suspects = before;
+}
+
+void
+learner_watch (Learner *self, const RawDefectRule *rule, const RawFrame *frame, GArray *learned)
+{
+  raw_sketch_draw (&self->present, &frame->planes[0]);
+  if (!is_new_picture (self, rule))
+    return;
+  self->pictures++;
+  find_sightings (self, rule, frame);
+  update_suspects (self, rule, learned);
+
+  const RawSketch spare = self->last;
+  self->last = self->present;
+  self->present = spare;
+}

@@ -1,0 +1,260 @@
+/* The full rule, with one suspect in each lane. Needs JUDGE, LANES, Lanes, lesser (), greater ()
+ * and root (). Lanes never mix, and every operation is one that IEEE 754 rounds exactly, so the
+ * result is the same for any number of lanes. Values are shares of full scale.
+ *
+ * The weights were fitted to these inputs: change train/train.py with them, and run it. */
+#include <string.h>
+
+#define TAPS RAW_JUDGE_TAPS
+#define ALL(number) ((Lanes){ 0 } + (float) (number))
+#define UNROLLED _Pragma ("GCC unroll 36")
+
+/* The defects that the rule expects, as a share of all pixels. */
+#define DEFECT_RATE 6e-4f
+#define LEAST_SPREAD 1e-6f
+/* Of the Student distribution of a prediction's error. */
+#define FREEDOM 5
+/* The critic knows no defect weaker than this. One that is so many scales off is certain. */
+#define WEAK_ERROR 0.04f
+#define WEAK_SCALES 8
+/* So far off, any is; the more there is at stake, the farther. */
+#define CERTAIN_SCALES(error) (15 + 50 * (error))
+/* The fitting pictures have more fine points than a lens passes, which makes the critic timid. */
+#define BOLDNESS 2
+
+typedef gint32 Integers __attribute__ ((vector_size (4 * LANES)));
+
+typedef struct {
+  Lanes taps[TAPS];
+  Lanes levels[4]; /* of each place in the 2x2 pattern, the suspect's first */
+  Lanes offsets[TAPS]; /* taps less their levels */
+  Lanes spread; /* the mean size of the offsets, outliers aside */
+  Lanes inputs[PREDICTOR_INPUTS];
+} Context;
+
+typedef struct {
+  Lanes expected;
+  Lanes up, down; /* the scales of its error */
+} Prediction;
+
+static inline Lanes
+load (const gint32 *samples, float scale)
+{
+  Integers integers;
+
+  memcpy (&integers, samples, sizeof integers);
+  return lesser (__builtin_convertvector(integers & G_MAXINT32, Lanes) * scale, ALL (1));
+}
+
+static inline Lanes
+pick (Integers condition, Lanes yes, Lanes no)
+{
+  return (Lanes) ((condition & (Integers) yes) | (~condition & (Integers) no));
+}
+
+static inline Lanes
+size_of (Lanes a)
+{
+  return (Lanes) ((Integers) a & G_MAXINT32);
+}
+
+static inline Lanes
+limit (Lanes a, float bound)
+{
+  return lesser (greater (a, ALL (-bound)), ALL (bound));
+}
+
+static inline Lanes
+median (const Lanes *taps, int a, int b, int c, int d)
+{
+  return (lesser (greater (taps[a], taps[b]), greater (taps[c], taps[d])) +
+             greater (lesser (taps[a], taps[b]), lesser (taps[c], taps[d]))) *
+      0.5f;
+}
+
+/* (1 + x / 256) ^ 256: libm's exp () differs between machines. */
+static inline Lanes
+exponential (Lanes x)
+{
+  Lanes power = 1 + limit (x, 20) / 256;
+
+  for (int i = 0; i < 8; i++)
+    power *= power;
+  return power;
+}
+
+static inline int
+place_of (int tap)
+{
+  return (raw_judge_taps[tap][0] & 1) + 2 * (raw_judge_taps[tap][1] & 1);
+}
+
+/* Works on `group` neurons at once, so that their additions overlap. */
+G_ALWAYS_INLINE static inline void
+layer (Lanes *out, int n_out, const Lanes *in, int n_in, const float *rows, gboolean rectify)
+{
+  const int group = MIN (n_out, 8);
+
+  for (int first = 0; first < n_out; first += group, rows += group * (1 + n_in)) {
+    Lanes sums[8];
+
+    for (int j = 0; j < group; j++)
+      sums[j] = ALL (rows[j * (1 + n_in)]);
+    _Pragma ("GCC unroll 1") for (int i = 0; i < n_in; i++)
+    {
+      for (int j = 0; j < group; j++)
+        sums[j] += in[i] * rows[j * (1 + n_in) + 1 + i];
+    }
+    for (int j = 0; j < group; j++)
+      out[first + j] = (rectify ? (Lanes) greater (sums[j], ALL (0)) : sums[j]) / WEIGHT_UNIT;
+  }
+}
+
+#define LAYER(out, in, rows, rectify) \
+  layer (out, G_N_ELEMENTS (rows), in, G_N_ELEMENTS ((rows)[0]) - 1, (const float *) &(rows), \
+      rectify)
+
+static inline Lanes
+mean_size (const Lanes *offsets, Lanes most)
+{
+  Lanes sums[4] = { 0 };
+
+  UNROLLED
+  for (int i = 0; i < TAPS; i++)
+    sums[i % 4] += lesser (size_of (offsets[i]), most);
+  return (sums[0] + sums[1] + (sums[2] + sums[3])) * (1.0f / TAPS);
+}
+
+static inline void
+describe (Context *c, gboolean bayer)
+{
+  Lanes *levels = c->levels, *input = c->inputs;
+
+  if (bayer) {
+    levels[0] = median (c->taps, 5, 16, 19, 30);
+    levels[1] = median (c->taps, 4, 6, 29, 31);
+    levels[2] = median (c->taps, 9, 13, 22, 26);
+    levels[3] = median (c->taps, 10, 12, 23, 25);
+  } else {
+    levels[0] = levels[1] = levels[2] = levels[3] = median (c->taps, 11, 17, 18, 24);
+  }
+  UNROLLED
+  for (int i = 0; i < TAPS; i++)
+    c->offsets[i] = c->taps[i] - levels[place_of (i)];
+
+  Lanes spread = ALL (1);
+  for (int round = 0; round < 3; round++)
+    spread = mean_size (c->offsets, 4 * spread);
+  c->spread = spread += LEAST_SPREAD;
+
+  const Lanes gain = 1 / spread;
+  for (int i = 0; i < TAPS; i++)
+    *input++ = limit (c->offsets[i] * gain, 12);
+  *input++ = limit ((levels[3] - levels[0]) * gain, 4);
+  *input++ = limit ((levels[1] - levels[2]) * gain, 4);
+  for (int i = 1; i < 4; i++)
+    *input++ = 4 * (levels[i] - levels[0]) / (levels[i] + levels[0] + spread);
+  *input++ = 4 * spread / (spread + 0.25f * levels[0]);
+  *input++ = 2 * levels[0];
+  *input = 4 * spread / (spread + 0.02f);
+}
+
+static inline Lanes
+positive (Lanes a)
+{
+  return (a + root (a * a + 1)) / 2 + 0.02f;
+}
+
+static inline Prediction
+predict (const RawNetworks *networks, const Context *c)
+{
+  Lanes first[FIRST_LAYER], second[SECOND_LAYER], out[3];
+
+  LAYER (first, c->inputs, networks->predictor_first, TRUE);
+  LAYER (second, first, networks->predictor_second, TRUE);
+  LAYER (out, second, networks->predictor_last, FALSE);
+  return (Prediction){
+    lesser (greater (c->levels[0] + (c->spread - LEAST_SPREAD) * out[0], ALL (0)), ALL (1)),
+    positive (out[1]) * c->spread, positive (out[2]) * c->spread
+  };
+}
+
+/* How the suspect compares with its surroundings, in units of its own error. */
+static inline Lanes *
+compare (Lanes *input, const Context *c, Lanes value, Lanes error)
+{
+  const Lanes gain = 4 / (size_of (error) + 2 * c->spread);
+  Lanes own_most = ALL (0), own_least = ALL (1), most = ALL (0), least = ALL (1);
+
+  UNROLLED
+  for (int i = 0; i < TAPS; i++) {
+    *input++ = limit (c->offsets[i] * gain, 6);
+    most = greater (most, c->taps[i]);
+    least = lesser (least, c->taps[i]);
+    if (place_of (i) == 0) {
+      own_most = greater (own_most, c->taps[i]);
+      own_least = lesser (own_least, c->taps[i]);
+    }
+  }
+
+  const Lanes differences[] = { c->levels[1] - c->levels[0], c->levels[2] - c->levels[0],
+    c->levels[3] - c->levels[0], error, value - own_most, value - own_least, value - most,
+    value - least, value - c->levels[0] };
+  for (guint i = 0; i < G_N_ELEMENTS (differences); i++)
+    *input++ = limit (differences[i] * gain, 6);
+  return input;
+}
+
+/* The chance of a defect: Bayes' rule gives the odds, and the critic corrects them. */
+static inline Lanes
+weigh (const RawNetworks *networks, const Context *c, Prediction p, Lanes value)
+{
+  const Lanes error = value - p.expected, size = size_of (error);
+  const Lanes scales = size / pick (error > 0, p.up, p.down), surprise = scales * scales;
+  const Lanes density = pick (error > 0, ALL (1), 1 / (p.expected + 0.05f));
+  const Lanes tail = 1 + lesser (surprise, ALL (1e5)) / FREEDOM;
+  Lanes odds = DEFECT_RATE * density * (p.up + p.down) * tail * tail * tail;
+  Lanes inputs[CRITIC_INPUTS], first[FIRST_LAYER], second[SECOND_LAYER], out[1];
+  Lanes *input = compare (inputs, c, value, error);
+
+  for (int i = PREDICTOR_INPUTS - 3; i < PREDICTOR_INPUTS; i++)
+    *input++ = c->inputs[i];
+  *input++ = 4 * surprise / (surprise + 50);
+  *input++ = 2 * odds / (odds + 1);
+  *input++ = 2 * value;
+  *input++ = pick (value > 0.99999f, ALL (2), ALL (0));
+  *input++ = 4 * lesser (value / (p.expected + 0.002f), ALL (1));
+  *input++ = 4 * size;
+  *input = 4 * size / (size + 0.05f);
+
+  LAYER (first, inputs, networks->critic_first, TRUE);
+  LAYER (second, first, networks->critic_second, TRUE);
+  LAYER (out, second, networks->critic_last, FALSE);
+  odds *= BOLDNESS * exponential (out[0]);
+
+  const Lanes enough = pick (size < WEAK_ERROR, ALL (WEAK_SCALES), CERTAIN_SCALES (size));
+  return pick (scales > enough, ALL (1), odds / (odds + 1));
+}
+
+void
+JUDGE (RawBatch *batch, int n, RawSite site, float white)
+{
+  const RawNetworks *networks = &raw_judge_networks[site];
+  const float scale = 1 / white;
+
+  for (int first = 0; first < n; first += LANES) {
+    Context context;
+
+    for (int i = 0; i < TAPS; i++)
+      context.taps[i] = load (batch->taps[i] + first, scale);
+    describe (&context, site != RAW_SITE_MONO);
+
+    const Prediction prediction = predict (networks, &context);
+    const Lanes value = load (batch->value + first, scale);
+    const Lanes chance = weigh (networks, &context, prediction, value);
+    const Lanes expected = prediction.expected * white;
+
+    memcpy (batch->expected + first, &expected, sizeof expected);
+    memcpy (batch->chance + first, &chance, sizeof chance);
+  }
+}

@@ -1,0 +1,27 @@
+/* The fitted part of the rule, and the builds of judge-template.h that use it. */
+#pragma once
+
+#include "judge.h"
+
+#define PREDICTOR_INPUTS (RAW_JUDGE_TAPS + 8)
+#define CRITIC_INPUTS (RAW_JUDGE_TAPS + 19)
+#define FIRST_LAYER 32
+#define SECOND_LAYER 16
+#define WEIGHT_UNIT 1024
+
+/* A row for each neuron: its bias, then its weights, times WEIGHT_UNIT. */
+typedef struct {
+  float predictor_first[FIRST_LAYER][1 + PREDICTOR_INPUTS];
+  float predictor_second[SECOND_LAYER][1 + FIRST_LAYER];
+  float predictor_last[3][1 + SECOND_LAYER];
+  float critic_first[FIRST_LAYER][1 + CRITIC_INPUTS];
+  float critic_second[SECOND_LAYER][1 + FIRST_LAYER];
+  float critic_last[1][1 + SECOND_LAYER];
+} RawNetworks;
+
+extern const RawNetworks raw_judge_networks[RAW_N_SITES];
+
+void raw_judge_c (RawBatch *batch, int n, RawSite site, float white);
+void raw_judge_neon (RawBatch *batch, int n, RawSite site, float white);
+void raw_judge_avx2 (RawBatch *batch, int n, RawSite site, float white);
+void raw_judge_avx512 (RawBatch *batch, int n, RawSite site, float white);

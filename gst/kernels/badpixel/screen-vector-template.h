@@ -1,0 +1,55 @@
+/* raw_screen_passes () on vectors, for screen-vector.c and base/each-sample-size.h. */
+#if BITS < 32
+
+static inline guint64
+NAME (mask_at) (const RawScreenRow *row, gssize x)
+{
+  const SAMPLE *center = (const SAMPLE *) row->center + x;
+  const VECTOR left = LOAD (center - row->step), right = LOAD (center + row->step);
+  const VECTOR up = LOAD ((const SAMPLE *) row->up + x);
+  const VECTOR down = LOAD ((const SAMPLE *) row->down + x);
+  const VECTOR most[2] = { GREATER (left, right), GREATER (up, down) };
+  const VECTOR least[2] = { LESSER (left, right), LESSER (up, down) };
+  const VECTOR a = LESSER (most[0], most[1]), b = GREATER (least[0], least[1]);
+  const VECTOR lowest = LESSER (least[0], least[1]), low = LESSER (a, b);
+  const VECTOR highest = GREATER (most[0], most[1]), high = GREATER (a, b);
+
+  const VECTOR ceiling = PLUS (PLUS (high, ALL (row->limits.hot)), HALF (MINUS (high, lowest)));
+  const VECTOR slack = LESSER (HALF (low), PLUS (MINUS (highest, low), ALL (row->limits.slack)));
+  const VECTOR floor = MINUS (MINUS (low, ALL (row->limits.cold)), slack);
+  const VECTOR value = LOAD (center);
+
+  return OUTSIDE (value, floor, ceiling);
+}
+
+static inline int
+NAME (list) (guint16 *columns, int n, guint64 mask, gssize x)
+{
+  for (mask &= G_MAXUINT64 / ((1u << MASK_BITS) - 1); mask; mask &= mask - 1)
+    columns[n++] = x + __builtin_ctzll (mask) / MASK_BITS;
+  return n;
+}
+
+int
+G_PASTE (SCREEN, BITS) (guint16 *columns, const RawScreenRow *shared, int first, int end)
+{
+  const RawScreenRow row = *shared; /* no store can change a copy, so it stays in registers */
+  const int lanes = sizeof (VECTOR) / sizeof (SAMPLE);
+  gssize x = first;
+  int n = 0;
+
+  if (end - first < lanes)
+    return NAME (raw_screen_c) (columns, shared, first, end);
+  for (; x + lanes <= end; x += lanes) {
+    const guint64 mask = NAME (mask_at) (&row, x);
+
+    if (G_UNLIKELY (mask))
+      n = NAME (list) (columns, n, mask, x);
+  }
+  if (x < end)
+    n = NAME (list) (
+        columns, n, NAME (mask_at) (&row, end - lanes) >> (x + lanes - end) * MASK_BITS, x);
+  return n;
+}
+
+#endif

@@ -1,0 +1,55 @@
+/* Built once for each instruction set. OUTSIDE () gives MASK_BITS bits for each sample, set where
+ * it is below `floor` or above `ceiling`. */
+#include "screen-paths.h"
+
+#ifdef __AVX2__
+#include <immintrin.h>
+#define LESSER G_PASTE (X86 (min_epu), BITS)
+#define GREATER G_PASTE (X86 (max_epu), BITS)
+#define PLUS G_PASTE (X86 (adds_epu), BITS)
+#define MINUS G_PASTE (X86 (subs_epu), BITS)
+#define ALL(number) G_PASTE (X86 (set1_epi), BITS) ((G_PASTE (gint, BITS)) (number))
+#define HALF(a) (X86 (srli_epi16) (a, 1) & ALL ((1 << (BITS - 1)) - 1))
+#endif
+
+#if defined(__AVX512F__)
+#define SCREEN raw_screen_avx512_
+#define X86(name) _mm512_##name
+#define VECTOR __m512i
+#define LOAD _mm512_loadu_si512
+#define MASK_BITS 1
+#define OUTSIDE(value, floor, ceiling) \
+  G_PASTE (G_PASTE (_mm512_cmpneq_epu, BITS), _mask) \
+  (value, LESSER (GREATER (value, floor), ceiling))
+
+#elif defined(__AVX2__)
+#define SCREEN raw_screen_avx2_
+#define X86(name) _mm256_##name
+#define VECTOR __m256i
+#define LOAD(samples) _mm256_loadu_si256 ((const __m256i *) (samples))
+#define MASK_BITS (BITS / 8)
+#define OUTSIDE(value, floor, ceiling) \
+  (guint32) ~_mm256_movemask_epi8 ( \
+      G_PASTE (_mm256_cmpeq_epi, BITS) (value, LESSER (GREATER (value, floor), ceiling)))
+
+#else
+#include <arm_neon.h>
+#define SCREEN raw_screen_neon_
+#define VECTOR NAME (Vector)
+#define LOAD G_PASTE (vld1q_u, BITS)
+#define LESSER G_PASTE (vminq_u, BITS)
+#define GREATER G_PASTE (vmaxq_u, BITS)
+#define PLUS G_PASTE (vqaddq_u, BITS)
+#define MINUS G_PASTE (vqsubq_u, BITS)
+#define ALL G_PASTE (vdupq_n_u, BITS)
+#define HALF(a) ((a) >> 1)
+#define MASK_BITS (BITS / 2)
+#define OUTSIDE(value, floor, ceiling) \
+  vget_lane_u64 ( \
+      (uint64x1_t) vshrn_n_u16 ((uint16x8_t) (((value) < (floor)) | ((value) > (ceiling))), 4), 0)
+typedef uint8x16_t Vector_8;
+typedef uint16x8_t Vector_16;
+#endif
+
+#define RAW_TEMPLATE "badpixel/screen-vector-template.h"
+#include "base/each-sample-size.h"

@@ -1,0 +1,42 @@
+/* Which pixels deserve a closer look, and what lies round them. */
+#pragma once
+
+#include "defects.h"
+
+/* How many pixels of one colour an interpolation looks across, to get out of a mapped cluster. */
+#define RAW_INTERPOLATE_REACH 16
+
+/* Past an edge the opposite neighbour stands in, and failing that a nearer one of its colour. */
+static inline int
+raw_defect_reach (int position, int distance, int size)
+{
+  for (; ABS (distance) > 0; distance -= CLAMP (distance, -2, 2)) {
+    if ((guint) (position + distance) < (guint) size)
+      return position + distance;
+    if ((guint) (position - distance) < (guint) size)
+      return position - distance;
+  }
+  return position;
+}
+
+/* Each fills `columns`, which has room for a whole row, in order, and gives their number. */
+int raw_suspects_screen (const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns);
+int raw_suspects_known (const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns);
+
+/* Whether all that the judge reads lies in the frame, with no known defect but the pixel itself. */
+gboolean raw_suspect_is_clear (const RawDefectRule *rule, const RawPlane *plane, int x, int y);
+
+/* Puts a pixel and its neighbours into a place of the batch. */
+void raw_suspect_gather (
+    const RawDefectRule *rule, const RawPlane *plane, int x, int y, RawBatch *batch, int place);
+
+/* The value that the pixel should have, by its good neighbours. FALSE if it has none in reach. */
+gboolean raw_defect_interpolate (
+    const RawDefectRule *rule, const RawPlane *plane, int x, int y, guint32 *sample);
+
+/* Bits that a sample loses on its way into a batch. */
+static inline int
+raw_suspect_dropped_bits (const RawPlane *plane, const RawDefectRule *rule)
+{
+  return plane->sample_bytes == 4 && rule->white > G_MAXINT32;
+}

@@ -1,0 +1,139 @@
+/* Every path and thread count, in place or not, against the C reference on one thread. */
+#include <string.h>
+
+#include "badpixel/defects.h"
+
+static guint32
+random_up_to (guint32 most)
+{
+  return g_test_rand_int () % ((guint64) most + 1);
+}
+
+/* Rows start at any multiple of the sample size. */
+static RawPlane
+plane_new (int width, int height, int bytes)
+{
+  const gsize stride = (gsize) (width + g_test_rand_int_range (0, 4)) * bytes;
+
+  return (RawPlane){ g_malloc (stride * (height - 1) + (gsize) width * bytes), stride, width,
+    height, bytes };
+}
+
+/* Noise over the whole range, the two extremes alone, or a quiet picture with defects. */
+static void
+fill (const RawPlane *plane, int style, guint32 white)
+{
+  const guint32 most = G_MAXUINT32 >> (32 - 8 * plane->sample_bytes);
+
+  for (int y = 0; y < plane->height; y++) {
+    for (int x = 0; x < plane->width; x++) {
+      guint32 sample = white / 4 + random_up_to (white / 50);
+
+      if (style == 0 || random_up_to (30) == 0)
+        sample = random_up_to (most);
+      else if (style == 1)
+        sample = random_up_to (3) ? 0 : most;
+      raw_plane_set (plane, x, y, sample);
+    }
+  }
+}
+
+static guint
+correct (RawDefectRule rule, RawPath path, int n_threads, const RawPlane *in, const RawPlane *out)
+{
+  g_autoptr (RawWorkers) workers = raw_workers_new (n_threads);
+  g_autoptr (RawCorrector) corrector = raw_corrector_new (in->width, workers);
+
+  rule.screen = raw_screen_func (in->sample_bytes, path);
+  rule.judge = raw_judge_func (path);
+  return raw_corrector_run (corrector, &rule, in, out);
+}
+
+static guint
+check_paths (const RawDefectRule *rule, const RawPlane *in)
+{
+  const RawPlane expected = plane_new (in->width, in->height, in->sample_bytes);
+  const RawPlane got = plane_new (in->width, in->height, in->sample_bytes);
+  const gsize row_bytes = (gsize) in->width * in->sample_bytes;
+  const guint count = correct (*rule, RAW_PATH_C, 1, in, &expected);
+
+  RAW_FOR_EACH_PATH (path)
+  {
+    raw_plane_copy (&got, in, FALSE);
+    g_assert_cmpuint (correct (*rule, path, g_test_rand_int_range (1, 5), &got, &got), ==, count);
+    for (int y = 0; y < in->height; y++)
+      g_assert_cmpmem (raw_plane_row (&got, y), row_bytes, raw_plane_row (&expected, y), row_bytes);
+  }
+  g_free (expected.data);
+  g_free (got.data);
+  return count;
+}
+
+static void
+test_paths (gconstpointer data)
+{
+  const int bytes = GPOINTER_TO_INT (data);
+  guint corrected = 0;
+
+  for (int round = 0; round < 60; round++) {
+    const int width = round == 2 ? 4201 : g_test_rand_int_range (1, round % 5 ? 150 : 8);
+    const int height = round % 10 == 8 ? 200 : g_test_rand_int_range (1, 12);
+    const RawPlane in = plane_new (width, height, bytes);
+    const guint32 white = G_MAXUINT32 >> (32 - 8 * bytes + (round % 4 ? 0 : 2));
+    const guint32 limit = round % 7 ? white / 20 : white;
+    g_autofree guint8 *known = g_malloc0 (RAW_DEFECT_MASK_BYTES (width, height));
+    const RawDefectRule rule = { .step = g_test_rand_int_range (1, 3),
+      .green_parity = g_test_rand_bit (),
+      .white = white,
+      .detect = TRUE,
+      .limits = { random_up_to (limit), random_up_to (limit), random_up_to (limit) },
+      .known = g_test_rand_bit () ? known : NULL };
+
+    for (int i = 0; i < width * height / 300; i++)
+      known[random_up_to (width * height / 8)] = g_test_rand_int ();
+    fill (&in, round % 3, white);
+    corrected += check_paths (&rule, &in);
+    g_free (in.data);
+  }
+  g_assert_cmpuint (corrected, >, 500);
+}
+
+/* Rounding to codes would hide a small difference between the judges. */
+static void
+test_judges (void)
+{
+  for (int round = 0; round < 300; round++) {
+    const guint32 range = 65535 >> round % 17;
+    RawBatch expected = { 0 };
+
+    for (int i = 0; i < RAW_JUDGE_BATCH; i++) {
+      expected.value[i] = (gint32) random_up_to (MIN (4 * range, 65535));
+      for (int tap = 0; tap < RAW_JUDGE_TAPS; tap++)
+        expected.taps[tap][i] = (gint32) random_up_to (range);
+    }
+
+    const RawBatch in = expected;
+    raw_judge_func (RAW_PATH_C) (&expected, RAW_JUDGE_BATCH, round % RAW_N_SITES, 65535);
+    RAW_FOR_EACH_PATH (path)
+    {
+      RawBatch got = in;
+
+      raw_judge_func (path) (&got, RAW_JUDGE_BATCH, round % RAW_N_SITES, 65535);
+      for (int i = 0; i < RAW_JUDGE_BATCH; i++) {
+        g_assert_cmpfloat (got.expected[i], ==, expected.expected[i]);
+        g_assert_cmpfloat (got.chance[i], ==, expected.chance[i]);
+      }
+    }
+  }
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, NULL);
+  g_test_add_data_func ("/badpixel/paths/8", GINT_TO_POINTER (1), test_paths);
+  g_test_add_data_func ("/badpixel/paths/16", GINT_TO_POINTER (2), test_paths);
+  g_test_add_data_func ("/badpixel/paths/32", GINT_TO_POINTER (4), test_paths);
+  g_test_add_func ("/badpixel/judges", test_judges);
+  return g_test_run ();
+}
