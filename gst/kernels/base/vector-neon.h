@@ -7,17 +7,26 @@
 #define words_subtract_clipped vqsubq_u16
 #define words_min vminq_u16
 
-/* A byte shuffle picks both bytes of an entry. */
+/* A byte shuffle picks both bytes of an entry. The low bytes come first, then the high ones. */
 #define TABLE_SIZE 8
-#define TABLE_FIRST 0x0100
-#define TABLE_STEP 0x0202
+#define TABLE_FIRST 0x0800
+#define TABLE_STEP 0x0101
 
 typedef uint8x16_t WordTable;
 
 VECTOR_INLINE WordTable
 word_table_load (const guint16 *entries)
 {
-  return (WordTable) words_load (entries);
+  const uint8x8x2_t bytes = vld2_u8 ((const guint8 *) entries);
+
+  return vcombine_u8 (bytes.val[0], bytes.val[1]);
+}
+
+VECTOR_INLINE Words
+index_next_where_greater (Words index, Words a, Words b)
+{
+  return (Words) vsubq_u8 (
+      (uint8x16_t) index, (uint8x16_t) vcgtq_s16 ((int16x8_t) a, (int16x8_t) b));
 }
 
 VECTOR_INLINE Words

@@ -66,6 +66,12 @@ words_add_where_greater (Words sum, Words a, Words b, Words step)
       (Native) sum, _mm512_cmpgt_epi16_mask ((Native) a, (Native) b), (Native) sum, (Native) step);
 }
 
+VECTOR_INLINE Words
+index_next_where_greater (Words index, Words a, Words b)
+{
+  return words_add_where_greater (index, a, b, words_all (TABLE_STEP));
+}
+
 VECTOR_INLINE Ints
 ints_load_words (const guint16 *memory)
 {
@@ -91,17 +97,26 @@ longs_store_zipped (guint32 *memory, Longs first, Longs second)
 
 #else
 
-/* A byte shuffle picks both bytes of an entry. */
+/* A byte shuffle picks both bytes of an entry. The low bytes come first, then the high ones. */
 #define TABLE_SIZE 8
-#define TABLE_FIRST 0x0100
-#define TABLE_STEP 0x0202
+#define TABLE_FIRST 0x0800
+#define TABLE_STEP 0x0101
 
 typedef Native WordTable;
 
 VECTOR_INLINE WordTable
 word_table_load (const guint16 *entries)
 {
-  return _mm256_broadcastsi128_si256 (_mm_loadu_si128 ((const __m128i_u *) entries));
+  const __m128i order = _mm_setr_epi8 (0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15);
+
+  return _mm256_broadcastsi128_si256 (
+      _mm_shuffle_epi8 (_mm_loadu_si128 ((const __m128i_u *) entries), order));
+}
+
+VECTOR_INLINE Words
+index_next_where_greater (Words index, Words a, Words b)
+{
+  return (Words) _mm256_sub_epi8 ((Native) index, _mm256_cmpgt_epi16 ((Native) a, (Native) b));
 }
 
 VECTOR_INLINE Words

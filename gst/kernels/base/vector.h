@@ -83,7 +83,8 @@ narrow_words (guint8 *restrict bytes, const guint16 *restrict words, int n)
  *   words_zip (low, high, half), longs_store_zipped (memory, first, second): 32-bit values in an
  *     order of the processor's choice, which the store undoes
  *   WordTable, word_table_load (entries), word_table_get (table, index): TABLE_SIZE entries; the
- *     index of entry i is TABLE_FIRST + i * TABLE_STEP */
+ *     index of entry i is TABLE_FIRST + i * TABLE_STEP
+ *   index_next_where_greater (index, a, b): compares as signed */
 #ifdef __AVX2__
 #include "vector-x86.h"
 #else

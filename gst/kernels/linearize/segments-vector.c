@@ -5,16 +5,18 @@
 /* Vectors that are searched before any is mapped. Two short chains of instructions overlap far
  * better than one long one. */
 #define BLOCK 64
+/* Up to here, counting the bounds below a code is faster than a search. */
+#define MAX_COUNTED 4
 
 typedef struct {
   WordTable bounds[RAW_SEGMENTS_SEARCH_STEPS], offset[2], slope[2], fraction, phase;
-  Words first_bound;
+  Words first_bound, ends[MAX_COUNTED];
   int in_shift, out_shift;
 } Tables;
 
 /* Constant in each copy of the loop. */
 typedef struct {
-  int steps; /* of the search */
+  int counted, steps; /* the bounds that are counted, or else the steps of a binary search */
   gboolean wide, shifts;
 } Variant;
 
@@ -31,6 +33,9 @@ find_run (const Tables *tables, const guint16 *in, Variant variant)
   const int steps = variant.steps;
   Words run = words_all (TABLE_FIRST);
 
+#pragma GCC unroll 4
+  for (int i = 0; i < variant.counted; i++)
+    run = index_next_where_greater (run, code ^ 0x8000, tables->ends[i]);
 #pragma GCC unroll 6
   for (int i = steps - 1; i >= 0; i--) {
     const Words bound =
@@ -73,7 +78,10 @@ map_row (const RawSegments *segments, guint8 *out, const guint16 *in, int n, Var
   Tables tables;
   int x = 0;
 
-  tables.first_bound = words_all (segments->bounds[variant.steps - 1][0]);
+  for (int i = 0; i < variant.counted; i++)
+    tables.ends[i] = words_all (segments->bounds[0][i]);
+  if (variant.steps)
+    tables.first_bound = words_all (segments->bounds[variant.steps - 1][0]);
   tables.in_shift = segments->in_shift;
   tables.out_shift = segments->out_shift;
   for (int i = 0; i < variant.steps; i++)
@@ -111,11 +119,13 @@ pick_steps (const RawSegments *segments, gpointer out, gconstpointer in, int n, 
     gboolean shifts)
 {
   if (segments->count <= 4)
-    map_row (segments, out, in, n, (Variant){ 2, wide, shifts });
+    map_row (segments, out, in, n, (Variant){ 3, 0, wide, shifts });
+  else if (segments->count <= MAX_COUNTED + 1)
+    map_row (segments, out, in, n, (Variant){ MAX_COUNTED, 0, wide, shifts });
   else if (TABLE_SIZE == RAW_FEW_SEGMENTS || wide || segments->count <= RAW_FEW_SEGMENTS)
-    map_row (segments, out, in, n, (Variant){ 3, wide, shifts });
+    map_row (segments, out, in, n, (Variant){ 0, 3, wide, shifts });
   else
-    map_row (segments, out, in, n, (Variant){ RAW_SEGMENTS_SEARCH_STEPS, wide, shifts });
+    map_row (segments, out, in, n, (Variant){ 0, RAW_SEGMENTS_SEARCH_STEPS, wide, shifts });
 }
 
 void
