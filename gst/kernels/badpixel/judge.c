@@ -10,28 +10,24 @@ const RawNetworks raw_judge_networks[RAW_N_SITES] = {
 #define LANES 4
 typedef float Lanes __attribute__ ((vector_size (4 * LANES)));
 
-#define EACH_LANE(expression) \
-  Lanes result; \
-  for (int i = 0; i < LANES; i++) \
-    result[i] = expression; \
-  return result
+typedef gint32 Bits __attribute__ ((vector_size (4 * LANES)));
 
 static inline Lanes
 lesser (Lanes a, Lanes b)
 {
-  EACH_LANE (a[i] < b[i] ? a[i] : b[i]);
+  return (Lanes) (((a < b) & (Bits) a) | (~(a < b) & (Bits) b));
 }
 
 static inline Lanes
 greater (Lanes a, Lanes b)
 {
-  EACH_LANE (a[i] > b[i] ? a[i] : b[i]);
+  return (Lanes) (((a > b) & (Bits) a) | (~(a > b) & (Bits) b));
 }
 
 static inline Lanes
 root (Lanes a)
 {
-  EACH_LANE (sqrtf (a[i]));
+  return (Lanes){ sqrtf (a[0]), sqrtf (a[1]), sqrtf (a[2]), sqrtf (a[3]) };
 }
 
 #define JUDGE raw_judge_c

@@ -40,9 +40,17 @@ G_PASTE (SCREEN, BITS) (guint16 *columns, const RawScreenRow *shared, int first,
 
   if (end - first < lanes)
     return NAME (raw_screen_c) (columns, shared, first, end);
-  for (; x + lanes <= end; x += lanes) {
+
+  /* A short first step puts the loads on whole cache lines, in most frames those of all three rows.
+   */
+  const int head =
+      -(guintptr) ((const SAMPLE *) row.center + x) % sizeof (VECTOR) / sizeof (SAMPLE);
+  n = NAME (list) (
+      columns, n, NAME (mask_at) (&row, x) & ((G_GUINT64_CONSTANT (1) << head * MASK_BITS) - 1), x);
+  for (x += head; x + lanes <= end; x += lanes) {
     const guint64 mask = NAME (mask_at) (&row, x);
 
+    __builtin_prefetch ((const SAMPLE *) row.ahead + x);
     if (G_UNLIKELY (mask))
       n = NAME (list) (columns, n, mask, x);
   }

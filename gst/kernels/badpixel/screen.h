@@ -28,6 +28,7 @@ raw_screen_passes (
 
 typedef struct {
   gconstpointer center, up, down;
+  gconstpointer ahead; /* a row that will be read soon, to fetch into the cache */
   int step; /* from a sample to the next of its colour */
   RawScreenLimits limits;
 } RawScreenRow;

@@ -39,7 +39,8 @@ raw_suspects_screen (const RawDefectRule *rule, const RawPlane *plane, int y, gu
   const int end = MAX (plane->width - step, first);
   const int rows[2] = { reach_once (y, -step, plane->height), reach_once (y, step, plane->height) };
   const RawScreenRow row = { raw_plane_row (plane, y), raw_plane_row (plane, rows[0]),
-    raw_plane_row (plane, rows[1]), step, rule->limits };
+    raw_plane_row (plane, rows[1]), raw_plane_row (plane, MIN (y + REACH + 1, plane->height - 1)),
+    step, rule->limits };
   int n = screen_edge (rule, plane, y, rows, 0, first, columns);
 
   n += rule->screen (columns + n, &row, first, end);
