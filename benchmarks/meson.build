@@ -11,7 +11,8 @@ if cc.has_function('__libc_malloc')
 endif
 
 foreach table : ['machine', 'speed-488p', 'speed-1080p', 'speed-2160p', 'curve', 'threads',
-  'scaling', 'memory', 'shading', 'demosaic-quality', 'demosaic-speed', 'emulator']
+  'scaling', 'memory', 'defects', 'shading', 'demosaic-quality', 'demosaic-speed',
+  'emulator']
   benchmark(table, python, args: ['-B', files('run.py'), '--build', meson.project_build_root(), table],
     depends: benchmark_programs, verbose: true, timeout: 0)
 endforeach

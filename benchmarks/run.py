@@ -4,6 +4,7 @@ import os
 import platform
 import re
 import subprocess
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
@@ -13,7 +14,7 @@ import memory
 import peers
 import speed
 from harness import ROOT, build_dir, paths
-from markdown import table
+from markdown import paragraphs, table
 
 PAGE = ROOT / "docs/performance.md"
 
@@ -33,6 +34,17 @@ def machine() -> str:
         ["Picture", frames.describe_picture()]])
 
 
+def defects() -> str:
+    """The script's status is 1 for a missed target, which is no failure here, and for an exception."""
+    if not peers.HAS_OPENCV:
+        return peers.NO_OPENCV
+    command = [sys.executable, "-B", str(ROOT / "benchmarks/defects.py"), str(frames.DATA.parent)]
+    result = subprocess.run(command, capture_output=True, text=True)
+    if result.returncode < 0 or result.returncode == 2 or "Traceback" in result.stderr:
+        raise SystemExit(f"defects.py failed: {result.stderr}")
+    return paragraphs(result.stdout.strip(), "The target was MISSED." if result.returncode == 1 else "")
+
+
 TABLES: dict[str, Callable[[], str]] = {
     "machine": machine,
     "speed-488p": lambda: speed.beside_peers(648, 488),
@@ -42,6 +54,7 @@ TABLES: dict[str, Callable[[], str]] = {
     "threads": speed.threads,
     "scaling": speed.scaling,
     "memory": memory.report,
+    "defects": defects,
     "shading": speed.shading,
     "demosaic-quality": demosaic.quality,
     "demosaic-speed": demosaic.speed,
