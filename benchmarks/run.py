@@ -42,7 +42,8 @@ def defects() -> str:
     result = subprocess.run(command, capture_output=True, text=True)
     if result.returncode < 0 or result.returncode == 2 or "Traceback" in result.stderr:
         raise SystemExit(f"defects.py failed: {result.stderr}")
-    return paragraphs(result.stdout.strip(), "The target was MISSED." if result.returncode == 1 else "")
+    missed = "MISSED: the target, in one table or both." if result.returncode == 1 else ""
+    return paragraphs(result.stdout.strip(), missed)
 
 
 TABLES: dict[str, Callable[[], str]] = {
