@@ -21,6 +21,9 @@
 #define CERTAIN_SCALES(error) (15 + 50 * (error))
 /* The fitting pictures have more fine points than a lens passes, which makes the critic timid. */
 #define BOLDNESS 2
+/* A clipped highlight has no spread, so any dip in it would look certain. A pixel that keeps half
+ * its light has to stand out from all its neighbours by this much. */
+#define DIP_UNRESTS 10
 
 typedef gint32 Integers __attribute__ ((vector_size (4 * LANES)));
 
@@ -29,6 +32,7 @@ typedef struct {
   Lanes levels[4]; /* of each place in the 2x2 pattern, the suspect's first */
   Lanes offsets[TAPS]; /* taps less their levels */
   Lanes spread; /* the mean size of the offsets, outliers aside */
+  Lanes unrest; /* the same, with them */
   Lanes inputs[PREDICTOR_INPUTS];
 } Context;
 
@@ -142,8 +146,8 @@ describe (Context *c, gboolean bayer)
   for (int i = 0; i < TAPS; i++)
     c->offsets[i] = c->taps[i] - levels[place_of (i)];
 
-  Lanes spread = ALL (1);
-  for (int round = 0; round < 3; round++)
+  Lanes spread = c->unrest = mean_size (c->offsets, ALL (1));
+  for (int round = 0; round < 2; round++)
     spread = mean_size (c->offsets, 4 * spread);
   c->spread = spread += LEAST_SPREAD;
 
@@ -233,7 +237,8 @@ weigh (const RawNetworks *networks, const Context *c, Prediction p, Lanes value)
   odds *= BOLDNESS * exponential (out[0]);
 
   const Lanes enough = pick (size < WEAK_ERROR, ALL (WEAK_SCALES), CERTAIN_SCALES (size));
-  return pick (scales > enough, ALL (1), odds / (odds + 1));
+  const Integers is_dip = (error < 0) & (size < value) & (size < DIP_UNRESTS * c->unrest);
+  return pick (is_dip, ALL (0), pick (scales > enough, ALL (1), odds / (odds + 1)));
 }
 
 void

@@ -42,8 +42,12 @@ raw_sketch_draw (RawSketch *sketch, const RawPlane *plane)
 {
   const int width = plane->width / BLOCK, height = plane->height / BLOCK, n = width * height;
 
-  if (!sketch->level)
-    *sketch = (RawSketch){ width, height, g_new0 (float, n + 1), g_new0 (float, n + 1) };
+  if (!sketch->level) {
+    sketch->level = g_new0 (float, n + 1);
+    sketch->detail = g_new0 (float, n + 1);
+  }
+  sketch->width = width;
+  sketch->height = height;
   sketch->mean = 0;
   for (int i = 0; i < n; i++) {
     const RawPlane block =

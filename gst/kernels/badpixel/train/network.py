@@ -31,7 +31,7 @@ def fit(
     means, squares = ([np.zeros_like(part) for part in net] for _ in range(2))
     for step in range(steps):
         start = rng.integers(len(order) - BATCH)
-        inputs, *others = (column[start : start + BATCH] for column in columns)
+        inputs, *others = (column[start:start + BATCH] for column in columns)
         values = forward(net, inputs)
         slope = loss_slope(values[-1], *others) / BATCH
         slopes: Network = []

@@ -53,7 +53,7 @@ def photograph(pictures: list[Floats], rng: Random) -> Floats:
     picture = pictures[rng.integers(len(pictures))]
     size = min(int(SIDE * max(rng.uniform(0.2, 2.5), 1)), *picture.shape[:2])
     y, x = (rng.integers(0, n - size + 1) for n in picture.shape[:2])
-    return picture[y : y + size, x : x + size]
+    return picture[y:y + size, x:x + size]
 
 
 def vary(scene: Floats, rng: Random) -> Floats:

@@ -172,7 +172,7 @@ def critic_cases(net: Network, frame: Floats, kind: str, rng: Random) -> tuple[F
     spoiled = rng.random(frame.shape) < 2 * DEFECT_RATE
     frame[spoiled] = spoil(frame[spoiled], rng)
     wide = np.pad(frame, 3, "reflect")
-    four = np.stack([wide[3 + DY[i] :, 3 + DX[i] :][:SIDE, :SIDE] for i in axial(kind)])
+    four = np.stack([wide[3 + DY[i]:, 3 + DX[i]:][:SIDE, :SIDE] for i in axial(kind)])
     is_green = np.indices(frame.shape).sum(0) % 2 == 1
     wanted = ((kind == "mono") | (is_green == (kind == "green"))) & ~spoiled
     good = np.nonzero(passes_screen(frame, four) & wanted)
