@@ -54,7 +54,8 @@ def load_scene(path: Path) -> Scene:
 
 def shared_frames(data: Path, scorer: ModuleType, quick: bool) -> Iterator[Frame]:
     for path in sorted(data.glob("*.pgm")):
-        yield Frame(path.stem, *scorer.read_pgm(path), path.stem.rsplit("_")[-1][:4])
+        clean, top = scorer.read_pgm(path)
+        yield Frame(path.stem, clean, top, path.stem.rsplit("_")[-1][:4])
     for path in sorted((data / "scenes").iterdir()):
         scene = load_scene(path)
         for exposure in EXPOSURES[: 1 if quick else None]:
@@ -64,7 +65,7 @@ def shared_frames(data: Path, scorer: ModuleType, quick: bool) -> Iterator[Frame
 
 
 def other_frames(data: Path, pictures: Path) -> Iterator[Frame]:
-    """Frames that played no part in choosing the rule's constants."""
+    """Frames kept apart from those that the rule's constants were chosen on."""
     for path in sorted((data / "scenes").iterdir()):
         small = cv2.resize(load_scene(path), (400, 300), interpolation=cv2.INTER_AREA)
         yield expose(f"{path.stem} shrunk and turned", np.rot90(small), "grbg", EXPOSURES[0])
@@ -85,7 +86,8 @@ def correct(frames: list[Samples], top: int, order: str) -> Samples:
         subprocess.run(["gst-launch-1.0", "-q", *pipeline.split()], cwd=folder, check=True)
         out = np.fromfile(f"{folder}/out", sample).reshape(-1, height, width).astype(np.uint16)
     # rawframeparse gives mono as GRAY16, with the codes in the high bits.
-    return out >> (16 - top.bit_length()) if order == "mono" and top > 255 else out
+    shift = 16 - top.bit_length() if order == "mono" and top > 255 else 0
+    return np.asarray(out >> shift, np.uint16)
 
 
 def score(frame: Frame, scorer: ModuleType, seeds: range) -> list[float]:

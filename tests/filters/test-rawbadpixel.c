@@ -239,6 +239,22 @@ GST_START_TEST (test_pairs_go_and_lines_stay)
 }
 GST_END_TEST
 
+GST_START_TEST (test_dead_pair_in_strong_color)
+{
+  g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel", BAYER ("width=16,height=16"));
+  g_autoptr (GRand) rand = g_rand_new_with_seed (__i__);
+  guint32 in[256];
+
+  for (int i = 0; i < 256; i++)
+    in[i] = (guint32[]){ 3200, 400, 150 }[i % 2 + i / 16 % 2] + g_rand_int_range (rand, 0, 100);
+  in[6 * 16 + 8] = in[8 * 16 + 8] = 140;
+
+  g_autofree guint32 *out = test_harness_process (h, frame_of (h, in));
+  ck_assert_int_lt (ABS ((int) out[6 * 16 + 8] - 3250), 300);
+  ck_assert_int_lt (ABS ((int) out[8 * 16 + 8] - 3250), 300);
+}
+GST_END_TEST
+
 GST_START_TEST (test_thresholds_and_mark)
 {
   g_autoptr (GstHarness) h =
@@ -305,6 +321,7 @@ rawbadpixel_suite (void)
   tcase_add_test (tests, test_dcraw_reads_saved_map);
   tcase_add_test (tests, test_every_position);
   tcase_add_test (tests, test_pairs_go_and_lines_stay);
+  tcase_add_loop_test (tests, test_dead_pair_in_strong_color, 0, 5);
   tcase_add_test (tests, test_thresholds_and_mark);
   tcase_add_test (tests, test_mapped_cluster);
   tcase_add_test (tests, test_bad_input);

@@ -24,6 +24,9 @@
 /* A clipped highlight has no spread, so any dip in it would look certain. A pixel that keeps half
  * its light has to stand out from all its neighbours by this much. */
 #define DIP_UNRESTS 10
+/* One that has lost more, and stands out by this much, is dead whatever the networks say: in a
+ * strong colour they take a dead pair for detail. */
+#define DEAD_UNRESTS 9
 
 typedef gint32 Integers __attribute__ ((vector_size (4 * LANES)));
 
@@ -241,6 +244,26 @@ weigh (const RawNetworks *networks, const Context *c, Prediction p, Lanes value)
   return pick (is_dip, ALL (0), pick (scales > enough, ALL (1), odds / (odds + 1)));
 }
 
+/* Dark, in quiet surroundings in which no more than a twin has lost a quarter of its light. */
+static inline Integers
+is_dead_in_the_open (const Context *c, Lanes value, gboolean bayer)
+{
+  const Lanes level = c->levels[0];
+  Integers twins = { 0 }, others = { 0 };
+
+  UNROLLED
+  for (int i = 0; i < TAPS; i++) {
+    const Integers is_dim = c->taps[i] < 0.75f * c->levels[place_of (i)];
+
+    if (ABS (raw_judge_taps[i][0]) + ABS (raw_judge_taps[i][1]) == 1 && bayer)
+      others -= is_dim;
+    else if (place_of (i) == 0 || !bayer)
+      twins -= is_dim;
+  }
+  return (2 * value < level) & (level - value > DEAD_UNRESTS * c->unrest) & (twins <= 1) &
+      (others <= 1);
+}
+
 void
 JUDGE (RawBatch *batch, int n, RawSite site, float white)
 {
@@ -256,8 +279,11 @@ JUDGE (RawBatch *batch, int n, RawSite site, float white)
 
     const Prediction prediction = predict (networks, &context);
     const Lanes value = load (batch->value + first, scale);
-    const Lanes chance = weigh (networks, &context, prediction, value);
-    const Lanes expected = prediction.expected * white;
+    const Lanes level = context.levels[0];
+    const Integers is_dead = is_dead_in_the_open (&context, value, site != RAW_SITE_MONO);
+    const Lanes chance = pick (is_dead, ALL (1), weigh (networks, &context, prediction, value));
+    const Lanes least = pick (is_dead, level - 2 * context.unrest, ALL (0));
+    const Lanes expected = (Lanes) greater (prediction.expected, least) * white;
 
     memcpy (batch->expected + first, &expected, sizeof expected);
     memcpy (batch->chance + first, &chance, sizeof chance);

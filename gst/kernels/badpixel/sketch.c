@@ -57,12 +57,13 @@ raw_sketch_draw (RawSketch *sketch, const RawPlane *plane)
                                                 : block_level (block, plane->sample_bytes);
     sketch->mean += (double) sketch->level[i] / n;
   }
-  for (int i = 0; i < n; i++) {
-    const int x = i % width, y = i / width;
-    const float beside = level_at (sketch, x - 1, y) + level_at (sketch, x + 1, y) +
-        level_at (sketch, x, y - 1) + level_at (sketch, x, y + 1);
+  for (int y = 0; y < height; y++) {
+    for (int x = 0; x < width; x++) {
+      const float beside = level_at (sketch, x - 1, y) + level_at (sketch, x + 1, y) +
+          level_at (sketch, x, y - 1) + level_at (sketch, x, y + 1);
 
-    sketch->detail[i] = sketch->level[i] - beside / 4;
+      sketch->detail[y * width + x] = level_at (sketch, x, y) - beside / 4;
+    }
   }
 }
 
