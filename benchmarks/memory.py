@@ -1,5 +1,6 @@
 """Each filter's heap beyond its buffers. The counting runs in a process that has heap.c preloaded."""
 import ctypes
+import gc
 import os
 import subprocess
 import sys
@@ -20,6 +21,7 @@ def measure(line: str, frame: Frame) -> tuple[float, int]:
     """The peak in KiB from making the element through its fourth frame, and that frame's allocations."""
     heap, work = ctypes.CDLL(None), frame.copy()
     heap.heap_get_growth.restype = ctypes.c_int64
+    gc.collect()  # or an earlier element, freed meanwhile, would count against this one
     heap.heap_mark()
     element = Element(line, frames.caps(frame))
     for _ in range(4):
