@@ -33,6 +33,7 @@ plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 subdir('fileio')
 subdir('hwlib')
 subdir('gst')
+subdir('examples')
 
 build_plugin_dirs = [meson.project_build_root() / 'gst/source',
   meson.project_build_root() / 'gst/filters']

@@ -31,6 +31,11 @@ subdir('calibration')
 subdir('imagerctl')
 subdir('source')
 subdir('examples')
+subdir('stress-source')
+subdir('stress-filters')
+subdir('users-files')
+subdir('embedding')
+subdir('manual')
 
 foreach program : test_programs
   test(program['name'],
