@@ -1,0 +1,84 @@
+#!/usr/bin/env bash
+# Runs the C test programs under the sanitizers. Any finding is a failure.
+#
+#   tests/sanitize/run.sh [--asan | --tsan] [NAME...]
+#
+# ASan and UBSan (in build-asan) run every program, and those of the suite `stress` also with
+# GStreamer's leak tracer. TSan (in build-tsan) runs the suite `threads`. A NAME is that of a test
+# or a suite, or a glob such as 'stress-source-*'.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+
+here=$PWD/tests/sanitize
+tools=(asan tsan)
+case ${1-} in
+  --asan | --tsan) tools=("${1#--}") && shift ;;
+esac
+patterns=("$@")
+failures=()
+n_run=0
+
+export G_SLICE=always-malloc G_DEBUG=gc-friendly
+export ASAN_OPTIONS=detect_leaks=1:abort_on_error=1:quarantine_size_mb=32
+export LSAN_OPTIONS=suppressions=$here/leaks.supp:print_suppressions=0
+export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1
+export TSAN_OPTIONS=halt_on_error=1:suppressions=$here/threads.supp
+
+configure() { # TOOL SANITIZERS
+  [ -f "build-$1/build.ninja" ] ||
+    meson setup "build-$1" "-Db_sanitize=$2" -Db_lundef=false -Doptimization=1 \
+      -Dc_args='-fno-sanitize-recover=all -fno-omit-frame-pointer' >/dev/null
+  ninja -C "build-$1" --quiet build.ninja
+}
+
+choose() { # TOOL CONDITION
+  meson introspect --tests "build-$1" | /usr/bin/python3 "$here/choose.py" "$2" "${patterns[@]}"
+}
+
+# The stock plugin scanner cannot load our plugins unless the sanitizer's runtime comes first.
+build() { # TOOL TEST...
+  ninja -C "build-$1" --quiet gst/source/libgstimager.so gst/filters/libgstrawfilters.so \
+    "${@:2}" 2>&1
+  local registry=$PWD/build-$1/tests/registry.bin
+  [ -f "$registry" ] || GST_PLUGIN_PATH='' GST_REGISTRY=$registry gst-inspect-1.0 fakesink >/dev/null
+  ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD=$(cc "-print-file-name=lib$1.so") \
+    GST_PLUGIN_PATH=$PWD/build-$1/gst/source:$PWD/build-$1/gst/filters GST_REGISTRY=$registry \
+    GST_REGISTRY_FORK=no gst-inspect-1.0 imager >/dev/null
+}
+
+run() { # TOOL CONDITION [VARIABLE=VALUE...]
+  local tests log=build-$1/meson-logs/$2
+  mapfile -t tests < <(choose "$1" "$2")
+  [ ${#tests[@]} -gt 0 ] || return 0
+  n_run=$((n_run + ${#tests[@]}))
+
+  echo "=== $1: $2"
+  build "$1" "${tests[@]/#/tests/test-}"
+  rm -f "$log"*.txt
+  meson test -C "build-$1" --no-rebuild --print-errorlogs --logbase "$2" \
+    --wrapper "env GST_REGISTRY_UPDATE=no ${*:3}" "${tests[@]}" || failures+=("$1: $2")
+  if grep -h -m 20 object-alive "$log"*.txt; then
+    failures+=("the leak tracer: see $log*.txt")
+  fi
+}
+
+asan() {
+  configure asan address,undefined
+  run asan stress GST_TRACERS=leaks GST_DEBUG=GST_TRACER:7
+  run asan not-stress
+}
+
+tsan() {
+  local shim=$PWD/build-tsan/glib-sync.so flags
+  configure tsan thread
+  read -ra flags < <(pkg-config --cflags gstreamer-1.0)
+  cc -shared -fPIC -O1 -g -D_GNU_SOURCE "${flags[@]}" "$here/glib-sync.c" -o "$shim"
+  run tsan threads "LD_PRELOAD=$shim"
+}
+
+for tool in "${tools[@]}"; do
+  "$tool"
+done
+[ $n_run -gt 0 ] || failures+=("no test matches ${patterns[*]}")
+[ ${#failures[@]} = 0 ] || printf 'Failed: %s\n' "${failures[@]}"
+[ ${#failures[@]} = 0 ]
