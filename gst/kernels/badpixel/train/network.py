@@ -38,7 +38,7 @@ def fit(
         for layer in reversed(range(len(sizes))):
             slopes = [values[layer].T @ slope + 1e-4 * net[2 * layer], slope.sum(0), *slopes]
             if layer:
-                slope = slope @ net[2 * layer].T * (values[layer] > 0)
+                slope = np.where(values[layer] > 0, slope @ net[2 * layer].T, 0)
         rate = 0.005 * min(step / 300, 1 - step / steps)
         for part, mean, square, gradient in zip(net, means, squares, slopes):
             mean += 0.1 * (gradient - mean)

@@ -21,7 +21,7 @@ def stars(rng: Random) -> Floats:
     scene = np.zeros((FINE, FINE, 3), np.float32)
     y, x = rng.integers(0, FINE, (2, rng.integers(10, 150)))
     scene[y, x] = rng.pareto(1.0, (len(y), 1)) * rng.uniform(0.6, 1, (len(y), 3)) * 2
-    return cv2.GaussianBlur(scene, (0, 0), rng.uniform(1.4, 3.5)) + rng.uniform(0, 0.2)
+    return np.asarray(cv2.GaussianBlur(scene, (0, 0), rng.uniform(1.4, 3.5)) + rng.uniform(0, 0.2))
 
 
 def shapes(rng: Random) -> Floats:
@@ -46,7 +46,7 @@ def print_on_paper(rng: Random) -> Floats:
         cv2.putText(ink, line, (0, y), font, size, 1, int(size * rng.uniform(1.5, 3)))
     paper = rng.uniform(0.6, 1) * rng.uniform(0.8, 1, 3)
     soft = cv2.GaussianBlur(ink.astype(np.float32), (0, 0), rng.uniform(0.5, 2))
-    return (paper * (1 - soft[..., None] * rng.uniform(0.6, 0.97))).astype(np.float32)
+    return np.asarray((paper * (1 - soft[..., None] * rng.uniform(0.6, 0.97))), np.float32)
 
 
 def photograph(pictures: list[Floats], rng: Random) -> Floats:
@@ -67,7 +67,7 @@ def vary(scene: Floats, rng: Random) -> Floats:
     if rng.random() < 0.25:
         grey = scene.mean(2, keepdims=True)
         scene = grey + (scene - grey) * rng.uniform(1, 2)
-    return np.clip(scene, 0, 1) ** rng.choice([1, 2.2])
+    return np.asarray(np.clip(scene, 0, 1) ** rng.choice([1, 2.2]))
 
 
 def expose(scene: Floats, bayer: bool, rng: Random) -> Floats:
@@ -80,7 +80,7 @@ def expose(scene: Floats, bayer: bool, rng: Random) -> Floats:
     noise = np.exp(rng.uniform(np.log(0.001), np.log(0.03)))
     frame += noise * np.sqrt(frame + rng.choice([0.01, 0.1, 1])) * rng.normal(size=frame.shape)
     black, top = rng.choice([0, rng.uniform(0, 0.13)]), 2 ** rng.choice([8, 10, 12, 14]) - 1
-    return np.rint(np.clip(black + frame * (1 - black), 0, 1) * top).astype(np.float32) / top
+    return np.asarray(np.rint(np.clip(black + frame * (1 - black), 0, 1) * top).astype(np.float32) / top)
 
 
 def frames(folder: Path, count: int, bayer: bool, rng: Random) -> Iterator[Floats]:

@@ -50,7 +50,7 @@ def gather(frame: Floats, y: Places, x: Places) -> Floats:
     """Past an edge the opposite neighbour stands in."""
     line = np.arange(SIDE)[:, None]
     ys, xs = (np.where((line + d >= 0) & (line + d < SIDE), line + d, line - d) for d in (DY, DX))
-    return frame.ravel()[ys[y] * SIDE + xs[x]]
+    return np.asarray(frame.ravel()[ys[y] * SIDE + xs[x]])
 
 
 def axial(kind: str) -> Places:
@@ -68,7 +68,7 @@ def describe(taps: Floats, bayer: bool) -> Context:
 
     def middle(*places: tuple[int, int]) -> Floats:
         four = [i for i, (x, y) in enumerate(TAPS) if (abs(x), abs(y)) in places]
-        return np.sort(taps[:, four], 1)[:, 1:3].mean(1)
+        return np.asarray(np.sort(taps[:, four], 1)[:, 1:3].mean(1))
 
     phases = [[(2, 0), (0, 2)], [(1, 2)], [(2, 1)], [(1, 1)]] if bayer else [[(1, 0), (0, 1)]] * 4
     levels = np.stack([middle(*places) for places in phases], 1)
@@ -140,12 +140,12 @@ def predictor_slope(out: Floats, target: Floats, spread: Floats) -> Floats:
     by_scale = 1 / (scales.sum(1) + 0.04)[:, None] - side * (pull * error / scale)[:, None]
     importance = np.minimum(0.3 + spread * 25, 3)
     by_mean = -pull - importance * np.clip(error, -4, 4)
-    return np.column_stack([by_mean, by_scale * scales / root]) * importance[:, None]
+    return np.asarray(np.column_stack([by_mean, by_scale * scales / root]) * importance[:, None])
 
 
 def critic_slope(out: Floats, is_defect: Floats, offset: Floats, weight: Floats) -> Floats:
     chance = 1 / (1 + np.exp(-np.clip(out[:, 0] + offset, -20, 20)))
-    return (weight * (chance - is_defect))[:, None]
+    return np.asarray((weight * (chance - is_defect))[:, None])
 
 
 def predictor_cases(frame: Floats, kind: str, rng: Random) -> tuple[Floats, ...]:
@@ -164,7 +164,7 @@ def passes_screen(value: Floats, four: Floats) -> NDArray[np.bool_]:
     """Looser than the screen of screen.h."""
     lowest, low, high, highest = np.sort(four, 0)
     cold = low - value > 0.001 + np.minimum(low * 0.4, 0.02 + highest - low)
-    return cold | (value - high > 0.025 + (high - lowest) / 2)
+    return np.asarray(cold | (value - high > 0.025 + (high - lowest) / 2))
 
 
 def critic_cases(net: Network, frame: Floats, kind: str, rng: Random) -> tuple[Floats, ...]:
@@ -189,7 +189,7 @@ def critic_cases(net: Network, frame: Floats, kind: str, rng: Random) -> tuple[F
     keep_good, keep_bad = 0.01 + odds / (odds + 0.01), 0.03 + 1 / (1 + odds)
     keep = rng.random(len(value)) * 1.03 < np.where(is_defect, keep_bad, keep_good)
     offset = np.log(odds * PLANTED_SHARE / DEFECT_RATE * keep_bad / keep_good + 1e-20)
-    return inputs[keep], is_defect[keep], offset[keep], 0.3 + 6 * error[keep]
+    return tuple(map(np.asarray, (inputs[keep], is_defect[keep], offset[keep], 0.3 + 6 * error[keep])))
 
 
 def train(folder: Path, kind: str) -> str:
