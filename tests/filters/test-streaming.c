@@ -14,6 +14,9 @@ static const char *const elements[] = {
   "rawshading capture-lines=2 mode=column pedestal=20",
 };
 
+/* Its output is no raw frame, and tests/develop compares its paths. */
+#define DEVELOPER "rawdevelop"
+
 /* The second is the first, big-endian. */
 static const char *const formats[] = { "video/x-bayer,format=rggb12le",
   "video/x-bayer,format=rggb12be", "video/x-raw,format=GRAY8", "video/x-raw,format=GBR_10LE",
@@ -123,11 +126,13 @@ own_bytes (const char *element, const char *format, int height)
 
 GST_START_TEST (test_memory_ignores_height)
 {
+  const char *element = __i__ < (int) G_N_ELEMENTS (elements) ? elements[__i__] : DEVELOPER;
+
   for (int i = 0; i < 2; i++) {
-    const gssize low = own_bytes (elements[__i__], formats[i], 16);
+    const gssize low = own_bytes (element, formats[i], 16);
 
     /* Two bytes for each row would show; whole pages round the output's size by less. */
-    ck_assert_int_lt (own_bytes (elements[__i__], formats[i], 16000) - low, 16000);
+    ck_assert_int_lt (own_bytes (element, formats[i], 16000) - low, 16000);
   }
 }
 GST_END_TEST
@@ -158,7 +163,7 @@ streaming_suite (void)
 
   suite_add_tcase (suite, tests);
   tcase_add_loop_test (tests, test_same_bits, 0, G_N_ELEMENTS (elements));
-  tcase_add_loop_test (tests, test_memory_ignores_height, 0, G_N_ELEMENTS (elements));
+  tcase_add_loop_test (tests, test_memory_ignores_height, 0, G_N_ELEMENTS (elements) + 1);
   tcase_add_loop_test (tests, test_no_frame_is_held, 0, G_N_ELEMENTS (elements));
   return suite;
 }

@@ -345,6 +345,7 @@ gst_raw_develop_class_init (GstRawDevelopClass *klass)
   GST_BASE_TRANSFORM_CLASS (klass)->transform_caps = transform_caps;
   GST_BASE_TRANSFORM_CLASS (klass)->fixate_caps = fixate_caps;
   GST_BASE_TRANSFORM_CLASS (klass)->query = query;
+  filter_class->reads_stored = TRUE;
   filter_class->inspect = inspect;
   filter_class->configure = configure;
   filter_class->process_video = process_video;

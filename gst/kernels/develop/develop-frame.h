@@ -25,7 +25,7 @@ typedef struct {
   DevelopSourceKind kind;
   int width;
   int height;
-  RawPlane planes[DEVELOP_COLORS]; /* all three for planar colour, else the first */
+  RawPlane planes[DEVELOP_COLORS]; /* as stored; three for planar colour, else the first */
   guint shift; /* bits below the sensor's code */
   guint bit_depth;
   int red_x; /* Bayer: where red lies in the 2x2 cell */

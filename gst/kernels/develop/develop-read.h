@@ -5,18 +5,14 @@
 #include "develop-math.h"
 
 static inline void
-develop_read_codes (const DevelopSource *source, int plane, int y, float *codes)
+codes_from_samples (gconstpointer row, int sample_bytes, guint shift, int width, float *codes)
 {
-  gconstpointer row = raw_plane_row (&source->planes[plane], y);
-  int width = source->width;
-  guint shift = source->shift;
-
-  if (source->planes[plane].sample_bytes == 1) {
+  if (sample_bytes == 1) {
     EACH_LANE (x, width)
     {
       codes[x] = (float) (((const guint8 *) row)[x] >> shift);
     }
-  } else if (source->planes[plane].sample_bytes == 2) {
+  } else if (sample_bytes == 2) {
     EACH_LANE (x, width)
     {
       codes[x] = (float) (((const guint16 *) row)[x] >> shift);
@@ -26,6 +22,27 @@ develop_read_codes (const DevelopSource *source, int plane, int y, float *codes)
     {
       codes[x] = (float) (((const guint32 *) row)[x] >> shift);
     }
+  }
+}
+
+/* A row that is swapped or misaligned goes through the stack, so many samples at a time. */
+#define DEVELOP_PIECE_SAMPLES 512
+
+static inline void
+develop_read_codes (const DevelopSource *source, int plane, int y, float *codes)
+{
+  const RawPlane *stored = &source->planes[plane];
+  const int piece = raw_plane_is_native (stored) ? source->width : DEVELOP_PIECE_SAMPLES;
+  union {
+    guint16 words[DEVELOP_PIECE_SAMPLES];
+    guint32 wide[DEVELOP_PIECE_SAMPLES];
+  } room;
+
+  for (int x = 0; x < source->width; x += piece) {
+    const int n = MIN (piece, source->width - x);
+
+    codes_from_samples (
+        raw_plane_read (stored, x, y, n, &room), stored->sample_bytes, source->shift, n, codes + x);
   }
 }
 

@@ -12,8 +12,8 @@ read_cell (const DevelopSource *source, int x, int y, float rgb[DEVELOP_COLORS])
   for (int plane = 0; plane < planes; plane++) {
     for (int row = 0; row < 2; row++)
       for (int column = 0; column < 2; column++)
-        cell[row][column] = (float) (raw_plane_get (&source->planes[plane], x + (column & right),
-                                         y + (row & down)) >>
+        cell[row][column] = (float) (raw_plane_get_stored (&source->planes[plane],
+                                         x + (column & right), y + (row & down)) >>
             source->shift);
     rgb[plane] = 0.25f * (cell[0][0] + cell[0][1] + cell[1][0] + cell[1][1]);
   }
