@@ -46,37 +46,54 @@ crop_structure (GstStructure *s, RawFormat *format, const RawMargins *overrides)
   }
 }
 
-/* Adds the other three orders of each Bayer format that is named. */
+/* Whether the crop can change a RawOrder by these bits. A margin from the caps may be any. */
+static gboolean
+can_flip (const RawMargins *overrides, int bits)
+{
+  return (overrides->left < 0 || overrides->left % 2 == bits % 2) &&
+      (overrides->top < 0 || overrides->top % 2 == bits / 2);
+}
+
 static void
-open_orders (GstStructure *s)
+add_name (GValue *names, const char *name)
+{
+  g_auto (GValue) added = G_VALUE_INIT;
+  GValue merged = G_VALUE_INIT;
+
+  g_value_set_static_string (g_value_init (&added, G_TYPE_STRING), name);
+  gst_value_list_merge (&merged, G_IS_VALUE (names) ? names : &added, &added);
+  g_value_unset (names);
+  *names = merged;
+}
+
+/* Puts for each Bayer format the orders that it may have on the other side of the crop. */
+static void
+flip_orders (GstStructure *s, const RawMargins *overrides)
 {
   const GValue *formats = gst_structure_get_value (s, "format");
-  g_auto (GValue) opened = G_VALUE_INIT;
+  GValue flipped = G_VALUE_INIT;
 
   if (!formats || gst_structure_has_name (s, RAW_MEDIA_VIDEO))
     return;
 
   gboolean is_list = GST_VALUE_HOLDS_LIST (formats);
-  gst_value_init_and_copy (&opened, formats);
   for (guint i = 0; i < (is_list ? gst_value_list_get_size (formats) : 1); i++) {
     const GValue *name = is_list ? gst_value_list_get_value (formats, i) : formats;
     RawFormat format;
 
     if (!G_VALUE_HOLDS_STRING (name) ||
-        !raw_format_from_name (&format, gst_structure_get_name (s), g_value_get_string (name)) ||
-        format.kind != RAW_KIND_BAYER)
+        !raw_format_from_name (&format, gst_structure_get_name (s), g_value_get_string (name)))
       continue;
-    for (format.order = RAW_ORDER_RGGB; format.order <= RAW_ORDER_BGGR; format.order++) {
-      g_auto (GValue) other = G_VALUE_INIT;
-      GValue merged = G_VALUE_INIT;
+    for (int bits = 0; bits < 4; bits++) {
+      RawFormat other = format;
 
-      g_value_set_static_string (g_value_init (&other, G_TYPE_STRING), raw_format_name (&format));
-      gst_value_list_merge (&merged, &opened, &other);
-      g_value_unset (&opened);
-      opened = merged;
+      other.order ^= format.kind == RAW_KIND_BAYER ? bits : 0;
+      if (can_flip (overrides, bits))
+        add_name (&flipped, raw_format_name (&other));
     }
   }
-  gst_structure_set_value (s, "format", &opened);
+  if (G_IS_VALUE (&flipped))
+    gst_structure_take_value (s, "format", &flipped);
 }
 
 GstCaps *
@@ -93,7 +110,7 @@ black_crop_caps (GstCaps *caps, GstPadDirection direction, const RawMargins *ove
     } else {
       gst_structure_set (s, "width", GST_TYPE_INT_RANGE, 1, RAW_MAX_SIZE, "height",
           GST_TYPE_INT_RANGE, 1, RAW_MAX_SIZE, NULL);
-      open_orders (s);
+      flip_orders (s, overrides);
     }
     gst_structure_remove_fields (s, "black-left", "black-right", "black-top", "black-bottom", NULL);
   }
