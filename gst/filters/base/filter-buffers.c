@@ -63,10 +63,6 @@ acquire_output (GstRawFilter *self, GstBuffer *input, GstBuffer **output)
 
     if (!GST_RAW_FILTER_GET_CLASS (self)->process_video)
       raw_format_default_layout (&priv->out, &layout);
-    if (layout.size > G_MAXUINT) {
-      GST_ELEMENT_ERROR (self, STREAM, FORMAT, ("Output frames are limited to 4 GiB"), (NULL));
-      return GST_FLOW_ERROR;
-    }
     priv->pool = gst_buffer_pool_new ();
 
     GstStructure *config = gst_buffer_pool_get_config (priv->pool);
@@ -91,8 +87,7 @@ prepare_output_buffer (GstBaseTransform *trans, GstBuffer *input, GstBuffer **ou
   g_autoptr (GError) error = NULL;
   RawLayout layout;
 
-  if (!raw_filter_configure (self, &error) ||
-      !raw_frame_find_layout (&priv->in, input, &layout, &error))
+  if (!raw_filter_configure (self, input, &layout, &error))
     return raw_filter_fail (self, error);
 
   gboolean idle = priv->same_caps && klass->is_idle && klass->is_idle (self, input);

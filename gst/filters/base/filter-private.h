@@ -29,8 +29,9 @@ GstRawFilterPrivate *raw_filter_private (gpointer filter);
 
 /* Posts the error, and gives GST_FLOW_ERROR. */
 GstFlowReturn raw_filter_fail (GstRawFilter *filter, const GError *error);
-/* Does nothing while caps and settings are as they were. */
-gboolean raw_filter_configure (GstRawFilter *filter, GError **error);
+/* Finds the layout of `input`; does no more while caps and settings are as they were. */
+gboolean raw_filter_configure (
+    GstRawFilter *filter, GstBuffer *input, RawLayout *layout, GError **error);
 
 void raw_filter_install_buffer_handling (GstBaseTransformClass *transform_class);
 void raw_filter_drop_pool (GstRawFilterPrivate *priv);

@@ -1,5 +1,6 @@
 /* Binds GObject properties to the settings and readings that a subclass declares. */
 #include "filter-private.h"
+#include "preset.h"
 
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
@@ -8,8 +9,11 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 
   GST_OBJECT_LOCK (object);
   raw_settings_set (&priv->settings, id - 1, value);
-  if (!priv->started)
+  raw_preset_mend_loaded (object, &priv->settings.values[id - 1].latest);
+  if (!priv->started) {
+    raw_settings_commit (&priv->settings, pspec);
     raw_settings_apply (&priv->settings);
+  }
   GST_OBJECT_UNLOCK (object);
 }
 
@@ -24,6 +28,7 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
   else
     g_value_copy (&PRIVATE (object)->settings.values[id - 1].latest, value);
   GST_OBJECT_UNLOCK (object);
+  raw_preset_mend_saved (object, value);
 }
 
 static void

@@ -1,9 +1,10 @@
 #include "gstrawfilter.h"
 
 #include "filter-private.h"
+#include "preset.h"
 
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstRawFilter, gst_raw_filter, GST_TYPE_BASE_TRANSFORM,
-    G_ADD_PRIVATE (GstRawFilter) G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, NULL));
+    G_ADD_PRIVATE (GstRawFilter) G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, raw_preset_init));
 
 GstRawFilterPrivate *
 raw_filter_private (gpointer filter)
@@ -38,6 +39,19 @@ apply_settings (GstRawFilter *self)
   GST_OBJECT_UNLOCK (self);
 }
 
+/* GObject holds notifications back until a g_object_set () has set all its properties, so this is
+ * where a change is whole. */
+static void
+dispatch_properties_changed (GObject *object, guint n_pspecs, GParamSpec **pspecs)
+{
+  GST_OBJECT_LOCK (object);
+  for (guint i = 0; i < n_pspecs; i++)
+    raw_settings_commit (&PRIVATE (object)->settings, pspecs[i]);
+  GST_OBJECT_UNLOCK (object);
+  G_OBJECT_CLASS (gst_raw_filter_parent_class)
+      ->dispatch_properties_changed (object, n_pspecs, pspecs);
+}
+
 static void
 reset (GstRawFilter *self)
 {
@@ -63,6 +77,7 @@ stop (GstBaseTransform *trans)
 
   GST_OBJECT_LOCK (trans);
   priv->started = FALSE;
+  raw_settings_commit_all (&priv->settings);
   raw_settings_apply (&priv->settings);
   GST_OBJECT_UNLOCK (trans);
   priv->configured = FALSE;
@@ -125,29 +140,51 @@ submit_input_buffer (GstBaseTransform *trans, gboolean is_discont, GstBuffer *bu
 }
 
 static gboolean
+refuse_size (const RawFormat *format, const char *side, GError **error)
+{
+  g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT,
+      "width, height: %dx%d pixels are over the limit of 4 GiB for an %s frame; use a smaller "
+      "frame or a narrower format",
+      format->width, format->height, side);
+  return FALSE;
+}
+
+/* A GstBufferPool counts a buffer's bytes in a guint. */
+static gboolean
+check_size (const RawFormat *format, const char *side, GError **error)
+{
+  RawLayout layout;
+
+  raw_format_default_layout (format, &layout);
+  return (guint64) layout.stride[0] * format->height * raw_format_n_planes (format) <= G_MAXUINT ||
+      refuse_size (format, side, error);
+}
+
+static gboolean
 parse_output (GstRawFilter *self, GError **error)
 {
   GstRawFilterPrivate *priv = PRIVATE (self);
 
   if (!GST_RAW_FILTER_GET_CLASS (self)->process_video)
-    return raw_format_from_caps (&priv->out, priv->out_caps, error);
-  if (gst_video_info_from_caps (&priv->out_info, priv->out_caps))
-    return TRUE;
-  g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT,
-      "The output's caps describe no video frame that GStreamer can hold");
-  return FALSE;
+    return raw_format_from_caps (&priv->out, priv->out_caps, error) &&
+        check_size (&priv->out, "output", error);
+  /* The caps are fixed and fit the template, which leaves only their size to fail. */
+  return gst_video_info_from_caps (&priv->out_info, priv->out_caps) ||
+      refuse_size (&priv->in, "output", error);
 }
 
 gboolean
-raw_filter_configure (GstRawFilter *self, GError **error)
+raw_filter_configure (GstRawFilter *self, GstBuffer *input, RawLayout *layout, GError **error)
 {
   GstRawFilterClass *klass = GST_RAW_FILTER_GET_CLASS (self);
   GstRawFilterPrivate *priv = PRIVATE (self);
 
   if (priv->configured)
-    return TRUE;
+    return raw_frame_find_layout (&priv->in, input, layout, error);
+  /* Nothing is allocated for caps that the buffer does not bear out. */
   if (!gst_raw_filter_parse_input (self, priv->in_caps, &priv->in, error) ||
-      !parse_output (self, error))
+      !check_size (&priv->in, "input", error) || !parse_output (self, error) ||
+      !raw_frame_find_layout (&priv->in, input, layout, error))
     return FALSE;
   if (!priv->workers || gst_raw_filter_was_set (self, &priv->n_threads)) {
     raw_workers_free (priv->workers);
@@ -187,6 +224,7 @@ gst_raw_filter_class_init (GstRawFilterClass *klass)
 
   G_OBJECT_CLASS (klass)->constructed = constructed;
   G_OBJECT_CLASS (klass)->finalize = finalize;
+  G_OBJECT_CLASS (klass)->dispatch_properties_changed = dispatch_properties_changed;
   transform_class->start = start;
   transform_class->stop = stop;
   transform_class->sink_event = sink_event;

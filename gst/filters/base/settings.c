@@ -40,10 +40,12 @@ raw_settings_init (RawSettings *settings, GstRawFilter *filter)
     GParamSpec *pspec = klass->properties[i].pspec;
 
     g_value_init (&settings->values[i].latest, pspec->value_type);
+    g_value_init (&settings->values[i].committed, pspec->value_type);
     g_value_init (&settings->values[i].active, pspec->value_type);
     if (!klass->properties[i].read)
       raw_settings_set (settings, i, g_param_spec_get_default_value (pspec));
   }
+  raw_settings_commit_all (settings);
   raw_settings_apply (settings);
 }
 
@@ -52,6 +54,7 @@ raw_settings_clear (RawSettings *settings)
 {
   for (guint i = 0; i < RAW_FILTER_MAX_PROPERTIES; i++) {
     g_value_unset (&settings->values[i].latest);
+    g_value_unset (&settings->values[i].committed);
     g_value_unset (&settings->values[i].active);
   }
 }
@@ -60,7 +63,35 @@ void
 raw_settings_set (RawSettings *settings, guint index, const GValue *value)
 {
   g_value_copy (value, &settings->values[index].latest);
-  settings->values[index].pending = TRUE;
+  settings->values[index].open = TRUE;
+}
+
+static void
+commit (RawSetting *setting)
+{
+  if (!setting->open)
+    return;
+  g_value_copy (&setting->latest, &setting->committed);
+  setting->open = FALSE;
+  setting->pending = TRUE;
+}
+
+void
+raw_settings_commit (RawSettings *settings, const GParamSpec *pspec)
+{
+  const GstRawFilterClass *klass = GST_RAW_FILTER_GET_CLASS (settings->filter);
+
+  for (guint i = 0; i < klass->n_properties; i++) {
+    if (klass->properties[i].pspec == pspec)
+      commit (&settings->values[i]);
+  }
+}
+
+void
+raw_settings_commit_all (RawSettings *settings)
+{
+  for (guint i = 0; i < RAW_FILTER_MAX_PROPERTIES; i++)
+    commit (&settings->values[i]);
 }
 
 gboolean
@@ -74,7 +105,7 @@ raw_settings_apply (RawSettings *settings)
 
     if (!setting->pending)
       continue;
-    g_value_copy (&setting->latest, &setting->active);
+    g_value_copy (&setting->committed, &setting->active);
     write_member (
         G_STRUCT_MEMBER_P (settings->filter, klass->properties[i].offset), &setting->active);
     setting->pending = FALSE;

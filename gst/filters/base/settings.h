@@ -1,12 +1,13 @@
-/* A filter's properties, twice: as last set, and as the present frame sees them.
- * The caller holds the object lock. */
+/* A filter's properties, three times: as last set, as of the last whole change, and as the present
+ * frame sees them. The caller holds the object lock. */
 #pragma once
 
 #include "gstrawfilter.h"
 
 typedef struct {
-  GValue latest, active;
-  gboolean pending; /* `latest` is newer than `active` */
+  GValue latest, committed, active;
+  gboolean open; /* `latest` is newer than `committed` */
+  gboolean pending; /* `committed` is newer than `active` */
   gboolean fresh; /* the filter has not been configured with `active` yet */
 } RawSetting;
 
@@ -18,6 +19,9 @@ typedef struct {
 void raw_settings_init (RawSettings *settings, GstRawFilter *filter);
 void raw_settings_clear (RawSettings *settings);
 void raw_settings_set (RawSettings *settings, guint index, const GValue *value);
+/* Lets frames have what was set. Does nothing for a property that is no setting. */
+void raw_settings_commit (RawSettings *settings, const GParamSpec *pspec);
+void raw_settings_commit_all (RawSettings *settings);
 
 /* Writes what is pending to the filter's members. TRUE if there was anything. */
 gboolean raw_settings_apply (RawSettings *settings);

@@ -11,6 +11,7 @@
  */
 #include <gst/base/gstbaseparse.h>
 
+#include "../base/preset.h"
 #include "frame-index.h"
 #include "frame-output.h"
 #include "stored-frame.h"
@@ -31,10 +32,11 @@ struct _GstRawFrameParse {
   gboolean upstream_has_times;
   gboolean warned_of_dropped_bits;
   FrameOutput output;
+  guint32 last_seek_seqnum; /* atomic */
 };
 
 G_DEFINE_TYPE_WITH_CODE (GstRawFrameParse, gst_raw_frame_parse, GST_TYPE_BASE_PARSE,
-    G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, NULL));
+    G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, raw_preset_init));
 GST_ELEMENT_REGISTER_DECLARE (rawframeparse);
 GST_ELEMENT_REGISTER_DEFINE (
     rawframeparse, "rawframeparse", GST_RANK_NONE, GST_TYPE_RAW_FRAME_PARSE);
@@ -303,18 +305,51 @@ sink_event (GstBaseParse *parse, GstEvent *event)
   return GST_BASE_PARSE_CLASS (gst_raw_frame_parse_parent_class)->sink_event (parse, event);
 }
 
-/* GstBaseParse plays backwards in forward-running chunks, which only a decoder would reverse. */
+/* In push mode GstBaseParse tells its seeks apart by their byte offset. Left to itself it starts
+ * most at byte 0, and then takes one that a later flush overtook for the present one. */
+static void
+announce_frame_at (GstBaseParse *parse, gint64 time)
+{
+  gint64 offset, start;
+
+  if (convert (parse, GST_FORMAT_TIME, time, GST_FORMAT_BYTES, &offset) &&
+      convert (parse, GST_FORMAT_BYTES, offset, GST_FORMAT_TIME, &start))
+    gst_base_parse_add_index_entry (parse, offset, start, TRUE, TRUE);
+}
+
+static gboolean
+seek (GstBaseParse *parse, GstEvent *taken)
+{
+  GstRawFrameParse *self = GST_RAW_FRAME_PARSE (parse);
+  g_autoptr (GstEvent) event = taken;
+  const guint32 seqnum = gst_event_get_seqnum (event);
+  double rate;
+  GstFormat format;
+  GstSeekType type;
+  gint64 start;
+
+  gst_event_parse_seek (event, &rate, &format, NULL, &type, &start, NULL, NULL);
+  /* GstBaseParse plays backwards in forward-running chunks, which only a decoder would reverse. */
+  if (rate <= 0)
+    return FALSE;
+  /* After a tee, each sink sends the same seek. */
+  if (seqnum == (guint32) g_atomic_int_get (&self->last_seek_seqnum))
+    return TRUE;
+  if (format == GST_FORMAT_TIME && type == GST_SEEK_TYPE_SET && start > 0)
+    announce_frame_at (parse, start);
+  if (!GST_BASE_PARSE_CLASS (gst_raw_frame_parse_parent_class)
+           ->src_event (parse, g_steal_pointer (&event)))
+    return FALSE;
+  g_atomic_int_set (&self->last_seek_seqnum, seqnum);
+  return TRUE;
+}
+
 static gboolean
 src_event (GstBaseParse *parse, GstEvent *event)
 {
-  double rate = 1;
-
-  if (GST_EVENT_TYPE (event) == GST_EVENT_SEEK)
-    gst_event_parse_seek (event, &rate, NULL, NULL, NULL, NULL, NULL, NULL);
-  if (rate > 0)
-    return GST_BASE_PARSE_CLASS (gst_raw_frame_parse_parent_class)->src_event (parse, event);
-  gst_event_unref (event);
-  return FALSE;
+  return GST_EVENT_TYPE (event) == GST_EVENT_SEEK
+      ? seek (parse, event)
+      : GST_BASE_PARSE_CLASS (gst_raw_frame_parse_parent_class)->src_event (parse, event);
 }
 
 static gboolean
@@ -326,6 +361,7 @@ stop (GstBaseParse *parse)
   g_clear_pointer (&self->index, frame_index_free);
   GST_OBJECT_UNLOCK (self);
   frame_output_clear (&self->output);
+  g_atomic_int_set (&self->last_seek_seqnum, GST_SEQNUM_INVALID);
   self->upstream_has_times = self->warned_of_dropped_bits = FALSE;
   return TRUE;
 }
