@@ -19,16 +19,34 @@ add_project_arguments(
   '-DPACKAGE_VERSION="@0@"'.format(meson.project_version()),
   language: 'c')
 
+# What the system lacks is built from subprojects/*.wrap. The order matters then: each of these
+# finds the ones before it.
 gst_version = '>= 1.22'
 m_dep = cc.find_library('m', required: false)
-glib_dep = dependency('glib-2.0', version: '>= 2.66', include_type: 'system')
-gst_dep = dependency('gstreamer-1.0', version: gst_version, include_type: 'system')
-gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version, include_type: 'system')
-gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version, include_type: 'system')
+glib_dep = dependency('glib-2.0', version: '>= 2.66', include_type: 'system',
+  default_options: ['tests=false', 'nls=disabled'])
 orc_dep = dependency('orc-0.4', version: '>= 0.4.31', include_type: 'system')
+gst_dep = dependency('gstreamer-1.0', version: gst_version, include_type: 'system',
+  default_options: ['tests=disabled', 'examples=disabled', 'benchmarks=disabled', 'doc=disabled',
+    'introspection=disabled', 'nls=disabled'])
+gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version, include_type: 'system')
+gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version, include_type: 'system',
+  default_options: ['tests=disabled', 'examples=disabled', 'gl=disabled', 'doc=disabled',
+    'introspection=disabled', 'nls=disabled'])
 pixbuf_dep = dependency('gdk-pixbuf-2.0', required: get_option('pixbuf'), include_type: 'system')
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
+
+# How an installed program finds libimager. A relative path lets the whole prefix move.
+if fs.is_absolute(get_option('bindir')) or fs.is_absolute(get_option('libdir'))
+  program_rpath = get_option('prefix') / get_option('libdir')
+else
+  program_rpath = '$ORIGIN'
+  foreach level : get_option('bindir').split('/')
+    program_rpath = program_rpath / '..'
+  endforeach
+  program_rpath = program_rpath / get_option('libdir')
+endif
 
 subdir('fileio')
 subdir('hwlib')

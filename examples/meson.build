@@ -1,0 +1,1 @@
+executable('grab', 'grab.c', dependencies: imager_dep)

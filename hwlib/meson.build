@@ -56,8 +56,16 @@ hwlib_internal_dep = declare_dependency(link_with: hwlib_archive,
   include_directories: hwlib_includes, dependencies: hwlib_dependencies)
 
 libimager = shared_library('imager', link_whole: hwlib_archive, dependencies: hwlib_dependencies,
-  version: '0.1.0', install: true)
+  version: meson.project_version(), soversion: 0, install: true)
 imager_dep = declare_dependency(link_with: libimager,
   include_directories: include_directories('include'), dependencies: [glib_dep, m_dep])
+meson.override_dependency('imager', imager_dep)
+
+install_subdir('include/imager', install_dir: get_option('includedir'))
+# Naming the library by its flags keeps its private dependencies out of the file, so a user of the
+# headers needs only GLib's.
+import('pkgconfig').generate(name: 'libimager', filebase: 'imager',
+  description: 'Drivers for image sensors and scanner front ends, on Linux devices or emulated',
+  libraries: ['-L${libdir}', '-limager'], requires: 'glib-2.0 >= 2.66')
 
 subdir('tools')

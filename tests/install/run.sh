@@ -1,0 +1,34 @@
+#!/usr/bin/env bash
+# Tests what a user gets, outside the checkout: a clone of the last commit installed to an odd
+# prefix, and the Debian package made from that clone, unpacked. Neither touches the system.
+set -euo pipefail
+project=$(cd "$(dirname "$0")/../.." && pwd)
+"$project/bootstrap" --no-build deb
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+quietly() {
+  "$@" >log 2>&1 || { tail -n 40 log >&2 && return 1; }
+}
+
+git -c advice.detachedHead=false clone -q "file://$project" clone
+prefix="$scratch/an odd+prefix"
+quietly meson setup clone/build clone --prefix "$prefix" --libdir lib/odd --bindir tools/bin \
+  -Dtests=disabled
+quietly meson install -C clone/build
+quietly clone/packaging/deb.sh package
+dpkg-deb --extract package/gst-imager_*.deb root
+# Nothing installed may lean on the tree that it was built in.
+rm -rf clone
+
+status=0
+check() {
+  echo "--- $1"
+  "$project/tests/install/check.sh" "${@:2}" || status=1
+}
+check "From a clone" "$prefix" lib/odd tools/bin
+check "From the package" "$scratch/root/usr" "lib/$(dpkg-architecture -q DEB_HOST_MULTIARCH)" bin \
+  "$scratch"/package/gst-imager_*.deb
+exit $status
