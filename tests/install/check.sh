@@ -11,6 +11,11 @@ cd "$scratch" || exit
 unset LD_LIBRARY_PATH GST_PRESET_PATH
 export GST_PLUGIN_PATH=$lib/gstreamer-1.0 GST_REGISTRY=$scratch/registry XDG_DATA_HOME=$scratch
 export PKG_CONFIG_PATH=$lib/pkgconfig LC_ALL=C
+if [ -n "$package" ]; then
+  # The package is unpacked beside the system, and not into /usr.
+  sed "s|^prefix=/usr\$|prefix=$prefix|" "$lib/pkgconfig/imager.pc" >imager.pc
+  PKG_CONFIG_PATH=$scratch
+fi
 
 exports() {
   nm -D --defined-only "$1" | awk '{ print $3 }' | sort
@@ -18,10 +23,8 @@ exports() {
 
 # Sets `flags`. Without -r, read undoes the backslashes that pkg-config puts before spaces.
 find_flags() {
-  local moved=()
-  [ -z "$package" ] || moved=(--define-variable=prefix="$prefix")
   # shellcheck disable=SC2162
-  read -a flags < <(pkg-config "${moved[@]}" --cflags --libs imager)
+  read -a flags < <(pkg-config --cflags --libs imager)
   flags+=("-Wl,-rpath,$lib" -Wall -Wextra -Werror)
 }
 

@@ -1,0 +1,118 @@
+#!/usr/bin/python3
+"""Tunes a camera and the filters on the live picture, and saves the result as a preset.
+
+Usage: tuner.py [SOURCE [PROPERTY=VALUE...]]. The default is the emulated KAC-9617 in its HDR mode.
+"""
+import re
+import sys
+
+from controls import Controls
+from toolkit import GLib, Gst, Gtk
+from views import Curve, Histogram, Picture
+
+DEFAULT_SOURCE = "kac9617src @preset=hdr optical-black=true chip-black-level=false"
+FILTERS = {"black": "Black level", "bad": "Bad pixels", "linear": "Linearize", "develop": "Develop"}
+REDRAW_MS = 66
+
+# A slow screen drops frames in the queues, and never holds up the camera.
+QUEUE = "queue leaky=downstream max-size-buffers=1"
+SINK = "appsink sync=false async=false drop=true max-buffers=1"
+BRANCHES = f"""tee name=split
+    split. ! {QUEUE} ! {SINK} name=raw
+    split. ! {QUEUE} ! rawdevelop black-level=0 auto-white-balance=false auto-exposure=false
+        tone-mapping=off transfer=linear ! video/x-raw,format=RGB ! {SINK} name=before
+    split. ! {QUEUE} ! rawblacklevel name=black crop=true ! rawbadpixel name=bad
+        ! rawlinearize name=linear ! rawdevelop name=develop ! video/x-raw,format=RGB ! {SINK} name=after"""
+
+
+class Tuner:
+    def __init__(self, source: str = DEFAULT_SOURCE) -> None:
+        self.pipeline = Gst.parse_launch(f"{source} ! {BRANCHES}")
+        self.pages = {"Camera": Controls(self.pipeline.iterate_sources().next()[1])}
+        self.pages |= {title: Controls(self.pipeline.get_by_name(name)) for name, title in FILTERS.items()}
+        self.before, self.after = Picture("Before"), Picture("After")
+        self.histogram, self.curve = Histogram(), Curve()
+        self.preset = Gtk.Entry(placeholder_text="Preset name")
+        self.load, self.save = Gtk.Button(label="Load"), Gtk.Button(label="Save")
+        self.header = Gtk.HeaderBar(title="gst-imager tuner", subtitle=source, show_close_button=True)
+        self.window = self.lay_out()
+
+        self.load.connect("clicked", lambda _: self.load_preset(self.preset.get_text()))
+        self.save.connect("clicked", lambda _: self.save_preset(self.preset.get_text()))
+        self.window.connect("destroy", lambda _: self.stop())
+        self.bus = self.pipeline.get_bus()
+        self.bus.add_signal_watch()
+        self.bus.connect("message::error", lambda _, it: self.say(it.parse_error()[0].message))
+        self.bus.connect("message::warning", lambda _, it: self.say(it.parse_warning()[0].message))
+        # Below GTK's own drawing, which a slow machine would otherwise never get round to.
+        self.timer = GLib.timeout_add(REDRAW_MS, self.show_frames, priority=GLib.PRIORITY_DEFAULT_IDLE)
+        self.pipeline.set_state(Gst.State.PLAYING)
+        self.window.show_all()
+
+    def lay_out(self) -> Gtk.Window:
+        grid = Gtk.Grid(row_spacing=12, column_spacing=12, margin=12, column_homogeneous=True)
+        for index, view in enumerate((self.before, self.after, self.histogram, self.curve)):
+            grid.attach(view.widget, index % 2, index // 2, 1, 1)
+        self.notebook = Gtk.Notebook(hexpand=False)
+        for title, page in self.pages.items():
+            self.notebook.append_page(page.widget, Gtk.Label(label=title))
+        body = Gtk.Box()
+        body.add(grid)
+        body.add(self.notebook)
+        for widget in self.save, self.load, self.preset:
+            self.header.pack_end(widget)
+        window = Gtk.Window(default_width=1480, default_height=672, child=body)
+        window.set_titlebar(self.header)
+        return window
+
+    def stop(self) -> None:
+        GLib.source_remove(self.timer)
+        self.bus.remove_signal_watch()
+        self.pipeline.set_state(Gst.State.NULL)
+
+    def say(self, text: str) -> None:
+        self.header.set_subtitle(text)
+
+    def show_frames(self) -> bool:
+        sinks: dict[str, list[Picture | Histogram | Curve]] = {
+            "before": [self.before], "after": [self.after], "raw": [self.histogram, self.curve]}
+        for name, views in sinks.items():
+            if sample := self.pipeline.get_by_name(name).emit("try-pull-sample", 0):
+                for view in views:
+                    view.show(sample)
+        return True
+
+    def get_preset_holders(self) -> list[Gst.Element]:
+        return [page.element for page in self.pages.values() if isinstance(page.element, Gst.Preset)]
+
+    def save_preset(self, name: str) -> None:
+        if not re.fullmatch(r"[A-Za-z0-9][\w-]*", name, re.ASCII):
+            self.say("Name the preset with letters, digits, - and _")
+        elif all([element.save_preset(name) for element in self.get_preset_holders()]):
+            self.say(f"Saved. Give each element @preset={name}")
+        else:
+            self.say(f"Cannot write to {GLib.get_user_data_dir()}/gstreamer-1.0/presets")
+
+    def load_preset(self, name: str) -> None:
+        holders = [element for element in self.get_preset_holders() if name in element.get_preset_names()]
+        loaded = [element.load_preset(name) for element in holders]
+        self.say(f"Loaded {name}" if loaded and all(loaded) else f"Cannot load a preset named '{name}'")
+        for page in self.pages.values():
+            page.refresh()
+
+
+def main() -> None:
+    if not Gtk.init_check(None)[0]:
+        sys.exit("tuner.py: there is no display")
+    Gst.init(None)
+    Gtk.Settings.get_default().set_property("gtk-application-prefer-dark-theme", True)
+    try:
+        tuner = Tuner(" ".join(sys.argv[1:]) or DEFAULT_SOURCE)
+    except GLib.Error as error:
+        sys.exit(f"tuner.py: {error.message}\n{__doc__}")
+    tuner.window.connect("destroy", Gtk.main_quit)
+    Gtk.main()
+
+
+if __name__ == "__main__":
+    main()
