@@ -49,7 +49,7 @@ class Remote(Case):
         self.assertTrue(self.by_example() == self.in_one_pipeline())
 
     def test_example_follows_the_cameras_settings(self):
-        settings = "breakpoint1-level=60 auto-exposure=true"
+        settings = "gain=2 auto-exposure=true"
         self.assertTrue(self.by_example(settings) == self.in_one_pipeline(settings))
 
     def test_launch_lines_need_the_curve(self):

@@ -17,7 +17,8 @@ if "TUNER_ON_XVFB" not in os.environ:
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(TUNER_ON_XVFB="1", XDG_DATA_HOME=home, GDK_BACKEND="x11", GTK_THEME="Adwaita:dark",
                           NO_AT_BRIDGE="1", GSETTINGS_BACKEND="memory", GIO_USE_VFS="local")
-        sys.exit(subprocess.call(["xvfb-run", "-a", "-s", "-screen 0 1600x900x24", sys.executable, *sys.argv]))
+        xvfb = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x900x24"]
+        sys.exit(subprocess.call([*xvfb, sys.executable, *sys.argv]))
 
 sys.path.insert(0, str(SCRIPTS / "tuner"))
 from toolkit import Gdk, Gst, Gtk  # noqa: E402
@@ -92,14 +93,16 @@ class Tuning(unittest.TestCase):
         self.tuner.save.clicked()
 
         line = "kac9617src num-buffers=1 is-live=false {} ! rawblacklevel {} ! fdsink"
-        camera = "@preset=hdr optical-black=true chip-black-level=false breakpoint1-level=70"
+        camera = ("optical-black=true chip-black-level=false breakpoint1-level=70 breakpoint1-slope=1024"
+                  " breakpoint2-level=160 breakpoint2-slope=76")
         self.assertTrue(launch(line.format("@preset=mine", "@preset=mine"))
                         == launch(line.format(camera, "mode=fixed level=100")))
 
         self.turn("Black level", "level", 7)
         self.tuner.load.clicked()
         page = self.tuner.pages["Black level"]
-        self.assertEqual((page.element.get_property("level"), page.inputs["level"][0].get_value()), (100, 100))
+        self.assertEqual(page.element.get_property("level"), 100)
+        self.assertEqual(page.inputs["level"][0].get_value(), 100)
 
     def test_bad_preset_names_are_refused(self):
         self.tuner.preset.set_text("a]b")
