@@ -1,5 +1,5 @@
 # File formats that both libimager and the filters read. GLib only, linked statically into each.
-fileio_sources = files('file-error.c')
+fileio_sources = files('file-error.c', 'regular-file.c')
 subdir('pnm')
 subdir('text')
 

@@ -1,8 +1,8 @@
 #include "pnm.h"
 
-#include <errno.h>
-#include <glib/gstdio.h>
 #include <string.h>
+
+#include "regular-file.h"
 
 typedef struct {
   const guint8 *next;
@@ -123,63 +123,48 @@ decode_raster (const PnmHeader *header, const guint8 *raster, GError **error)
   return g_steal_pointer (&image);
 }
 
-static void
-set_system_error (GError **error)
-{
-  int code = errno;
-  g_set_error_literal (error, G_FILE_ERROR, g_file_error_from_errno (code), g_strerror (code));
-}
-
-/* Grows with what the file really holds, so that a header alone cannot claim memory. */
+/* Holds the header against the file's size, so that a header alone cannot claim memory. */
 static gboolean
-read_up_to (FILE *file, GByteArray *bytes, gsize wanted, GError **error)
+check_header (const char *head, guint64 file_bytes, PnmHeader *header, GError **error)
 {
-  while (bytes->len < wanted && !feof (file)) {
-    guint8 block[16384];
-    g_byte_array_append (bytes, block, fread (block, 1, sizeof block, file));
-    if (ferror (file)) {
-      set_system_error (error);
-      return FALSE;
-    }
-  }
-  return TRUE;
-}
+  PnmParseResult result = pnm_parse_header (
+      (const guint8 *) head, MIN (file_bytes, PNM_MAX_HEADER_BYTES), header, error);
 
-static PnmImage *
-read_picture (FILE *file, GError **error)
-{
-  g_autoptr (GByteArray) bytes = g_byte_array_new ();
-  if (!read_up_to (file, bytes, PNM_MAX_HEADER_BYTES, error))
-    return NULL;
-
-  PnmHeader header;
-  PnmParseResult result = pnm_parse_header (bytes->data, bytes->len, &header, error);
   if (result == PNM_PARSE_NEED_MORE)
     g_set_error_literal (error, FILEIO_ERROR, FILEIO_ERROR_MALFORMED,
         "the file ends before a PGM or PPM header does");
-  if (result != PNM_PARSE_OK ||
-      !read_up_to (file, bytes, header.header_bytes + header.raster_bytes, error))
-    return NULL;
-
-  if (bytes->len - header.header_bytes < header.raster_bytes) {
-    g_set_error (error, FILEIO_ERROR, FILEIO_ERROR_MALFORMED,
-        "the file is cut short: it holds %zu of the %zu bytes of a %ux%u picture",
-        bytes->len - header.header_bytes, header.raster_bytes, header.width, header.height);
-    return NULL;
-  }
-  return decode_raster (&header, bytes->data + header.header_bytes, error);
+  if (result != PNM_PARSE_OK)
+    return FALSE;
+  if (file_bytes - header->header_bytes >= header->raster_bytes)
+    return TRUE;
+  g_set_error (error, FILEIO_ERROR, FILEIO_ERROR_MALFORMED,
+      "the file is cut short: it holds %zu of the %zu bytes of a %ux%u picture",
+      (gsize) file_bytes - header->header_bytes, header->raster_bytes, header->width,
+      header->height);
+  return FALSE;
 }
 
 PnmImage *
 pnm_load (const char *path, GError **error)
 {
+  g_auto (RegularFile) file = { 0 };
   PnmImage *image = NULL;
-  FILE *file = g_fopen (path, "rbe");
-  if (file) {
-    image = read_picture (file, error);
-    (void) fclose (file);
-  } else {
-    set_system_error (error);
+  PnmHeader header;
+
+  if (!regular_file_open (&file, path, error))
+    return NULL;
+
+  g_autofree char *head =
+      regular_file_read (&file, path, MIN (file.size_bytes, PNM_MAX_HEADER_BYTES), error);
+  if (!head)
+    return NULL;
+  if (check_header (head, file.size_bytes, &header, error)) {
+    g_autofree char *bytes =
+        regular_file_read (&file, path, header.header_bytes + header.raster_bytes, error);
+
+    if (!bytes)
+      return NULL;
+    image = decode_raster (&header, (const guint8 *) bytes + header.header_bytes, error);
   }
   if (!image)
     g_prefix_error (error, "%s: ", path);
@@ -208,8 +193,7 @@ pnm_save (const char *path, const PnmImage *image, GError **error)
       g_string_append_c (bytes, (char) (sample >> 8));
     g_string_append_c (bytes, (char) sample);
   }
-  return g_file_set_contents_full (path, bytes->str, (gssize) bytes->len,
-      G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_DURABLE, 0666, error);
+  return regular_file_replace (path, bytes->str, bytes->len, error);
 }
 
 void

@@ -4,15 +4,14 @@
 
 #include "text-table.h"
 
-static GArray *
+GArray *
 curve_new (void)
 {
   return g_array_new (FALSE, FALSE, sizeof (CurvePoint));
 }
 
-/* NULL, or why the point cannot be added. */
-static const char *
-append (GArray *curve, CurvePoint point)
+const char *
+curve_append (GArray *curve, CurvePoint point)
 {
   if (!(fabs (point.code) <= CURVE_MAX_VALUE && fabs (point.linear) <= CURVE_MAX_VALUE))
     return "a value is beyond 2^32";
@@ -23,8 +22,8 @@ append (GArray *curve, CurvePoint point)
   return NULL;
 }
 
-static GArray *
-finish (GArray *curve, const char *name, GError **error)
+GArray *
+curve_finish (GArray *curve, const char *name, GError **error)
 {
   if (curve->len >= 2)
     return g_array_ref (curve);
@@ -33,77 +32,60 @@ finish (GArray *curve, const char *name, GError **error)
   return NULL;
 }
 
-/* Reads a number and the `separator` or end after it. */
+#define ONE_COLUMN_CURE \
+  "a comma may be decimal or may set columns apart; end each line with a semicolon if it is " \
+  "decimal, and else put a space after it"
+
+/* One value a line with decimal commas, as in 0,0 1,5 3,0, would pass for a curve that zigzags. */
 static gboolean
-take_number (const char **text, char separator, double *value)
+check_commas (const GArray *rows, const char *path, GError **error)
 {
-  char *end;
+  gboolean rises = FALSE;
+  guint falls_on_line = 0;
 
-  *value = g_ascii_strtod (*text, &end);
-  if (end == *text)
-    return FALSE;
-  while (g_ascii_isspace (*end))
-    end++;
-  *text = end + (*end != '\0');
-  return *end == separator || *end == '\0';
+  for (guint i = 0; i < rows->len; i++) {
+    const TextRow *row = &g_array_index (rows, TextRow, i);
+
+    if (!row->may_be_one_number)
+      return TRUE;
+    rises |= i > 0 && row->values[1] > row[-1].values[1];
+    if (i > 0 && row->values[1] < row[-1].values[1] && !falls_on_line)
+      falls_on_line = row->line;
+  }
+  return !rises || !falls_on_line || text_table_fail (error, path, falls_on_line, ONE_COLUMN_CURE);
 }
 
-GArray *
-curve_parse (const char *text, GError **error)
+static const char *
+append_row (GArray *curve, const TextRow *row, const TextRow *first)
 {
-  g_autoptr (GArray) curve = curve_new ();
-
-  while (*text) {
-    const char *cause = "write it as code:linear, with commas between points";
-    CurvePoint point;
-
-    if (take_number (&text, ':', &point.code) && take_number (&text, ',', &point.linear))
-      cause = append (curve, point);
-    if (cause) {
-      g_set_error (
-          error, FILEIO_ERROR, FILEIO_ERROR_MALFORMED, "point %u: %s", curve->len + 1, cause);
-      return NULL;
-    }
-  }
-  return finish (curve, "the curve", error);
-}
-
-char *
-curve_to_string (const GArray *curve)
-{
-  GString *text = g_string_new (NULL);
-
-  for (guint i = 0; i < curve->len; i++) {
-    char code[G_ASCII_DTOSTR_BUF_SIZE], linear[G_ASCII_DTOSTR_BUF_SIZE];
-
-    g_string_append_printf (text, "%s%s:%s", i ? "," : "",
-        g_ascii_formatd (code, sizeof code, "%.13g", curve_point (curve, i)->code),
-        g_ascii_formatd (linear, sizeof linear, "%.13g", curve_point (curve, i)->linear));
-  }
-  return g_string_free (text, FALSE);
+  if (row->n_values == 1 && first->n_values == 1)
+    return curve_append (curve, (CurvePoint){ curve->len, row->values[0] });
+  if (row->n_values == 2 && first->n_values == 2)
+    return curve_append (curve, (CurvePoint){ row->values[0], row->values[1] });
+  if (row->may_be_one_number && first->n_values == 1)
+    return ONE_COLUMN_CURE;
+  return "write either a code and its linear value on every line, or one value";
 }
 
 GArray *
 curve_load (const char *path, GError **error)
 {
-  g_autoptr (GArray) rows = text_table_load (path, error);
+  static const char *const names[] = { "code|sensor", "linear" };
+  g_autoptr (GArray) rows = text_table_load (path, names, error);
   g_autoptr (GArray) curve = curve_new ();
 
-  if (!rows)
+  if (!rows || !check_commas (rows, path, error))
     return NULL;
   for (guint i = 0; i < rows->len; i++) {
     const TextRow *row = &g_array_index (rows, TextRow, i);
-    const char *cause = "write either a code and its linear value on every line, or one value";
+    const char *cause = append_row (curve, row, row - i);
 
-    if (row->n_values <= 2 && row->n_values == g_array_index (rows, TextRow, 0).n_values)
-      cause = append (curve,
-          (CurvePoint){ row->n_values == 2 ? row->values[0] : i, row->values[row->n_values - 1] });
     if (cause) {
       text_table_fail (error, path, row->line, "%s", cause);
       return NULL;
     }
   }
-  return finish (curve, path, error);
+  return curve_finish (curve, path, error);
 }
 
 GArray *
@@ -119,9 +101,9 @@ curve_invert (const GArray *curve, GError **error)
           "the linear values fall at point %u, so the curve has no inverse", i + 1);
       return NULL;
     }
-    append (inverse, (CurvePoint){ point->linear, point->code });
+    curve_append (inverse, (CurvePoint){ point->linear, point->code });
   }
-  return finish (inverse, "the inverse curve", error);
+  return curve_finish (inverse, "the inverse curve", error);
 }
 
 double

@@ -4,6 +4,7 @@
 #include "file-error.h"
 
 #define CURVE_MAX_VALUE 4294967296.0 /* on both axes, either side of zero */
+#define CURVE_MAX_STRING_BYTES (4u << 20)
 
 typedef struct {
   double code, linear;
@@ -14,6 +15,12 @@ curve_point (const GArray *curve, guint index)
 {
   return &g_array_index (curve, CurvePoint, index);
 }
+
+GArray *curve_new (void);
+/* NULL, or why the point cannot be added. */
+const char *curve_append (GArray *curve, CurvePoint point);
+/* A new reference, or an error about `name` if there are too few points. */
+GArray *curve_finish (GArray *curve, const char *name, GError **error);
 
 /* From "code:linear,code:linear,...". */
 GArray *curve_parse (const char *text, GError **error);

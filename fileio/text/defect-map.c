@@ -22,7 +22,8 @@ read_coordinate (double value, double offset, int *coordinate)
 GArray *
 defect_map_load (const char *path, GError **error)
 {
-  g_autoptr (GArray) rows = text_table_load (path, error);
+  static const char *const names[] = { "x|col|column", "y|row|line" };
+  g_autoptr (GArray) rows = text_table_load (path, names, error);
   g_autoptr (GArray) defects = g_array_new (FALSE, FALSE, sizeof (DefectPosition));
   double offset = 0;
 
@@ -54,6 +55,12 @@ defect_map_save (const char *path, const GArray *defects, GError **error)
 {
   g_autoptr (GString) text = g_string_new ("# column row time\n");
 
+  if (defects->len > TEXT_TABLE_MAX_ROWS) {
+    g_set_error (error, FILEIO_ERROR, FILEIO_ERROR_TOO_LARGE,
+        "%s: %u pixels are over the limit of %u, so the map could not be read again", path,
+        defects->len, TEXT_TABLE_MAX_ROWS);
+    return FALSE;
+  }
   /* dcraw skips a line without a time; 0 means that the pixel has always been bad. */
   for (guint i = 0; i < defects->len; i++) {
     const DefectPosition *defect = &g_array_index (defects, DefectPosition, i);

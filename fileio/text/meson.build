@@ -1,1 +1,2 @@
-fileio_sources += files('curve.c', 'defect-map.c', 'text-file.c', 'text-table.c')
+fileio_sources += files('curve.c', 'curve-string.c', 'defect-map.c', 'text-file.c',
+  'text-number.c', 'text-table.c')

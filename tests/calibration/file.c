@@ -3,7 +3,7 @@
 #define HEAD "[calibration]\nversion=1\nchip=kac9617\n"
 #define SAMPLE \
   HEAD "\n[controls]\noffset=-12\ncalibrated-black=101\n" \
-       "measured-response=96:1024:160:76=1843.2:0.075:3072:5.5e-05\n" \
+       "measured-response=96:1024:160:76=1843.20:0.075:3072.00:5.5e-05\n" \
        "\n[defects]\ngeometry=648x488\npixels=3,4;600,7;\n"
 
 static char *
@@ -46,6 +46,25 @@ test_round_trip (void)
 }
 
 static void
+test_spellings (void)
+{
+  static const char typed[] =
+      "Part 7, second try\r\r[Calibration]\rversion\t1\rchip = \"KAC9617\"\rserial=A7\r"
+      "[controls]\r; by hand\r  Offset;-0xc # was -11\rcalibrated-black,101,0\r"
+      "measured-response = 0x60:1024:160:76 = 1843,2:0,075:3072:5,5E-5;\r"
+      "[defects]\rgeometry=648x488\rpixels=3, 4; 0x258\t7";
+  g_autofree char *path = in_folder ("part.cal");
+  gsize size;
+  g_autofree char *wide = g_convert (typed, -1, "UTF-16", "UTF-8", NULL, &size, NULL);
+
+  g_assert_true (g_file_set_contents (path, wide, (gssize) size, NULL));
+  g_autoptr (ImagerCalibration) calibration =
+      imager_calibration_load (imager_chip_find ("kac9617", NULL), path, NULL);
+  g_assert_true (imager_calibration_save (calibration, path, NULL));
+  assert_contents (path, SAMPLE);
+}
+
+static void
 test_apply (void)
 {
   g_autoptr (ImagerCalibration) calibration = load_text (SAMPLE, NULL);
@@ -63,13 +82,20 @@ test_bad_files (void)
 {
   static const char *const cases[][2] = {
     { "", "*no [calibration] group*" },
-    { "3 4 0\n", "*not a key file*" },
+    { "3 4 0\n", "*no [calibration] group*" },
     { "[calibration]\nversion=2\nchip=kac9617\n", "*version 2*up to 1*" },
     { "[calibration]\nversion=1\nchip=lm9627\n", "*for the chip lm9627, not kac9617*" },
-    { HEAD "[controls]\noffset=64\n", "*in.cal: offset*-63 to 63*" },
+    { HEAD "[controls]\noffset=64\n", "*in.cal: line 5: offset*-63 to 63*" },
     { HEAD "[controls]\nexposure=100\n", "*exposure is not a calibrated control*" },
     { HEAD "[controls]\noffset-gain-constant=1\n", "*not a calibrated control of the KAC*" },
     { HEAD "[controls]\nmeasured-response=1:2:3:4=5\n", "*measured-response*" },
+    { HEAD "[controls]\noffset=1\n\noffset=2\n", "*line 7: offset has another value on line 5*" },
+    { HEAD "[controls]\ncalibrated-black=1,024\n", "*line 5*decimal or may group thousands*" },
+    { HEAD "[controls]\noffset\n", "*line 5: it is not KEY=VALUE*" },
+    { HEAD "[control]\noffset=1\n", "*line 4: [control] is none of*" },
+    { HEAD "offset=1\n", "*line 4: offset would have no effect here*" },
+    { HEAD "[defects]\npixel=1,2\n", "*line 5*no pixel.*" },
+    { HEAD "[defects]\npixels=1,2,3,4\n", "*line 5: pixels*" },
     { HEAD "[defects]\npixels=1,2;3,-4\n", "*pixels*\"3,-4\"*" },
   };
 
@@ -102,6 +128,7 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
   g_test_add_func ("/file/round-trip", test_round_trip);
+  g_test_add_func ("/file/spellings", test_spellings);
   g_test_add_func ("/file/apply", test_apply);
   g_test_add_func ("/file/bad-files", test_bad_files);
   g_test_add_func ("/file/bad-paths", test_bad_paths);
