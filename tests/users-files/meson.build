@@ -1,0 +1,29 @@
+foreach name : ['fixtures', 'limits', 'locale', 'saves']
+  test_programs += {'name': 'files-' + name, 'sources': files(name + '.c', 'common.c'),
+    'dependencies': [test_support_dep, fileio_dep, imager_dep]}
+endforeach
+
+# The fuzzers: under tests/fuzz/run.sh with libFuzzer, and otherwise a test that replays the seeds.
+fuzz_sources = files('../fuzz/files.c', '../fuzz/hwlib.c', '../fuzz/main.c', '../fuzz/streams.c')
+foreach source : filter_sources
+  if (fs.name(fs.parent(source)) in ['base', 'frameparse']
+      or fs.stem(source) in ['reference', 'reference-file'])
+    fuzz_sources += source
+  endif
+endforeach
+# Not the other kernels, which take minutes to compile with the sanitizers.
+fuzz_sources += files('../../gst/kernels/base/path.c', '../../gst/kernels/base/plane.c',
+  '../../gst/kernels/base/workers.c', '../../gst/kernels/unpack/unpack.c')
+
+have_libfuzzer = '-fsanitize=fuzzer-no-link' in get_option('c_args')
+fuzz_args = ['-DHAVE_LIBFUZZER=@0@'.format(have_libfuzzer.to_int())]
+if have_libfuzzer
+  fuzz_args += '-fsanitize-ignorelist=' + meson.project_source_root() / 'tests/fuzz/ignorelist.txt'
+endif
+fuzz = executable('fuzz', fuzz_sources, c_args: fuzz_args,
+  link_args: have_libfuzzer ? ['-fsanitize=fuzzer'] : [],
+  include_directories: include_directories('../../gst/kernels'),
+  dependencies: [hwlib_internal_dep, raw_common_dep, gst_check_dep, orc_dep])
+if not have_libfuzzer
+  test('fuzz-seeds', fuzz, env: test_env, suite: 'unit')
+endif
