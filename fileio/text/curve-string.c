@@ -95,19 +95,6 @@ read_points (Reader *self, char *text, guint *place)
   return text_marks_find_doubt (&self->marks, semicolons, place);
 }
 
-static char *
-drop_backslashes (char *text)
-{
-  char *out = text;
-
-  for (const char *in = text; *in; in++) {
-    if (*in != '\\' || !in[1] || !strchr ("\\,; ", in[1]))
-      *out++ = *in;
-  }
-  *out = '\0';
-  return text;
-}
-
 GArray *
 curve_parse (const char *text, GError **error)
 {
@@ -118,8 +105,7 @@ curve_parse (const char *text, GError **error)
     return NULL;
   }
 
-  /* GStreamer 1.22 brings a saved preset's string back with a backslash before each separator. */
-  g_autofree char *plain = drop_backslashes (text_normalize (text));
+  g_autofree char *plain = text_normalize (text);
   g_autoptr (GArray) curve = curve_new ();
   guint place = 0;
   const char *cause = read_points (&(Reader){ curve }, plain, &place);

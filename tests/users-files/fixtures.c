@@ -160,9 +160,7 @@ test_presets (void)
 
   g_autoptr (GstElement) filter = load_preset ("rawlinearize", "GstRawLinearize.prs");
   g_object_get (filter, "breakpoints", &breakpoints, "inverse", &inverse, NULL);
-  g_autoptr (GArray) curve = curve_parse (breakpoints, NULL);
-  g_autofree char *points = curve_to_string (curve);
-  g_assert_cmpstr (points, ==, "0:0,2048:2048.5,4095:65535");
+  g_assert_cmpstr (breakpoints, ==, "0:0,2048:2048.5,4095:65535");
   g_assert_true (inverse);
 }
 
