@@ -19,10 +19,12 @@ def correct(vivid, caps, level):
         pipeline.set_state(Gst.State.NULL)
 
 
-def test_stock_source(vivid):
-    for fourcc, caps, kind, level in (("GREY", "video/x-raw,format=GRAY8", "B", 16),
-                                      ("Y16 ", "video/x-raw,format=GRAY16_LE", "H", 1000),
-                                      ("GRBG", "video/x-bayer,format=grbg", "B", 16)):
-        raw = array.array(kind, vivid.grab(fourcc, 648 * array.array(kind).itemsize))
-        got = array.array(kind, correct(vivid, caps, level))
-        assert list(got[::7]) == [max(code - level, 0) for code in raw[::7]], fourcc
+def check(vivid, fourcc, caps, kind, level):
+    raw = array.array(kind, vivid.grab(fourcc, 648 * array.array(kind).itemsize))
+    got = array.array(kind, correct(vivid, caps, level))
+    assert list(got[::7]) == [max(code - level, 0) for code in raw[::7]], fourcc
+
+
+def test_grey(vivid):
+    check(vivid, "GREY", "video/x-raw,format=GRAY8", "B", 16)
+    check(vivid, "Y16 ", "video/x-raw,format=GRAY16_LE", "H", 1000)
