@@ -1,22 +1,19 @@
 """The filters behind stock v4l2src, as in examples/record.sh. v4l2-ctl gives the uncorrected frame."""
 import array
+from pathlib import Path
 
-from pipeline import PATIENCE_S, Gst, get_bytes
+from devices import run
+
+PLUGINS = ("/usr/lib/x86_64-linux-gnu/gstreamer-1.0/libgstvideo4linux2.so",
+           "/project/build/gst/filters/libgstrawfilters.so")
 
 
 def correct(vivid, caps, level):
-    Gst.Plugin.load_file("/usr/lib/x86_64-linux-gnu/gstreamer-1.0/libgstvideo4linux2.so")
-    Gst.Plugin.load_file("/project/build/gst/filters/libgstrawfilters.so")
-    pipeline = Gst.parse_launch(
-        f"v4l2src device={vivid.path} num-buffers=1 ! {caps},width=648,height=488"
-        f" ! rawblacklevel level={level} ! rawbadpixel ! appsink name=sink sync=false")
-    pipeline.set_state(Gst.State.PLAYING)
-    try:
-        sample = pipeline.get_by_name("sink").emit("try-pull-sample", PATIENCE_S * Gst.SECOND)
-        assert sample, pipeline.get_bus().pop_filtered(Gst.MessageType.ERROR).parse_error()
-        return get_bytes(sample.get_buffer())
-    finally:
-        pipeline.set_state(Gst.State.NULL)
+    """In a process of its own: a stopped v4l2src can keep a descriptor, and so the module, in use."""
+    line = (f"v4l2src device={vivid.path} num-buffers=1 ! {caps},width=648,height=488"
+            f" ! rawblacklevel level={level} ! rawbadpixel ! filesink location=/tmp/corrected")
+    run("gst-launch-1.0", "-q", f"--gst-plugin-load={','.join(PLUGINS)}", *line.split())
+    return Path("/tmp/corrected").read_bytes()
 
 
 def check(vivid, fourcc, caps, kind, level):
