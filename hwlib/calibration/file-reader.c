@@ -124,6 +124,8 @@ read_defects_entry (ImagerCalibration *self, const Entry *entry, GError **error)
   if (g_str_equal (entry->key, "pixels"))
     return calibration_read_pixels (self->defects, entry->value, error);
   if (g_str_equal (entry->key, "geometry")) {
+    if (strstr (entry->value, "\uFFFD"))
+      return calibration_reject (error, "geometry: is in an unknown code page. Save it as UTF-8.");
     g_free (self->defect_geometry);
     self->defect_geometry = g_strdup (entry->value);
     return TRUE;

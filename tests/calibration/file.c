@@ -94,6 +94,7 @@ test_bad_files (void)
     { HEAD "[controls]\noffset\n", "*line 5: it is not KEY=VALUE*" },
     { HEAD "[control]\noffset=1\n", "*line 4: [control] is none of*" },
     { HEAD "offset=1\n", "*line 4: offset would have no effect here*" },
+    { HEAD "[defects]\ngeometry=648\327488\n", "*line 5: geometry*code page*" },
     { HEAD "[defects]\npixel=1,2\n", "*line 5*no pixel.*" },
     { HEAD "[defects]\npixels=1,2,3,4\n", "*line 5: pixels*" },
     { HEAD "[defects]\npixels=1,2;3,-4\n", "*pixels*\"3,-4\"*" },

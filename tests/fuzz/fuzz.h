@@ -12,7 +12,13 @@ FuzzTarget fuzz_pnm, fuzz_pfm, fuzz_tables, fuzz_breakpoints, fuzz_calibration, 
 const char *fuzz_file (const char *name, const guint8 *data, gsize size);
 
 /* Asserts that there is either a result or an error with a message, and gives `succeeded`. */
-gboolean fuzz_outcome (gboolean succeeded, GError **error);
+static inline gboolean
+fuzz_outcome (gboolean succeeded, GError **error)
+{
+  g_assert_true (succeeded ? !*error : *error && *(*error)->message);
+  g_clear_error (error);
+  return succeeded;
+}
 
 static inline char *
 fuzz_string (const guint8 *data, gsize size)

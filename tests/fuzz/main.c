@@ -35,14 +35,6 @@ fuzz_file (const char *name, const guint8 *data, gsize size)
   return path;
 }
 
-gboolean
-fuzz_outcome (gboolean succeeded, GError **error)
-{
-  g_assert_true (succeeded ? !*error : *error && *(*error)->message);
-  g_clear_error (error);
-  return succeeded;
-}
-
 static void
 start (void)
 {
