@@ -73,6 +73,9 @@ void
 fuzz_caps (const guint8 *data, gsize size)
 {
   static const char *const types[] = { RAW_MEDIA_VIDEO, RAW_MEDIA_BAYER, RAW_MEDIA_LINEAR, NULL };
+  /* GLib keeps every new field name for good, which would count as a leak. */
+  static const char *const fields[] = { "format", "width", "height", "bpp", "sensor-bits",
+    "black-left", "black-right", "black-top", "black-bottom", "other", NULL };
   g_autofree char *text = fuzz_string (data, size);
   g_auto (GStrv) lines = g_strsplit (text, "\n", 16);
   g_autoptr (GstStructure) structure = gst_structure_new_empty ("other/type");
@@ -87,7 +90,7 @@ fuzz_caps (const guint8 *data, gsize size)
     g_auto (GStrv) pair = g_strsplit (*line, "=", 2);
     gint64 number;
 
-    if (!pair[0] || !pair[1])
+    if (!pair[0] || !pair[1] || !g_strv_contains (fields, pair[0]))
       continue;
     if (g_ascii_string_to_signed (pair[1], 10, G_MININT, G_MAXINT, &number, NULL))
       gst_structure_set (structure, pair[0], G_TYPE_INT, (int) number, NULL);
