@@ -74,7 +74,8 @@ GST_START_TEST (test_stock_neighbours)
   for (guint i = 0; i < G_N_ELEMENTS (neighbours); i++) {
     g_autoptr (GError) error = NULL;
     g_autoptr (GstElementFactory) bayer2rgb = gst_element_factory_find ("bayer2rgb");
-    const gboolean is_bayer = *neighbours[i][0], develops = g_str_has_prefix (filter, "rawdevelop");
+    const gboolean is_bayer = *neighbours[i][0] != 0;
+    const gboolean develops = g_str_has_prefix (filter, "rawdevelop");
 
     if (is_bayer && !develops && !bayer2rgb) {
       g_print ("Skipped: bayer2rgb is not installed\n");
