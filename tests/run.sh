@@ -3,5 +3,5 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-./bootstrap test
+./bootstrap test manual
 meson test -C build --print-errorlogs "$@"
