@@ -2,6 +2,8 @@
  * ones stand in wherever its files have none of that name. */
 #include "source.h"
 
+#include "common/preset-file.h"
+
 static GstPresetInterface stock;
 static GPrivate saving;
 
@@ -94,6 +96,7 @@ imager_src_is_saving_preset (GstImagerSrc *self)
 void
 imager_src_preset_init (GstPresetInterface *interface)
 {
+  raw_preset_guard_file (interface);
   stock = *interface;
   interface->get_preset_names = get_preset_names;
   interface->get_property_names = get_property_names;

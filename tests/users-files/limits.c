@@ -42,6 +42,18 @@ test_not_files (void)
   }
 }
 
+static void
+test_float_map_pipe (void)
+{
+  g_autofree char *fifo = test_temp_path ("fifo.pfm");
+  g_autofree char *launch = g_strdup_printf ("rawshading white-file=\"%s\"", fifo);
+  const RawFormat format = test_format (MONO_CAPS);
+
+  g_assert_cmpint (mkfifo (fifo, 0600), ==, 0);
+  g_autoptr (GstHarness) harness = test_harness_new (launch, MONO_CAPS);
+  test_harness_expect_error (harness, test_buffer_new_flat (&format, 1), "*not a regular file*");
+}
+
 static long
 peak_kib (void)
 {
@@ -112,8 +124,10 @@ test_full_table (void)
 int
 main (int argc, char **argv)
 {
+  gst_init (NULL, NULL);
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/limits/not-files", test_not_files);
+  g_test_add_func ("/limits/float-map-pipe", test_float_map_pipe);
   g_test_add_func ("/limits/sizes", test_sizes);
   g_test_add_func ("/limits/counts", test_counts);
   g_test_add_func ("/limits/full-table", test_full_table);

@@ -90,6 +90,27 @@ capture (const char *path)
   g_assert_not_reached ();
 }
 
+static gboolean
+save_preset (const char *factory)
+{
+  g_autoptr (GstElement) element = gst_element_factory_make (factory, NULL);
+
+  arm_fault ();
+  return gst_preset_save_preset (GST_PRESET (element), "mine");
+}
+
+static gboolean
+save_source_preset (const char *path)
+{
+  return save_preset ("kac9617src");
+}
+
+static gboolean
+save_filter_preset (const char *path)
+{
+  return save_preset ("rawlinearize");
+}
+
 static const Save saves[] = {
   { "save-map", "learned.map", save_map },
   { "reference-pgm", "white.pgm", save_reference },
@@ -97,6 +118,8 @@ static const Save saves[] = {
   { "calibration", "part.cal", save_calibration },
   { "defect-map", "part.map", save_calibration },
   { "capture", "frame.pgm", capture },
+  { "source-preset", "gstreamer-1.0/presets/GstKac9617Src.prs", save_source_preset },
+  { "filter-preset", "gstreamer-1.0/presets/GstRawLinearize.prs", save_filter_preset },
 };
 
 static int

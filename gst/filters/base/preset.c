@@ -1,5 +1,7 @@
 #include "preset.h"
 
+#include "common/preset-file.h"
+
 static GstPresetInterface stock;
 static GPrivate loading, saving;
 
@@ -42,6 +44,7 @@ save_preset (GstPreset *preset, const char *name)
 void
 raw_preset_init (GstPresetInterface *iface)
 {
+  raw_preset_guard_file (iface);
   stock = *iface;
   iface->get_property_names = get_property_names;
   iface->load_preset = load_preset;

@@ -4,6 +4,7 @@
 
 #include "../base/gstrawfilter.h"
 #include "pnm/pnm.h"
+#include "regular-file.h"
 
 #define PNM_BITS 16
 #define PFM_MAX_HEADER_BYTES 128
@@ -92,14 +93,16 @@ decode_pfm (const char *path, const char *raster, int height, gboolean little_en
 static ShadingReference *
 load_pfm (const char *path, const RawFormat *format, GError **error)
 {
-  g_autoptr (GMappedFile) file = g_mapped_file_new (path, FALSE, error);
+  g_auto (RegularFile) file = { 0 };
 
-  if (!file)
+  if (!regular_file_open (&file, path, error))
     return NULL;
 
-  const gsize size = g_mapped_file_get_length (file);
-  const char *data = size ? g_mapped_file_get_contents (file) : "";
-  g_autofree char *head = g_strndup (data, MIN (size, PFM_MAX_HEADER_BYTES));
+  const guint64 size = file.size_bytes;
+  g_autofree char *head = regular_file_read (&file, path, MIN (size, PFM_MAX_HEADER_BYTES), error);
+  if (!head)
+    return NULL;
+
   const int channels = g_str_has_prefix (head, "PF") ? 3 : g_str_has_prefix (head, "Pf");
   char *end = head + (channels ? 2 : 0);
   const guint64 width = g_ascii_strtoull (end, &end, 10), height = g_ascii_strtoull (end, &end, 10);
@@ -108,6 +111,10 @@ load_pfm (const char *path, const RawFormat *format, GError **error)
   if (!channels || !g_ascii_isspace (*end) || scale == 0 || width > PNM_MAX_SIDE || height == 0 ||
       height > PNM_MAX_SIDE || size - (end + 1 - head) != 4 * width * height * channels) {
     gst_raw_filter_refuse (error, "%s is not a whole PFM picture; save it again", path);
+    return NULL;
+  }
+  if (width * height * channels > PNM_MAX_SAMPLES) {
+    gst_raw_filter_refuse (error, "%s is over the limit of %u samples", path, PNM_MAX_SAMPLES);
     return NULL;
   }
   if (!check_shape (path, width, channels, format, error))
@@ -119,7 +126,9 @@ load_pfm (const char *path, const RawFormat *format, GError **error)
         path, fabs (scale), format->depth);
     return NULL;
   }
-  return decode_pfm (path, end + 1 - head + data, height, scale < 0, format, error);
+
+  g_autofree char *data = regular_file_read (&file, path, size, error);
+  return data ? decode_pfm (path, end + 1 - head + data, height, scale < 0, format, error) : NULL;
 }
 
 ShadingReference *
@@ -162,8 +171,7 @@ save_pfm (const ShadingReference *self, const char *path, GError **error)
 
     g_string_append_len (bytes, (const char *) &word, sizeof word);
   }
-  return g_file_set_contents_full (path, bytes->str, (gssize) bytes->len,
-      G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_DURABLE, 0666, error);
+  return regular_file_replace (path, bytes->str, bytes->len, error);
 }
 
 gboolean
