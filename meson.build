@@ -14,7 +14,8 @@ add_project_arguments(
     '-Wpointer-arith', '-Wwrite-strings', '-Wundef', '-Wredundant-decls',
     # A fused multiply-add rounds differently, and every machine has to give the same bits.
     '-ffp-contract=off', '-fno-math-errno', '-fvisibility=hidden'),
-  '-D_GNU_SOURCE',
+  '-D_GNU_SOURCE', '-DGLIB_VERSION_MIN_REQUIRED=GLIB_VERSION_2_72',
+  '-DGLIB_VERSION_MAX_ALLOWED=GLIB_VERSION_2_72',
   '-DPACKAGE="@0@"'.format(meson.project_name()),
   '-DPACKAGE_VERSION="@0@"'.format(meson.project_version()),
   language: 'c')
@@ -23,7 +24,7 @@ add_project_arguments(
 # finds the ones before it.
 gst_version = '>= 1.22'
 m_dep = cc.find_library('m', required: false)
-glib_dep = dependency('glib-2.0', version: '>= 2.66', include_type: 'system',
+glib_dep = dependency('glib-2.0', version: '>= 2.72', include_type: 'system',
   default_options: ['tests=false', 'nls=disabled'])
 orc_dep = dependency('orc-0.4', version: '>= 0.4.31', include_type: 'system')
 gst_dep = dependency('gstreamer-1.0', version: gst_version, include_type: 'system',

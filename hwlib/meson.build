@@ -66,6 +66,6 @@ install_subdir('include/imager', install_dir: get_option('includedir'))
 # headers needs only GLib's.
 import('pkgconfig').generate(name: 'libimager', filebase: 'imager',
   description: 'Drivers for image sensors and scanner front ends, on Linux devices or emulated',
-  libraries: ['-L${libdir}', '-limager'], requires: 'glib-2.0 >= 2.66')
+  libraries: ['-L${libdir}', '-limager'], requires: 'glib-2.0 >= 2.72')
 
 subdir('tools')
