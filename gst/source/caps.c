@@ -5,6 +5,7 @@
 
 /* Rates within this of a whole number go into caps as that number. */
 #define RATE_TOLERANCE 1e-3
+#define MAX_FAILURES 3
 
 static void
 append_format (GstCaps *caps, const RawFormat *raw, const ImagerLimits *limits)
@@ -198,10 +199,14 @@ imager_src_negotiate (GstBaseSrc *base)
   g_autoptr (GError) error = NULL;
   g_autoptr (GstCaps) caps = settle (self, &error);
 
-  /* A property that was set while playing, and cannot be, does not end the stream. */
-  while (error && imager_device_revert_changes (self->device)) {
-    GST_ELEMENT_WARNING (
-        self, RESOURCE, SETTINGS, ("%s The earlier settings stay.", error->message), (NULL));
+  /* A property that was set while playing, and cannot be, does not end the stream. With nothing to
+   * take back, another thread may have done so since, so only a repeated failure counts. */
+  for (int n_failures = 0; error;) {
+    if (imager_device_revert_changes (self->device))
+      GST_ELEMENT_WARNING (
+          self, RESOURCE, SETTINGS, ("%s The earlier settings stay.", error->message), (NULL));
+    else if (++n_failures == MAX_FAILURES)
+      break;
     g_clear_error (&error);
     caps = settle (self, &error);
   }

@@ -55,6 +55,9 @@ get_property_names (GstPreset *preset)
 static gboolean
 load_built_in (GstPreset *preset, const char *name)
 {
+  g_autoptr (GRecMutexLocker) locker =
+      g_rec_mutex_locker_new (&GST_IMAGER_SRC (preset)->changes.lock);
+
   if (!imager_device_load_preset (GST_IMAGER_SRC (preset)->device, name, NULL))
     return FALSE;
 

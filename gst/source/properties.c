@@ -62,32 +62,13 @@ make_pspec (GType owner, const ImagerControl *control)
   }
 }
 
-static double
-to_number (const GValue *value)
-{
-  g_auto (GValue) number = G_VALUE_INIT;
-
-  if (G_VALUE_HOLDS_BOOLEAN (value))
-    return g_value_get_boolean (value);
-  if (G_VALUE_HOLDS_ENUM (value))
-    return g_value_get_enum (value);
-  g_value_transform (value, g_value_init (&number, G_TYPE_DOUBLE));
-  return g_value_get_double (&number);
-}
-
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
   GstImagerSrc *self = GST_IMAGER_SRC (object);
   g_autoptr (GError) error = NULL;
 
-  imager_device_hold_changes (self->device, TRUE);
-  if (G_VALUE_HOLDS_STRING (value))
-    imager_device_set_text (self->device, pspec->name, g_value_get_string (value), &error);
-  else
-    imager_device_set (self->device, pspec->name, to_number (value), &error);
-
-  if (error)
+  if (!imager_src_change (self, pspec, value, &error))
     imager_src_post (self, GST_MESSAGE_WARNING, error);
   else if (g_str_equal (pspec->name, "is-live"))
     gst_base_src_set_live (GST_BASE_SRC (self), g_value_get_boolean (value));

@@ -216,15 +216,18 @@ imager_src_constructed (GObject *object)
 static void
 imager_src_dispatch_properties_changed (GObject *object, guint n_pspecs, GParamSpec **pspecs)
 {
-  if (GST_IMAGER_SRC (object)->device)
-    imager_device_hold_changes (GST_IMAGER_SRC (object)->device, FALSE);
-  G_OBJECT_CLASS (gst_imager_src_parent_class)
-      ->dispatch_properties_changed (object, n_pspecs, pspecs);
+  g_autoptr (GPtrArray) changed =
+      imager_src_finish_changes (GST_IMAGER_SRC (object), n_pspecs, pspecs);
+
+  if (changed->len > 0)
+    G_OBJECT_CLASS (gst_imager_src_parent_class)
+        ->dispatch_properties_changed (object, changed->len, (GParamSpec **) changed->pdata);
 }
 
 static void
 imager_src_finalize (GObject *object)
 {
+  imager_src_changes_clear (&GST_IMAGER_SRC (object)->changes);
   imager_device_free (GST_IMAGER_SRC (object)->device);
   G_OBJECT_CLASS (gst_imager_src_parent_class)->finalize (object);
 }
@@ -232,6 +235,7 @@ imager_src_finalize (GObject *object)
 static void
 gst_imager_src_init (GstImagerSrc *self)
 {
+  imager_src_changes_init (&self->changes);
   self->latency = GST_CLOCK_TIME_NONE;
   gst_base_src_set_live (GST_BASE_SRC (self), TRUE);
   gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);

@@ -16,9 +16,18 @@ typedef struct {
   GstClockTime next;
 } ImagerSrcTimes;
 
+/* The g_object_set () calls that are under way. */
+typedef struct {
+  GRecMutex lock;
+  GArray *held; /* each thread's values */
+  GParamSpec *probe;
+  GPtrArray *probing; /* while the probe is out: the properties to notify afterwards */
+} ImagerSrcChanges;
+
 typedef struct {
   GstPushSrc parent;
   ImagerDevice *device;
+  ImagerSrcChanges changes;
 
   gboolean restart; /* atomic: the stream has to be started before the next read */
   GstClockTime latency; /* object lock */
@@ -51,6 +60,16 @@ void imager_src_post (GstImagerSrc *self, GstMessageType type, const GError *err
 /* properties.c */
 
 void imager_src_install_properties (GstImagerSrcClass *klass);
+
+/* changes.c */
+
+void imager_src_changes_init (ImagerSrcChanges *changes);
+void imager_src_changes_clear (ImagerSrcChanges *changes);
+/* Sets a control, which a running stream does not see yet. */
+gboolean imager_src_change (
+    GstImagerSrc *self, GParamSpec *pspec, const GValue *value, GError **error);
+/* For each dispatch of notifications. Returns the properties to notify. */
+GPtrArray *imager_src_finish_changes (GstImagerSrc *self, guint n_pspecs, GParamSpec **pspecs);
 
 /* presets.c */
 

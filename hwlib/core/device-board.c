@@ -50,6 +50,7 @@ make_emulated_board (ImagerDevice *device, GError **error)
 {
   ImagerEmulatorSettings emulator = get_emulator_settings (device->context.settings);
 
+  emulator.waiter = device->waiter;
   if (device->lost_us)
     emulator.fail_transfer = 0; /* it fails once, not at every reconnection */
 

@@ -147,9 +147,12 @@ gboolean
 imager_device_swap_hold (ImagerDevice *device, gboolean hold)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
-  gboolean held = device->held;
+  gboolean held = device->before_hold != NULL;
 
-  device->held = hold;
+  if (!hold)
+    g_clear_pointer (&device->before_hold, imager_settings_free);
+  else if (!held)
+    device->before_hold = imager_settings_copy (device->wanted);
   return held;
 }
 
@@ -160,12 +163,33 @@ imager_device_hold_changes (ImagerDevice *device, gboolean hold)
     imager_waiter_wake (device->waiter);
 }
 
+/* The values that a stream may see. */
+static const ImagerSettings *
+get_released (ImagerDevice *device)
+{
+  return device->before_hold ? device->before_hold : device->wanted;
+}
+
 gboolean
 imager_device_has_changes (ImagerDevice *device, ImagerControlTiming timing)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
 
-  return !device->held && imager_settings_differ (device->wanted, device->context.settings, timing);
+  return imager_settings_differ (get_released (device), device->context.settings, timing);
+}
+
+/* Puts back the values in force wherever `settings` still has those of `refused`. */
+static void
+take_back (ImagerDevice *device, ImagerSettings *settings, const ImagerSettings *refused)
+{
+  for (guint i = 0; settings && i < settings->length; i++) {
+    if (settings->numbers[i] != refused->numbers[i] ||
+        g_strcmp0 (settings->texts[i], refused->texts[i]) != 0)
+      continue;
+    settings->numbers[i] = device->context.settings->numbers[i];
+    g_free (settings->texts[i]);
+    settings->texts[i] = g_strdup (device->context.settings->texts[i]);
+  }
 }
 
 gboolean
@@ -173,11 +197,18 @@ imager_device_revert_changes (ImagerDevice *device)
 {
   g_autoptr (GMutexLocker) io_locker = g_mutex_locker_new (&device->io_lock);
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+  const ImagerSettings *released = get_released (device), *in_force = device->context.settings;
 
   if (!device->streaming ||
-      !imager_settings_differ (device->wanted, device->context.settings, IMAGER_CONTROL_AT_START))
+      !(imager_settings_differ (released, in_force, IMAGER_CONTROL_AT_START) ||
+          imager_settings_differ (released, in_force, IMAGER_CONTROL_LIVE)))
     return FALSE;
-  imager_settings_take (device->wanted, device->context.settings, IMAGER_CONTROL_AT_START);
+
+  g_autoptr (ImagerSettings) refused = imager_settings_copy (in_force);
+  imager_settings_take (refused, released, IMAGER_CONTROL_AT_START);
+  imager_settings_take (refused, released, IMAGER_CONTROL_LIVE);
+  take_back (device, device->wanted, refused);
+  take_back (device, device->before_hold, refused);
   return TRUE;
 }
 
@@ -187,11 +218,20 @@ imager_device_propose (ImagerDevice *device, ImagerControlTiming from)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
   ImagerSettings *settings = imager_settings_copy (device->context.settings);
 
-  /* A hold that began after the caller looked for changes must not let half of them through. */
-  if (from == IMAGER_CONTROL_LIVE && device->held)
+  /* A hold keeps changes from a stream, and before opening there is none. */
+  if (from == IMAGER_CONTROL_AT_OPEN && device->before_hold) {
+    imager_settings_free (device->before_hold);
+    device->before_hold = imager_settings_copy (device->wanted);
+  }
+
+  const ImagerSettings *source = get_released (device);
+
+  /* Live values wait for the restart that was asked for with them. */
+  if (from == IMAGER_CONTROL_LIVE &&
+      imager_settings_differ (source, settings, IMAGER_CONTROL_AT_START))
     return settings;
   for (ImagerControlTiming timing = from; timing <= IMAGER_CONTROL_LIVE; timing++)
-    imager_settings_take (settings, device->wanted, timing);
+    imager_settings_take (settings, source, timing);
   return settings;
 }
 
@@ -208,16 +248,9 @@ void
 imager_device_reject (ImagerDevice *device, const ImagerSettings *refused)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
-  ImagerSettings *wanted = device->wanted;
 
-  for (guint i = 0; i < wanted->length; i++) {
-    if (wanted->numbers[i] != refused->numbers[i] ||
-        g_strcmp0 (wanted->texts[i], refused->texts[i]) != 0)
-      continue;
-    wanted->numbers[i] = device->context.settings->numbers[i];
-    g_free (wanted->texts[i]);
-    wanted->texts[i] = g_strdup (device->context.settings->texts[i]);
-  }
+  take_back (device, device->wanted, refused);
+  take_back (device, device->before_hold, refused);
 }
 
 void

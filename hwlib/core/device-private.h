@@ -33,7 +33,7 @@ struct ImagerDevice {
   ImagerSettings *wanted; /* as last set */
   ImagerOrigin *origins;
   ImagerSettings *reported; /* as achieved, or NAN */
-  gboolean held;
+  ImagerSettings *before_hold; /* `wanted` as it was when a hold began; NULL without one */
 
   ImagerWaiter *waiter; /* its own, or its owner's */
   ImagerWaiter own_waiter;

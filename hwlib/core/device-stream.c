@@ -98,7 +98,6 @@ update (ImagerDevice *device)
   ImagerFormat format = device->context.request;
 
   if (imager_device_has_changes (device, IMAGER_CONTROL_LIVE) &&
-      !imager_device_has_changes (device, IMAGER_CONTROL_AT_START) &&
       !take_changes (device, IMAGER_CONTROL_LIVE, &format, &device->deferred_error))
     return;
   device->context.chip->driver->update (&device->context, &device->deferred_error);

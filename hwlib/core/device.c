@@ -45,6 +45,7 @@ imager_device_free (ImagerDevice *device)
   imager_settings_free (device->context.achieved);
   imager_settings_free (device->wanted);
   imager_settings_free (device->reported);
+  g_clear_pointer (&device->before_hold, imager_settings_free);
   g_free (device->origins);
   imager_waiter_clear (&device->own_waiter);
   g_mutex_clear (&device->values_lock);

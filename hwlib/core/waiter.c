@@ -6,6 +6,8 @@
 
 /* With no descriptors left for the events, waits look at the flag this often instead. */
 #define FALLBACK_POLL_US 10000
+/* A sleep this short is a pulse width or a hold time, which an interruption must not cut. */
+#define WHOLE_SLEEP_US 1000
 
 void
 imager_waiter_init (ImagerWaiter *waiter)
@@ -82,6 +84,10 @@ imager_waiter_sleep (ImagerWaiter *waiter, gint64 duration_us, GError **error)
 {
   gint64 end_us = g_get_monotonic_time () + duration_us;
 
+  if (duration_us > 0 && duration_us <= WHOLE_SLEEP_US) {
+    g_usleep (duration_us);
+    return imager_waiter_check (waiter, error);
+  }
   for (gint64 left_us = duration_us; left_us > 0; left_us = end_us - g_get_monotonic_time ()) {
     poll_once (waiter, -1, -1, left_us);
     if (!imager_waiter_check (waiter, error))

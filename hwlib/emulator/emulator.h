@@ -7,6 +7,7 @@
 #pragma once
 
 #include "core/board.h"
+#include "core/waiter.h"
 
 typedef struct {
   /* Fixed when the board is made. */
@@ -19,7 +20,10 @@ typedef struct {
   guint stuck_high, stuck_low; /* faulty data lines: bit 10 x colour + n is line n of that colour */
   guint swapped; /* likewise; the two lines that are set are crossed */
   double curve_error; /* how far the true response is off the nominal model: 0.2 is 20 % */
-  guint fail_transfer; /* the bus transfer, counted from 1, that fails; 0 for none */
+  /* The bus transfer, counted from 1, that fails; 0 for none. With `gpio_bus`, each access to a pin
+   * is one. */
+  guint fail_transfer;
+  ImagerWaiter *waiter; /* interrupts a live board's sleeps; may be NULL */
 
   /* Changed by imager_emulator_update (), from the next frame. */
   gboolean noise; /* shot and read noise, fixed pattern and PRNU */
@@ -39,6 +43,8 @@ gboolean imager_emulator_update (
 /* The accesses so far that the datasheet forbids. Each is also logged with g_warning (), which
  * fails any test that does not expect it. */
 guint imager_emulator_count_violations (ImagerBoard *board);
+
+guint64 imager_emulator_count_transfers (ImagerBoard *board);
 
 /* Add this to a time of the board's clock to get CLOCK_MONOTONIC. Fixed at each capture start. */
 gint64 imager_emulator_get_epoch_ns (ImagerBoard *board);

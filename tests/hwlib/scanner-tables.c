@@ -259,7 +259,7 @@ test_forbidden (void)
     { "lm98519", "black-loop-pixels=64", "black-pixels: *64*32*" },
     { "lm98519", "black-loop=both dummy-pixels=8", "dummy-pixels: *" },
     { "lm98519", "white-loop-reference=blkclp dummy-pixels=8", "white-loop-reference: *18*" },
-    { "lm98519", "fdac-range-red=large", "fdac-range: *" },
+    { "lm98519", "fdac-range-red=large", "fdac-range-red, -green and -blue differ*" },
     { "lm98519", "white-loop-x=2048", "white-loop-x*" },
     { "lm98519", "white-loop-hold=true", "white-loop-hold: *" },
     { "lm9810", "color-mode=bayer line-distance=4", "line-distance: *" },

@@ -80,8 +80,8 @@ check_black_loop (const ImagerSettings *settings, const ImagerLineSensor *sensor
   if (loop == LOOP_BOTH && count_large_ranges (settings) % 3 &&
       !imager_settings_get_int (settings, "cdac-threshold"))
     return imager_refuse (error,
-        "fdac-range: the colours differ, but the black loop has one threshold for all. Make the "
-        "ranges alike, set cdac-threshold, or set black-loop=fine.");
+        "fdac-range-red, -green and -blue differ, but the black loop has one threshold for all. "
+        "Make the ranges alike, set cdac-threshold, or set black-loop=fine.");
   return TRUE;
 }
 

@@ -35,6 +35,7 @@ typedef struct {
   EmuAmbient usual; /* the user's; it owns its scene */
   EmuScene *view; /* what stands in for that scene, or NULL */
   guint64 transfers, fail_transfer;
+  ImagerWaiter *waiter;
 } Board;
 
 typedef struct {
@@ -59,16 +60,23 @@ pass_time (Board *self, gint64 duration_ns)
 }
 
 static gboolean
+count_transfer (Board *self, GError **error)
+{
+  if (++self->transfers != self->fail_transfer)
+    return TRUE;
+  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_IO,
+      "bus: transfer %" G_GUINT64_FORMAT " to the emulated %s failed, as emulator-bus-fault asks.",
+      self->transfers, self->host.chip_name);
+  return FALSE;
+}
+
+static gboolean
 begin_transfer (Board *self, GError **error)
 {
   emu_host_follow_wall (&self->host, self->model);
   pass_time (self, self->model->shift ? EMU_SERIAL_TRANSFER_NS : EMU_TRANSFER_NS);
-  if (++self->transfers == self->fail_transfer) {
-    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_IO,
-        "bus: transfer %" G_GUINT64_FORMAT " to the emulated %s failed, as the board was set to do",
-        self->transfers, self->host.chip_name);
+  if (!count_transfer (self, error))
     return FALSE;
-  }
   if (self->model->shift || self->model->acknowledges (self->model, self->address))
     return TRUE;
   g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NO_ACK,
@@ -139,7 +147,7 @@ pins_set (ImagerPins *pins, const char *name, gboolean level, GError **error)
   Board *self = BOARD_OF (pins, pins);
   int pin = find_pin (self, name, error);
 
-  if (pin < 0)
+  if (pin < 0 || (!self->parent.bus && !count_transfer (self, error)))
     return FALSE;
   emu_host_follow_wall (&self->host, self->model);
   self->model->drive_pin (self->model, pin, level != FALSE);
@@ -152,7 +160,7 @@ pins_get (ImagerPins *pins, const char *name, gboolean *level, GError **error)
   Board *self = BOARD_OF (pins, pins);
   int pin = find_pin (self, name, error);
 
-  if (pin < 0)
+  if (pin < 0 || (!self->parent.bus && !count_transfer (self, error)))
     return FALSE;
   emu_host_follow_wall (&self->host, self->model);
   *level = self->model->release_pin (self->model, pin);
@@ -172,12 +180,17 @@ static gboolean
 clock_sleep (ImagerClock *clock, gint64 duration_ns, GError **error)
 {
   Board *self = BOARD_OF (clock, clock);
+  gboolean slept = TRUE;
 
   /* Or a host that polls would run the board ahead of the wall clock. */
-  if (emu_host_follow_wall (&self->host, self->model) && duration_ns > 0)
-    g_usleep (duration_ns / 1000);
+  if (emu_host_follow_wall (&self->host, self->model) && duration_ns > 0) {
+    if (self->waiter)
+      slept = imager_waiter_sleep (self->waiter, duration_ns / 1000, error);
+    else
+      g_usleep (duration_ns / 1000);
+  }
   pass_time (self, duration_ns);
-  return TRUE;
+  return slept;
 }
 
 /* A camera's view brings its own steady light. A scanner has only its lamp. */
@@ -259,6 +272,7 @@ imager_emulator_new (const char *chip_name, const ImagerEmulatorSettings *settin
   self->address = settings->address;
   self->seed = settings->seed;
   self->fail_transfer = settings->fail_transfer;
+  self->waiter = settings->waiter;
   if (!imager_emulator_update (board, settings, error))
     return NULL;
   self->host.receiver = emu_receiver_new (&self->host);
@@ -329,6 +343,12 @@ guint
 imager_emulator_count_violations (ImagerBoard *board)
 {
   return ((Board *) board)->host.violations;
+}
+
+guint64
+imager_emulator_count_transfers (ImagerBoard *board)
+{
+  return ((Board *) board)->transfers;
 }
 
 gint64

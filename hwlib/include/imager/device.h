@@ -68,7 +68,7 @@ IMAGER_API gboolean imager_device_write_register (
 IMAGER_API gboolean imager_device_start (
     ImagerDevice *device, ImagerFormat *format, GError **error);
 IMAGER_API void imager_device_stop (ImagerDevice *device);
-/* Takes back the changes that wait for a restart. FALSE if there are none, or no stream runs. */
+/* Takes back the changes that are not yet in force. FALSE if there are none, or no stream runs. */
 IMAGER_API gboolean imager_device_revert_changes (ImagerDevice *device);
 
 /* Waits for the next frame. After IMAGER_ERROR_REFUSED, _RECONNECTING or _INTERRUPTED, read again.
