@@ -167,6 +167,10 @@ test_presets (void)
 int
 main (int argc, char **argv)
 {
+  /* Presets that other tests saved would hide the fixtures. */
+  g_autofree char *no_presets = fixture (".");
+
+  g_setenv ("XDG_DATA_HOME", no_presets, TRUE);
   gst_init (NULL, NULL);
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/fixtures/camera", test_camera);
