@@ -1,20 +1,21 @@
 #!/usr/bin/env bash
 # Runs the C test programs under the sanitizers. Any finding is a failure.
 #
-#   tests/sanitize/run.sh [--asan | --tsan] [NAME...]
+#   tests/sanitize/run.sh [--asan | --tracer | --tsan] [NAME...]
 #
-# ASan and UBSan (in build-asan) run every program, and those of the suite `stress` also with
-# GStreamer's leak tracer. TSan (in build-tsan) runs the suite `threads`. A NAME is that of a test
-# or a suite, or a glob such as 'stress-source-*'.
+# ASan and UBSan (in build-asan) run every program, GStreamer's leak tracer (in build) runs the
+# suite `stress`, and TSan (in build-tsan) the suite `threads`. A NAME is that of a test or a suite,
+# or a glob such as 'stress-source-*'.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 here=$PWD/tests/sanitize
-tools=(asan tsan)
+tools=(asan tracer tsan)
 case ${1-} in
-  --asan | --tsan) tools=("${1#--}") && shift ;;
+  --asan | --tracer | --tsan) tools=("${1#--}") && shift ;;
 esac
 patterns=("$@")
+plugins=(gst/source/libgstimager.so gst/filters/libgstrawfilters.so)
 failures=()
 n_run=0
 
@@ -31,14 +32,13 @@ configure() { # TOOL SANITIZERS
   ninja -C "build-$1" --quiet build.ninja
 }
 
-choose() { # TOOL CONDITION
-  meson introspect --tests "build-$1" | /usr/bin/python3 "$here/choose.py" "$2" "${patterns[@]}"
+choose() { # FOLDER CONDITION
+  meson introspect --tests "$1" | /usr/bin/python3 "$here/choose.py" "$2" "${patterns[@]}"
 }
 
 # The stock plugin scanner cannot load our plugins unless the sanitizer's runtime comes first.
-build() { # TOOL TEST...
-  ninja -C "build-$1" --quiet gst/source/libgstimager.so gst/filters/libgstrawfilters.so \
-    "${@:2}" 2>&1
+build() { # TOOL TARGET...
+  ninja -C "build-$1" --quiet "${plugins[@]}" "${@:2}"
   local registry=$PWD/build-$1/tests/registry.bin
   [ -f "$registry" ] || GST_PLUGIN_PATH='' GST_REGISTRY=$registry gst-inspect-1.0 fakesink >/dev/null
   ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD=$(cc "-print-file-name=lib$1.so") \
@@ -47,25 +47,39 @@ build() { # TOOL TEST...
 }
 
 run() { # TOOL CONDITION [VARIABLE=VALUE...]
-  local tests log=build-$1/meson-logs/$2
-  mapfile -t tests < <(choose "$1" "$2")
+  local tests
+  mapfile -t tests < <(choose "build-$1" "$2")
   [ ${#tests[@]} -gt 0 ] || return 0
   n_run=$((n_run + ${#tests[@]}))
 
   echo "=== $1: $2"
   build "$1" "${tests[@]/#/tests/test-}"
-  rm -f "$log"*.txt
   meson test -C "build-$1" --no-rebuild --print-errorlogs --logbase "$2" \
     --wrapper "env GST_REGISTRY_UPDATE=no ${*:3}" "${tests[@]}" || failures+=("$1: $2")
-  if grep -h -m 20 object-alive "$log"*.txt; then
-    failures+=("the leak tracer: see $log*.txt")
-  fi
 }
 
 asan() {
   configure asan address,undefined
-  run asan stress GST_TRACERS=leaks GST_DEBUG=GST_TRACER:7
+  run asan stress
   run asan not-stress
+}
+
+# Apart from ASan, because GStreamer 1.22 leaks the factory of each tracer that it uses.
+tracer() {
+  local tests log=build/meson-logs/tracer
+  [ -f build/build.ninja ] || meson setup build >/dev/null
+  ninja -C build --quiet build.ninja
+  mapfile -t tests < <(choose build stress)
+  [ ${#tests[@]} -gt 0 ] || return 0
+  n_run=$((n_run + ${#tests[@]}))
+
+  echo "=== the leak tracer"
+  ninja -C build --quiet "${plugins[@]}" "${tests[@]/#/tests/test-}"
+  GST_TRACERS=leaks GST_DEBUG=GST_TRACER:7 meson test -C build --no-rebuild --print-errorlogs \
+    --logbase tracer "${tests[@]}" || failures+=("the tests under the leak tracer")
+  if grep -m 20 'object-alive, type' "$log.txt"; then
+    failures+=("the leak tracer: see $log.txt")
+  fi
 }
 
 tsan() {
