@@ -23,7 +23,11 @@ set_state (Stream *stream, GstState state)
   /* It also keeps its queue until NULL. */
   while (state == GST_STATE_READY && stream_try_pull (stream, 0))
     ;
-  stress_check_bus (stream);
+
+  /* A stock sink that is being stopped refuses events just before its pad starts to flush. The base
+   * class of sources reports that as a flow error; our own errors come with a message before it. */
+  g_autofree char *error = stress_pop_error (stream);
+  fail_if (error && (state > GST_STATE_READY || !strstr (error, "reason error (-5)")), "%s", error);
 }
 
 /* Leaves the pipeline in NULL. It would otherwise finish its state changes in a thread of its own,

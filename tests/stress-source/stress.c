@@ -78,8 +78,8 @@ stress_list_properties (GstElement *source)
   return list;
 }
 
-void
-stress_check_bus (Stream *stream)
+char *
+stress_pop_error (Stream *stream)
 {
   g_autoptr (GstMessage) message =
       gst_bus_pop_filtered (GST_ELEMENT_BUS (stream->pipeline), GST_MESSAGE_ERROR);
@@ -87,7 +87,15 @@ stress_check_bus (Stream *stream)
   g_autofree char *details = NULL;
 
   if (!message)
-    return;
+    return NULL;
   gst_message_parse_error (message, &error, &details);
-  ck_abort_msg ("%s %s", error->message, details ? details : "");
+  return g_strjoin (" ", error->message, details, NULL);
+}
+
+void
+stress_check_bus (Stream *stream)
+{
+  g_autofree char *error = stress_pop_error (stream);
+
+  fail_if (error != NULL, "%s", error);
 }

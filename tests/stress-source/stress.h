@@ -21,5 +21,7 @@ GRand *stress_rand_new (guint stream);
 char *stress_set_random (GstElement *source, GParamSpec *pspec, GRand *rand);
 /* The chip's own writable properties, but for those that say where it is connected. */
 GPtrArray *stress_list_properties (GstElement *source);
+/* The text of the first error message, or NULL. Drops the messages before it. */
+char *stress_pop_error (Stream *stream);
 /* Fails on an error message, and drops the other messages. */
 void stress_check_bus (Stream *stream);
