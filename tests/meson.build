@@ -37,9 +37,10 @@ subdir('users-files')
 subdir('embedding')
 subdir('manual')
 
+asan_sources = get_option('b_sanitize').contains('address') ? files('sanitize/quark-table.c') : []
 foreach program : test_programs
   test(program['name'],
-    executable('test-' + program['name'], program['sources'],
+    executable('test-' + program['name'], program['sources'], asan_sources,
       dependencies: program['dependencies']),
     env: test_env, timeout: 600,
     suite: [program.get('suite', 'unit')] + (program.get('kernel_paths', false) ? ['paths'] : []))

@@ -21,7 +21,6 @@ n_run=0
 
 export G_SLICE=always-malloc G_DEBUG=gc-friendly
 export ASAN_OPTIONS=detect_leaks=1:abort_on_error=1:quarantine_size_mb=32
-export LSAN_OPTIONS=suppressions=$here/leaks.supp:print_suppressions=0
 export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1
 export TSAN_OPTIONS=halt_on_error=1:suppressions=$here/threads.supp
 
