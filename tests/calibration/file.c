@@ -1,4 +1,5 @@
 #include "bench.h"
+#include "test-support.h"
 
 #define HEAD "[calibration]\nversion=1\nchip=kac9617\n"
 #define SAMPLE \
@@ -6,17 +7,10 @@
        "measured-response=96:1024:160:76=1843.20:0.075:3072.00:5.5e-05\n" \
        "\n[defects]\ngeometry=648x488\npixels=3,4;600,7;\n"
 
-static char *
-in_folder (const char *name)
-{
-  g_assert_cmpint (g_mkdir_with_parents (g_get_user_data_dir (), 0700), ==, 0);
-  return g_build_filename (g_get_user_data_dir (), name, NULL);
-}
-
 static ImagerCalibration *
 load_text (const char *text, GError **error)
 {
-  g_autofree char *path = in_folder ("in.cal");
+  g_autofree char *path = test_temp_path ("in.cal");
 
   g_assert_true (g_file_set_contents (path, text, -1, NULL));
   return imager_calibration_load (imager_chip_find ("kac9617", NULL), path, error);
@@ -37,7 +31,7 @@ test_round_trip (void)
   g_auto (GStrv) lines = g_strsplit ("\xef\xbb\xbf# part 7\n" SAMPLE, "\n", -1);
   g_autofree char *windows_text = g_strjoinv ("\r\n", lines);
   g_autoptr (ImagerCalibration) calibration = load_text (windows_text, NULL);
-  g_autofree char *path = in_folder ("out");
+  g_autofree char *path = test_temp_path ("out");
 
   g_assert_true (imager_calibration_save (calibration, path, NULL));
   assert_contents (path, SAMPLE);
@@ -53,7 +47,7 @@ test_spellings (void)
       "[controls]\r; by hand\r  Offset;-0xc # was -11\rcalibrated-black,101,0\r"
       "measured-response = 0x60:1024:160:76 = 1843,2:0,075:3072:5,5E-5;\r"
       "[defects]\rgeometry=648x488\rpixels=3, 4; 0x258\t7";
-  g_autofree char *path = in_folder ("part.cal");
+  g_autofree char *path = test_temp_path ("part.cal");
   gsize size;
   g_autofree char *wide = g_convert (typed, -1, "UTF-16", "UTF-8", NULL, &size, NULL);
 
@@ -113,7 +107,7 @@ test_bad_paths (void)
 {
   const ImagerChip *chip = imager_chip_get (0);
   g_autoptr (ImagerCalibration) empty = imager_calibration_new (chip);
-  g_autofree char *path = in_folder ("absent/part.cal");
+  g_autofree char *path = test_temp_path ("absent/part.cal");
   g_autoptr (GError) load = NULL, save = NULL, map = NULL;
 
   g_assert_null (imager_calibration_load (chip, path, &load));
@@ -127,7 +121,7 @@ test_bad_paths (void)
 int
 main (int argc, char **argv)
 {
-  g_test_init (&argc, &argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+  g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/file/round-trip", test_round_trip);
   g_test_add_func ("/file/spellings", test_spellings);
   g_test_add_func ("/file/apply", test_apply);

@@ -1,6 +1,6 @@
 foreach name : ['file', 'offset', 'response', 'defects', 'scanners']
   test_programs += {'name': 'calibration-' + name, 'sources': files(name + '.c', 'bench.c'),
-    'dependencies': rig_dep}
+    'dependencies': [rig_dep, test_support_dep]}
 endforeach
 
 test_programs += {'name': 'calibration-signal',

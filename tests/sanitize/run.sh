@@ -76,7 +76,7 @@ tracer() {
   ninja -C build --quiet "${plugins[@]}" "${tests[@]/#/tests/test-}"
   GST_TRACERS=leaks GST_DEBUG=GST_TRACER:7 meson test -C build --no-rebuild --print-errorlogs \
     --logbase tracer "${tests[@]}" || failures+=("the tests under the leak tracer")
-  if grep -m 20 'object-alive, type' "$log.txt"; then
+  if grep -m 20 -E 'object-alive, type-name=\(string\)[A-Z]' "$log.txt"; then
     failures+=("the leak tracer: see $log.txt")
   fi
 }

@@ -1,5 +1,6 @@
 #include "test-support.h"
 
+#include <ftw.h>
 #include <glib/gstdio.h>
 #include <stdlib.h>
 
@@ -22,18 +23,17 @@ test_shared_path (const char *name)
   return NULL;
 }
 
+static int
+remove_entry (const char *path, const struct stat *status, int type, struct FTW *place)
+{
+  g_remove (path);
+  return 0;
+}
+
 static void
 remove_temp_dir (void)
 {
-  g_autoptr (GDir) dir = g_dir_open (temp_dir, 0, NULL);
-  const char *name;
-
-  while (dir && (name = g_dir_read_name (dir))) {
-    g_autofree char *path = g_build_filename (temp_dir, name, NULL);
-
-    g_remove (path);
-  }
-  g_rmdir (temp_dir);
+  nftw (temp_dir, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
 }
 
 char *

@@ -87,7 +87,9 @@ check_filters (void)
 static void
 test_decimal_comma (void)
 {
-  enter_german_locale (g_get_user_cache_dir ());
+  g_autofree char *folder = test_temp_path ("locales");
+
+  enter_german_locale (folder);
   check_curves ();
   check_calibration ("kac9617", "kac9617.cal");
   check_calibration ("lm98519", "lm98519.cal");
@@ -98,7 +100,7 @@ test_decimal_comma (void)
 int
 main (int argc, char **argv)
 {
-  g_test_init (&argc, &argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+  g_test_init (&argc, &argv, NULL);
   gst_init (NULL, NULL);
   g_test_add_func ("/locale/decimal-comma", test_decimal_comma);
   return g_test_run ();

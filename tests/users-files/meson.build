@@ -17,9 +17,6 @@ fuzz_sources += files('../../gst/kernels/base/path.c', '../../gst/kernels/base/p
 
 have_libfuzzer = '-fsanitize=fuzzer-no-link' in get_option('c_args')
 fuzz_args = ['-DHAVE_LIBFUZZER=@0@'.format(have_libfuzzer.to_int())]
-if have_libfuzzer
-  fuzz_args += '-fsanitize-ignorelist=' + meson.project_source_root() / 'tests/fuzz/ignorelist.txt'
-endif
 fuzz = executable('fuzz', fuzz_sources, c_args: fuzz_args,
   link_args: have_libfuzzer ? ['-fsanitize=fuzzer'] : [],
   include_directories: include_directories('../../gst/kernels'),

@@ -127,8 +127,8 @@ run_save (const Save *save, const char *path, const char *with_fault)
 {
   g_autofree char *index = g_strdup_printf ("%d", (int) (save - saves));
   const char *argv[] = { "/proc/self/exe", "--save", index, with_fault, path, NULL };
-  g_auto (GStrv) environment =
-      g_environ_setenv (g_get_environ (), "XDG_DATA_HOME", g_get_user_data_dir (), TRUE);
+  g_autofree char *home = test_temp_path (save->name);
+  g_auto (GStrv) environment = g_environ_setenv (g_get_environ (), "XDG_DATA_HOME", home, TRUE);
   g_autofree char *output = NULL, *errors = NULL;
   int status;
 
@@ -153,7 +153,8 @@ static void
 test_save (gconstpointer data)
 {
   const Save *save = data;
-  g_autofree char *path = g_build_filename (g_get_user_data_dir (), save->file, NULL);
+  g_autofree char *home = test_temp_path (save->name);
+  g_autofree char *path = g_build_filename (home, save->file, NULL);
   g_autofree char *folder = g_path_get_dirname (path);
 
   g_assert_cmpint (g_mkdir_with_parents (folder, 0700), ==, 0);
@@ -203,7 +204,7 @@ main (int argc, char **argv)
     fault = argv[3];
     return saves[g_ascii_strtoull (argv[2], NULL, 10)].save (argv[4]) ? 0 : REFUSED;
   }
-  g_test_init (&argc, &argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+  g_test_init (&argc, &argv, NULL);
   for (guint i = 0; i < G_N_ELEMENTS (saves); i++) {
     g_autofree char *name = g_strconcat ("/saves/", saves[i].name, NULL);
 

@@ -77,9 +77,11 @@ decode_pfm (const char *path, const char *raster, int height, gboolean little_en
   g_autoptr (ShadingReference) self = shading_reference_new (format, height);
 
   for (gsize i = 0; i < shading_count_samples (&self->format); i++) {
-    const char *bytes = raster + 4 * i;
-    FloatBits bits = { little_endian ? GST_READ_UINT32_LE (bytes) : GST_READ_UINT32_BE (bytes) };
+    guint32 word;
 
+    memcpy (&word, raster + 4 * i, sizeof word);
+
+    const FloatBits bits = { little_endian ? GUINT32_FROM_LE (word) : GUINT32_FROM_BE (word) };
     if (!(bits.value >= 0 && bits.value <= (float) raw_format_max_code (format))) {
       gst_raw_filter_refuse (error,
           "%s holds a value that is no %d-bit code; save it in sensor codes", path, format->depth);
