@@ -284,3 +284,19 @@ raw_format_same_storage (const RawFormat *a, const RawFormat *b)
   return a->kind == b->kind && a->width == b->width && a->height == b->height &&
       a->sample_bytes == b->sample_bytes;
 }
+
+gboolean
+raw_margins_check (const RawMargins *margins, const RawFormat *format, GError **error)
+{
+  if (margins->left + margins->right >= format->width)
+    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
+        "black-left (%d) and black-right (%d) leave nothing of a frame %d pixels wide; lower them",
+        margins->left, margins->right, format->width);
+  else if (margins->top + margins->bottom >= format->height)
+    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
+        "black-top (%d) and black-bottom (%d) leave nothing of a frame %d pixels high; lower them",
+        margins->top, margins->bottom, format->height);
+  else
+    return TRUE;
+  return FALSE;
+}

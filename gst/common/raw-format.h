@@ -64,6 +64,9 @@ void raw_structure_set_media_type (GstStructure *s, const char *media_type);
 GstCaps *raw_format_template_caps (RawCapsSet set);
 
 gboolean raw_format_from_caps (RawFormat *format, const GstCaps *caps, GError **error);
+/* Fails unless the margins leave some of the frame. Parsing does not, since a filter may override
+ * them. */
+gboolean raw_margins_check (const RawMargins *margins, const RawFormat *format, GError **error);
 gboolean raw_format_from_structure (RawFormat *format, const GstStructure *s, GError **error);
 
 /* Fills in only what a media type and a format name say. FALSE if they are no raw format. */

@@ -280,6 +280,7 @@ GST_START_TEST (test_bad_references)
     { "video/x-raw,format=GRAY8,width=1,height=1", GREY (1, 1, 99), "white-file: *4095*8-bit*" },
     { "video/x-raw,format=GBR_12LE,width=1,height=1", GREY (1, 1, 99), "white-file: *PPM" },
     { ROW, GREY (4, 1, 1, 2, 1, 0), "white-file: *light on*" },
+    { MONO ("width=1,height=1,black-left=1"), GREY (1, 1, 99), "black-left (1) *leave nothing*" },
   };
   static const char *const pfms[] = { "", "Pf\n4 1\n-1\nabc", "Pf 4 -1 1\n",
     "Pf\n4 1\n1\n\177\377zz\177\377zz\177\377zz\177\377zz" };

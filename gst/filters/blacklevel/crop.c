@@ -11,29 +11,13 @@ black_margins_resolve (const RawMargins *overrides, const RawFormat *format)
   };
 }
 
-gboolean
-black_margins_check (const RawMargins *margins, const RawFormat *format, GError **error)
-{
-  if (margins->left + margins->right >= format->width)
-    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
-        "black-left (%d) and black-right (%d) leave nothing of a frame %d pixels wide; lower them",
-        margins->left, margins->right, format->width);
-  else if (margins->top + margins->bottom >= format->height)
-    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
-        "black-top (%d) and black-bottom (%d) leave nothing of a frame %d pixels high; lower them",
-        margins->top, margins->bottom, format->height);
-  else
-    return TRUE;
-  return FALSE;
-}
-
 /* Margins that do not fit change nothing here: the first frame gets an error that names them. */
 static void
 crop_structure (GstStructure *s, RawFormat *format, const RawMargins *overrides)
 {
   RawMargins margins = black_margins_resolve (overrides, format);
 
-  if (!black_margins_check (&margins, format, NULL))
+  if (!raw_margins_check (&margins, format, NULL))
     return;
   gst_structure_set (s, "width", G_TYPE_INT, format->width - margins.left - margins.right, "height",
       G_TYPE_INT, format->height - margins.top - margins.bottom, NULL);

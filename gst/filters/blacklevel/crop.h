@@ -6,8 +6,5 @@
 
 RawMargins black_margins_resolve (const RawMargins *overrides, const RawFormat *format);
 
-/* Fails if the margins leave no picture. */
-gboolean black_margins_check (const RawMargins *margins, const RawFormat *format, GError **error);
-
 /* The caps on the other side of a crop, for `caps` on the pad of `direction`. */
 GstCaps *black_crop_caps (GstCaps *caps, GstPadDirection direction, const RawMargins *overrides);

@@ -188,7 +188,7 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
   RawMargins cut = self->crop ? margins : (RawMargins){ 0 };
 
   g_clear_pointer (&self->subtractor, black_subtractor_free);
-  if (!black_margins_check (&margins, in, error) || !read_given_levels (self, in, error) ||
+  if (!raw_margins_check (&margins, in, error) || !read_given_levels (self, in, error) ||
       !load_dark_frame (self, in, error) || !choose_source (self, &margins, error) ||
       !check_range (self, in, white, error))
     return FALSE;

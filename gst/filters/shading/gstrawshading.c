@@ -55,7 +55,8 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
           "%s: it is too high for %d-bit codes; give it in sensor codes, or set bit-depth",
           levels[i].name, in->depth);
   }
-  return shading_update_reference (self, DARK, in, error) &&
+  return raw_margins_check (&in->black, in, error) &&
+      shading_update_reference (self, DARK, in, error) &&
       shading_update_reference (self, WHITE, in, error);
 }
 
