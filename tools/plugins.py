@@ -1,5 +1,7 @@
 """What the built plugins say of themselves."""
 import os
+import re
+import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -50,7 +52,13 @@ def get_access(flags: int) -> str:
     return "playing" if flags & Gst.PARAM_MUTABLE_PLAYING else "ready"
 
 
-def describe_property(pspec: Any) -> Property:
+def inspect_default(element: str, name: str) -> str:
+    """For a type that Python cannot read without gst-python."""
+    page = subprocess.check_output(["gst-inspect-1.0", element], text=True, stderr=subprocess.DEVNULL)
+    return str(re.findall(rf"^  {name} +:.*?Default: (\S+)", page, re.M | re.S)[0])
+
+
+def describe_property(element: str, pspec: Any) -> Property:
     kind, default, limits, choices = pspec.value_type.name, "", None, {}
     if pspec.value_type.is_a(GObject.TYPE_ENUM):
         values = type(pspec.default_value).__enum_values__
@@ -62,6 +70,8 @@ def describe_property(pspec: Any) -> Property:
         default, limits = number(pspec.default_value), (pspec.minimum, pspec.maximum)
     elif kind == "gchararray":
         default = pspec.default_value or ""
+    elif kind == "GstFraction":
+        default = inspect_default(element, pspec.name)
     return Property(pspec.name, kind, pspec.blurb, get_access(pspec.flags), default, limits, choices)
 
 
@@ -80,7 +90,8 @@ def describe_element(factory: Any) -> Element:
     return Element(
         factory.get_name(), factory.get_metadata("description"),
         {pad.get_name(): pad.get_pad_template_caps() for pad in element.pads},
-        [describe_property(pspec) for pspec in element.list_properties() if is_ours(pspec.owner_type)],
+        [describe_property(factory.get_name(), pspec) for pspec in element.list_properties()
+         if is_ours(pspec.owner_type)],
         list_signals(element.__gtype__), isinstance(element, Gst.Preset))
 
 
