@@ -37,7 +37,7 @@ choose() { # FOLDER CONDITION
 
 # The stock plugin scanner cannot load our plugins unless the sanitizer's runtime comes first.
 build() { # TOOL TARGET...
-  ninja -C "build-$1" --quiet "${plugins[@]}" "${@:2}"
+  ninja -C "build-$1" --quiet "${plugins[@]}" hwlib/tools/imagerctl "${@:2}"
   local registry=$PWD/build-$1/tests/registry.bin
   [ -f "$registry" ] || GST_PLUGIN_PATH='' GST_REGISTRY=$registry gst-inspect-1.0 fakesink >/dev/null
   ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD=$(cc "-print-file-name=lib$1.so") \
