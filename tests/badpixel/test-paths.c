@@ -44,8 +44,7 @@ correct (RawDefectRule rule, RawPath path, int n_threads, const RawPlane *in, co
   g_autoptr (RawWorkers) workers = raw_workers_new (n_threads);
   g_autoptr (RawCorrector) corrector = raw_corrector_new (in->width, workers);
 
-  rule.screen = raw_screen_func (in->sample_bytes, path);
-  rule.judge = raw_judge_func (path);
+  raw_defect_rule_set_path (&rule, in->sample_bytes, path);
   return raw_corrector_run (corrector, &rule, in, out);
 }
 
@@ -127,6 +126,40 @@ test_judges (void)
   }
 }
 
+/* Against a sum in 64 bits. Every other window is the one that drives some neuron highest. */
+static void
+test_sieves (void)
+{
+  for (int round = 0; round < 1200; round++) {
+    const RawSieve *sieve = &raw_sieves[round % RAW_N_SITES][g_test_rand_bit ()];
+    const int favourite = 2 * g_test_rand_int_range (0, RAW_SIEVE_NEURONS);
+    guint16 window[7][7];
+    gint64 expected = 0;
+
+    for (int i = 0; i < 49; i++)
+      window[i / 7][i % 7] = random_up_to (65535 >> round % 17);
+    for (int neuron = -2 * (round % 2); neuron < 2 * RAW_SIEVE_NEURONS; neuron += 2) {
+      gint64 sum = 0;
+
+      for (int i = 0; i < 2 * RAW_SIEVE_PAIRS; i++) {
+        const int *at = raw_sieve_pairs[i / 2];
+        const gint64 weight = sieve->weights[i / 2][(neuron < 0 ? favourite : neuron) + i % 2];
+        guint16 *sample = &window[3 + at[1]][3 + at[0] + i % 2];
+
+        if (neuron >= 0)
+          sum += weight * *sample;
+        else if (weight)
+          *sample = weight > 0 ? 65535 : 0;
+      }
+      expected += MAX (sum, 0) * (neuron < RAW_SIEVE_NEURONS ? 1 : -1);
+    }
+    RAW_FOR_EACH_PATH (path)
+    {
+      g_assert_cmpint (raw_sieve_func (path) (sieve, &window[3][3], 7), ==, expected);
+    }
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -134,6 +167,7 @@ main (int argc, char **argv)
   g_test_add_data_func ("/badpixel/paths/8", GINT_TO_POINTER (1), test_paths);
   g_test_add_data_func ("/badpixel/paths/16", GINT_TO_POINTER (2), test_paths);
   g_test_add_data_func ("/badpixel/paths/32", GINT_TO_POINTER (4), test_paths);
+  g_test_add_func ("/badpixel/sieves", test_sieves);
   g_test_add_func ("/badpixel/judges", test_judges);
   return g_test_run ();
 }

@@ -110,10 +110,9 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
     .limits.hot = threshold_in_samples (self->hot_threshold, AUTO_HOT, in),
     .limits.cold = threshold_in_samples (self->cold_threshold, AUTO_COLD, in),
     .limits.slack = self->cold_threshold < 0 ? threshold_in_samples (-1, AUTO_COLD_SLACK, in) : 0,
-    .screen = raw_screen_func (in->sample_bytes, raw_path_best ()),
-    .judge = raw_judge_func (raw_path_best ()),
     .known = self->known.mask,
   };
+  raw_defect_rule_set_path (&self->rule, in->sample_bytes, raw_path_best ());
   return TRUE;
 }
 

@@ -1,5 +1,5 @@
-/* Goes down each band of rows: screens a row, queues its suspects for the judge, and writes the
- * fixes of rows that nothing will read again. */
+/* Goes down each band of rows: screens a row, sifts its suspects, queues the rest for the judge,
+ * and writes the fixes of rows that nothing will read again. */
 #include <string.h>
 
 #include "suspects.h"
@@ -41,6 +41,14 @@ struct RawCorrector {
   const RawDefectRule *rule;
   const RawPlane *in, *out;
 };
+
+void
+raw_defect_rule_set_path (RawDefectRule *rule, int sample_bytes, RawPath path)
+{
+  rule->screen = raw_screen_func (sample_bytes, path);
+  rule->sieve = raw_sieve_func (path);
+  rule->judge = raw_judge_func (path);
+}
 
 RawCorrector *
 raw_corrector_new (int width, RawWorkers *workers)
@@ -144,8 +152,7 @@ static inline void
 enqueue (const RawCorrector *self, Band *band, int x, int y, gboolean is_known)
 {
   const RawDefectRule *rule = self->rule;
-  const RawSite site =
-      rule->step == 1 ? RAW_SITE_MONO : RAW_SITE_GREEN + ((x + y + rule->green_parity) & 1);
+  const RawSite site = raw_suspect_site (rule, x, y);
   Queue *queue = &band->queues[site];
 
   raw_suspect_gather (rule, self->in, x, y, &queue->batch, queue->n);
@@ -162,6 +169,7 @@ examine_row (const RawCorrector *self, Band *band, int y)
   const RawDefectRule *rule = self->rule;
   int n = rule->detect ? raw_suspects_screen (rule, self->in, y, band->columns) : 0;
 
+  n = raw_suspects_sift (rule, self->in, y, band->columns, n);
   for (int i = 0; i < n; i++) {
     if (!raw_defect_is_known (rule->known, self->in->width, band->columns[i], y))
       enqueue (self, band, band->columns[i], y, FALSE);

@@ -5,6 +5,7 @@
 #include "../base/workers.h"
 #include "judge.h"
 #include "screen.h"
+#include "sieve.h"
 
 typedef struct {
   int step; /* 2 for a Bayer mosaic, else 1 */
@@ -15,9 +16,13 @@ typedef struct {
   gboolean mark; /* write `white` in place of a repair */
   RawScreenLimits limits;
   RawScreenFunc screen;
+  RawSieveFunc sieve;
   RawJudgeFunc judge;
   const guint8 *known; /* NULL, or a bit for each pixel: set for those known to be bad */
 } RawDefectRule;
+
+/* Fills in the functions. */
+void raw_defect_rule_set_path (RawDefectRule *rule, int sample_bytes, RawPath path);
 
 /* A mask has this many bytes, the last few for reading it in words. */
 #define RAW_DEFECT_MASK_BYTES(width, height) ((gsize) (width) * (height) / 8 + 9)

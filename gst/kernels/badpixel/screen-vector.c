@@ -9,24 +9,29 @@
 #define PLUS G_PASTE (X86 (adds_epu), BITS)
 #define MINUS G_PASTE (X86 (subs_epu), BITS)
 #define ALL(number) G_PASTE (X86 (set1_epi), BITS) ((G_PASTE (gint, BITS)) (number))
-#define HALF(a) (X86 (srli_epi16) (a, 1) & ALL ((1 << (BITS - 1)) - 1))
+#define HALF(a) (X86 (srli_epi16) (a, 1) & ALL (BITS == 8 ? 0x7f : 0xffff))
+/* Left to itself, GCC loads each vector anew for every use. */
+#define LOAD(samples) \
+  ({ \
+    VECTOR loaded; \
+    memcpy (&loaded, samples, sizeof loaded); \
+    __asm__("" : "+v"(loaded)); \
+    loaded; \
+  })
 #endif
 
 #if defined(__AVX512F__)
 #define SCREEN raw_screen_avx512_
 #define X86(name) _mm512_##name
 #define VECTOR __m512i
-#define LOAD _mm512_loadu_si512
 #define MASK_BITS 1
-#define OUTSIDE(value, floor, ceiling) \
-  G_PASTE (G_PASTE (_mm512_cmpneq_epu, BITS), _mask) \
-  (value, LESSER (GREATER (value, floor), ceiling))
+#define BELOW G_PASTE (G_PASTE (_mm512_cmplt_epu, BITS), _mask)
+#define OUTSIDE(value, floor, ceiling) (BELOW (value, floor) | BELOW (ceiling, value))
 
 #elif defined(__AVX2__)
 #define SCREEN raw_screen_avx2_
 #define X86(name) _mm256_##name
 #define VECTOR __m256i
-#define LOAD(samples) _mm256_loadu_si256 ((const __m256i *) (samples))
 #define MASK_BITS (BITS / 8)
 #define OUTSIDE(value, floor, ceiling) \
   (guint32) ~_mm256_movemask_epi8 ( \

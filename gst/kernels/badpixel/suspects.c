@@ -3,13 +3,15 @@
 #include <string.h>
 
 #define REACH RAW_JUDGE_REACH
+#define WINDOW_STRIDE 8
 
 /* For the four nearest of a colour. A mirror would show a twin twice, and hide the pair. */
 static inline int
 reach_once (int position, int distance, int size)
 {
-  if ((guint) (position + distance) >= (guint) size &&
-      (guint) (position - 2 * distance) < (guint) size)
+  if ((guint) (position + distance) < (guint) size)
+    return position + distance;
+  if ((guint) (position - 2 * distance) < (guint) size)
     return position - 2 * distance;
   return raw_defect_reach (position, distance, size);
 }
@@ -81,6 +83,54 @@ raw_suspect_is_clear (const RawDefectRule *rule, const RawPlane *plane, int x, i
       return FALSE;
   }
   return TRUE;
+}
+
+static inline gboolean
+passes_sieve (const RawDefectRule *rule, RawSite site, const guint16 *suspect, gssize stride)
+{
+  const gssize across = rule->step, down = across * stride;
+  const gboolean is_hot =
+      4 * *suspect > suspect[-across] + suspect[across] + suspect[-down] + suspect[down];
+
+  return rule->sieve (&raw_sieves[site][is_hot], suspect, stride) >= 0;
+}
+
+static gboolean
+bytes_pass_sieve (const RawDefectRule *rule, const RawPlane *plane, int x, int y)
+{
+  guint16 window[(2 * REACH + 1) * WINDOW_STRIDE];
+
+  for (int dy = -REACH; dy <= REACH; dy++) {
+    const guint8 *row = (const guint8 *) raw_plane_row (plane, y + dy) + x;
+
+    for (int dx = -REACH; dx <= REACH; dx++)
+      window[(dy + REACH) * WINDOW_STRIDE + dx + REACH] = row[dx];
+  }
+  return passes_sieve (
+      rule, raw_suspect_site (rule, x, y), &window[REACH * WINDOW_STRIDE + REACH], WINDOW_STRIDE);
+}
+
+int
+raw_suspects_sift (const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns, int n)
+{
+  const guint16 *row = raw_plane_row (plane, y);
+  int kept = 0;
+
+  /* Cut to the sieve's 16 bits, the shadows of a wide frame would have no detail left. */
+  if (plane->sample_bytes == 4)
+    return n;
+  for (int i = 0; i < n; i++) {
+    const int x = columns[kept] = columns[i];
+
+    if (!raw_suspect_is_clear (rule, plane, x, y))
+      kept++;
+    else if (plane->sample_bytes == 1)
+      kept += bytes_pass_sieve (rule, plane, x, y);
+    else
+      kept +=
+          passes_sieve (rule, raw_suspect_site (rule, x, y), row + x, (gssize) plane->stride / 2);
+  }
+  return kept;
 }
 
 G_ALWAYS_INLINE static inline void

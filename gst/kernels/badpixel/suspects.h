@@ -23,6 +23,16 @@ raw_defect_reach (int position, int distance, int size)
 int raw_suspects_screen (const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns);
 int raw_suspects_known (const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns);
 
+/* Drops from the `n` columns of a row those that the sieve lets go. Gives the number left. */
+int raw_suspects_sift (
+    const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns, int n);
+
+static inline RawSite
+raw_suspect_site (const RawDefectRule *rule, int x, int y)
+{
+  return rule->step == 1 ? RAW_SITE_MONO : RAW_SITE_GREEN + ((x + y + rule->green_parity) & 1);
+}
+
 /* Whether all that the judge reads lies in the frame, with no known defect but the pixel itself. */
 gboolean raw_suspect_is_clear (const RawDefectRule *rule, const RawPlane *plane, int x, int y);
 

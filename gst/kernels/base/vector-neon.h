@@ -6,6 +6,7 @@
 #define words_add_clipped vqaddq_u16
 #define words_subtract_clipped vqsubq_u16
 #define words_min vminq_u16
+#define ints_sum vaddvq_s32
 
 /* A byte shuffle picks both bytes of an entry. The low bytes come first, then the high ones. */
 #define TABLE_SIZE 8
@@ -46,6 +47,13 @@ VECTOR_INLINE Words
 words_add_where_greater (Words sum, Words a, Words b, Words step)
 {
   return sum + ((Words) vcgtq_s16 ((int16x8_t) a, (int16x8_t) b) & step);
+}
+
+VECTOR_INLINE Ints
+ints_multiply_pairs (Words a, Words b)
+{
+  return vpaddq_s32 (vmull_s16 (vget_low_s16 ((int16x8_t) a), vget_low_s16 ((int16x8_t) b)),
+      vmull_high_s16 ((int16x8_t) a, (int16x8_t) b));
 }
 
 VECTOR_INLINE Ints

@@ -22,6 +22,12 @@ WORDS_OPERATION (words_subtract_clipped, subs_epu16)
 WORDS_OPERATION (words_min, min_epu16)
 WORDS_OPERATION (words_multiply_high, mulhi_epu16)
 
+VECTOR_INLINE Ints
+ints_multiply_pairs (Words a, Words b)
+{
+  return (Ints) X86 (madd_epi16) ((Native) a, (Native) b);
+}
+
 VECTOR_INLINE Longs
 words_zip (Words low, Words high, int half)
 {
@@ -70,6 +76,12 @@ VECTOR_INLINE Words
 index_next_where_greater (Words index, Words a, Words b)
 {
   return words_add_where_greater (index, a, b, words_all (TABLE_STEP));
+}
+
+VECTOR_INLINE gint32
+ints_sum (Ints a)
+{
+  return _mm512_reduce_add_epi32 ((Native) a);
 }
 
 VECTOR_INLINE Ints
@@ -129,6 +141,14 @@ VECTOR_INLINE Words
 words_add_where_greater (Words sum, Words a, Words b, Words step)
 {
   return sum + ((Words) _mm256_cmpgt_epi16 ((Native) a, (Native) b) & step);
+}
+
+VECTOR_INLINE gint32
+ints_sum (Ints a)
+{
+  a += (Ints) _mm256_permute2x128_si256 ((Native) a, (Native) a, 1);
+  a += (Ints) _mm256_shuffle_epi32 ((Native) a, _MM_SHUFFLE (1, 0, 3, 2));
+  return a[0] + a[1];
 }
 
 VECTOR_INLINE Ints

@@ -20,7 +20,8 @@ def forward(net: Network, inputs: Floats) -> list[Floats]:
 
 
 def fit(
-    sizes: list[int], columns: list[Floats], loss_slope: Callable[..., Floats], steps: int, rng: Random
+    sizes: list[int], columns: list[Floats], loss_slope: Callable[..., Floats], steps: int, rng: Random,
+    biased: bool = True
 ) -> Network:
     """Adam. The first column holds the inputs; loss_slope gets the outputs and the other columns."""
     order = rng.permutation(len(columns[0]))
@@ -36,7 +37,7 @@ def fit(
         slope = loss_slope(values[-1], *others) / BATCH
         slopes: Network = []
         for layer in reversed(range(len(sizes))):
-            slopes = [values[layer].T @ slope + 1e-4 * net[2 * layer], slope.sum(0), *slopes]
+            slopes = [values[layer].T @ slope + 1e-4 * net[2 * layer], slope.sum(0) * biased, *slopes]
             if layer:
                 slope = np.where(values[layer] > 0, slope @ net[2 * layer].T, 0)
         rate = 0.005 * min(step / 300, 1 - step / steps)

@@ -167,8 +167,8 @@ def passes_screen(value: Floats, four: Floats) -> NDArray[np.bool_]:
     return np.asarray(cold | (value - high > 0.025 + (high - lowest) / 2))
 
 
-def critic_cases(net: Network, frame: Floats, kind: str, rng: Random) -> tuple[Floats, ...]:
-    """Good pixels that look bad, and the reverse. The offset undoes the bias of that choice."""
+def suspects(frame: Floats, kind: str, rng: Random) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
+    """What passes the screen: the taps, the value, the true value, and whether it is a planted defect."""
     spoiled = rng.random(frame.shape) < 2 * DEFECT_RATE
     frame[spoiled] = spoil(frame[spoiled], rng)
     wide = np.pad(frame, 3, "reflect")
@@ -184,7 +184,13 @@ def critic_cases(net: Network, frame: Floats, kind: str, rng: Random) -> tuple[F
 
     taps = np.concatenate([gather(frame, *good), bad_taps[seen]])
     value = np.concatenate([frame[good], bad[seen]]).astype(np.float32)
-    is_defect = np.arange(len(value)) >= len(good[0])
+    truth = np.concatenate([frame[good], frame[y, x][seen]])
+    return taps, value, truth, np.arange(len(value)) >= len(good[0])
+
+
+def critic_cases(net: Network, frame: Floats, kind: str, rng: Random) -> tuple[Floats, ...]:
+    """Good pixels that look bad, and the reverse. The offset undoes the bias of that choice."""
+    taps, value, _, is_defect = suspects(frame, kind, rng)
     inputs, odds, error = weigh(net, taps, value, kind != "mono")
     keep_good, keep_bad = 0.01 + odds / (odds + 0.01), 0.03 + 1 / (1 + odds)
     keep = rng.random(len(value)) * 1.03 < np.where(is_defect, keep_bad, keep_good)
