@@ -1,4 +1,4 @@
-/* The second look: it lets go of suspects that are plainly detail, for a tenth of the judge's time.
+/* The second look: it lets go of suspects that are plainly detail, in a fifth of the judge's time.
  *
  * One layer of rectified neurons reads the samples as they lie in the frame. Half of them speak for
  * a defect and half against. With no biases, the answer is the same at any depth or alignment. */
