@@ -61,14 +61,22 @@ pnm_has_signature (const guint8 *data, gsize size)
       is_separator (data[2]);
 }
 
+gboolean
+pnm_is_text (const guint8 *data, gsize size)
+{
+  return size >= 3 && data[0] == 'P' && (data[1] == '2' || data[1] == '3') &&
+      is_separator (data[2]);
+}
+
 PnmParseResult
 pnm_parse_header (const guint8 *data, gsize size, PnmHeader *header, GError **error)
 {
   if (size < 3)
     return PNM_PARSE_NEED_MORE;
   if (!pnm_has_signature (data, size)) {
-    g_set_error_literal (error, FILEIO_ERROR, FILEIO_ERROR_MALFORMED,
-        "not a binary PGM or PPM picture, which starts with P5 or P6");
+    g_set_error (error, FILEIO_ERROR, FILEIO_ERROR_MALFORMED,
+        "not a binary PGM or PPM picture, which starts with P5 or P6%s",
+        pnm_is_text (data, size) ? "; this one is text, so convert it, as with pamtopnm" : "");
     return PNM_PARSE_BAD;
   }
 
@@ -79,6 +87,13 @@ pnm_parse_header (const guint8 *data, gsize size, PnmHeader *header, GError **er
     result = read_number (&cursor, "height", PNM_MAX_SIDE, &parsed.height, error);
   if (result == PNM_PARSE_OK)
     result = read_number (&cursor, "maxval", G_MAXUINT16, &parsed.maxval, error);
+  /* One byte ends a header, and a sample may be 10. But a header that begins with CRLF ends so. */
+  if (result == PNM_PARSE_OK && data[2] == '\r' && data[3] == '\n' && *cursor.next == '\r') {
+    if (cursor.next + 1 == cursor.end)
+      result = PNM_PARSE_NEED_MORE;
+    else if (cursor.next[1] == '\n')
+      cursor.next++;
+  }
   if (result == PNM_PARSE_NEED_MORE && size >= PNM_MAX_HEADER_BYTES) {
     g_set_error (error, FILEIO_ERROR, FILEIO_ERROR_TOO_LARGE,
         "the header is over the limit of %u bytes", PNM_MAX_HEADER_BYTES);

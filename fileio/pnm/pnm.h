@@ -34,6 +34,8 @@ typedef struct {
 
 /* Whether the bytes start as a binary PGM or PPM does. Needs three bytes to say yes. */
 gboolean pnm_has_signature (const guint8 *data, gsize size);
+/* Whether it starts like the text forms, P2 and P3, which are refused. */
+gboolean pnm_is_text (const guint8 *data, gsize size);
 
 /* Sets error for PNM_PARSE_BAD only, and fills header for PNM_PARSE_OK only. */
 PnmParseResult pnm_parse_header (const guint8 *data, gsize size, PnmHeader *header, GError **error);

@@ -4,6 +4,8 @@
  * threads has thawed it. The device holds its changes back until then. */
 #include "source.h"
 
+#include "common/preset.h"
+
 typedef struct {
   GThread *thread;
   GParamSpec *pspec;
@@ -48,8 +50,13 @@ to_number (const GValue *value)
 }
 
 static gboolean
-set_control (ImagerDevice *device, GParamSpec *pspec, const GValue *value, GError **error)
+set_control (GstImagerSrc *self, GParamSpec *pspec, const GValue *value, GError **error)
 {
+  ImagerDevice *device = self->device;
+
+  /* A preset lists every default, which must not count as set against a calibration file. */
+  if (raw_preset_is_loading (self) && g_param_value_defaults (pspec, value))
+    return imager_device_unset (device, pspec->name, error);
   return G_VALUE_HOLDS_STRING (value)
       ? imager_device_set_text (device, pspec->name, g_value_get_string (value), error)
       : imager_device_set (device, pspec->name, to_number (value), error);
@@ -82,7 +89,7 @@ imager_src_change (GstImagerSrc *self, GParamSpec *pspec, const GValue *value, G
   GArray *held = self->changes.held;
 
   imager_device_hold_changes (self->device, TRUE);
-  if (!set_control (self->device, pspec, value, error))
+  if (!set_control (self, pspec, value, error))
     return FALSE;
   if (!remember (held, pspec, value))
     return TRUE;
@@ -92,7 +99,7 @@ imager_src_change (GstImagerSrc *self, GParamSpec *pspec, const GValue *value, G
     const Change *change = &g_array_index (held, Change, i);
 
     if (change->thread == g_thread_self ())
-      set_control (self->device, change->pspec, &change->value, NULL);
+      set_control (self, change->pspec, &change->value, NULL);
   }
   return TRUE;
 }

@@ -2,10 +2,9 @@
  * ones stand in wherever its files have none of that name. */
 #include "source.h"
 
-#include "common/preset-file.h"
+#include "common/preset.h"
 
 static GstPresetInterface stock;
-static GPrivate saving;
 
 static const ImagerChip *
 get_chip (GstPreset *preset)
@@ -80,29 +79,12 @@ load_preset (GstPreset *preset, const char *name)
   return loaded;
 }
 
-/* A preset holds what was asked for: exposure=0, not the length of today's frame. */
-static gboolean
-save_preset (GstPreset *preset, const char *name)
-{
-  g_private_set (&saving, preset);
-  gboolean saved = stock.save_preset (preset, name);
-  g_private_set (&saving, NULL);
-  return saved;
-}
-
-gboolean
-imager_src_is_saving_preset (GstImagerSrc *self)
-{
-  return g_private_get (&saving) == self;
-}
-
 void
 imager_src_preset_init (GstPresetInterface *interface)
 {
-  raw_preset_guard_file (interface);
+  raw_preset_init (interface);
   stock = *interface;
   interface->get_preset_names = get_preset_names;
   interface->get_property_names = get_property_names;
   interface->load_preset = load_preset;
-  interface->save_preset = save_preset;
 }

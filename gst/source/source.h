@@ -74,8 +74,6 @@ GPtrArray *imager_src_finish_changes (GstImagerSrc *self, guint n_pspecs, GParam
 /* presets.c */
 
 void imager_src_preset_init (GstPresetInterface *interface);
-/* Whether this thread is reading the properties for a preset. */
-gboolean imager_src_is_saving_preset (GstImagerSrc *self);
 
 /* signals.c */
 

@@ -82,6 +82,21 @@ imager_device_set_text (ImagerDevice *device, const char *name, const char *text
 }
 
 gboolean
+imager_device_unset (ImagerDevice *device, const char *name, GError **error)
+{
+  int index;
+  const ImagerControl *control = find_writable (device, name, &index, error);
+
+  if (!control)
+    return FALSE;
+
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+  if (device->origins[index] == IMAGER_ORIGIN_SET)
+    store (device, index, control->initial, NULL, IMAGER_ORIGIN_INITIAL);
+  return TRUE;
+}
+
+gboolean
 imager_device_set_calibrated (
     ImagerDevice *device, const char *name, const char *text, gboolean overrule, GError **error)
 {

@@ -100,6 +100,7 @@ static const struct {
   { "", "P5 1 1 100 x", "*holds 120*" },
   { "", "P5 1 1 255 xjunk", "No PGM picture at byte 12*" },
   { "", "P5 0 1 255 x", "*width is not*" },
+  { "", "P2 1 1 255 7", "*is text*pamtopnm" },
   { "", "P6 1 1 255 rgb", "*colour PPM*" },
   { "width=2", "P5 1 1 255 x", "width, height: the PGM header says 1x1*" },
   { "packing=mipi", "P5 1 1 255 x", "packing: *" },

@@ -20,6 +20,28 @@ test_header_arrives_byte_by_byte (void)
 }
 
 static void
+test_line_ends (void)
+{
+  const struct {
+    const char *text;
+    guint first_sample;
+  } cases[] = { { "P5\r\n2 1\r\n255\r\nab", 'a' }, { "P5\r2 1\r255\r\nb", '\n' },
+    { "P5\r\n2 1\r\n255\n\nb", '\n' } };
+  PnmHeader header;
+
+  for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autofree char *path = test_temp_file ("ends.pgm", cases[i].text, -1);
+    g_autoptr (PnmImage) image = pnm_load (path, NULL);
+
+    g_assert_cmpuint (image->samples[0], ==, cases[i].first_sample);
+    g_assert_cmpuint (image->samples[1], ==, 'b');
+  }
+  g_assert_cmpint (
+      pnm_parse_header ((const guint8 *) cases[0].text, strlen (cases[0].text) - 3, &header, NULL),
+      ==, PNM_PARSE_NEED_MORE);
+}
+
+static void
 test_bad_files (void)
 {
   g_autofree char *spaces = g_strnfill (PNM_MAX_HEADER_BYTES, ' ');
@@ -70,6 +92,7 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/pnm/header-arrives-byte-by-byte", test_header_arrives_byte_by_byte);
+  g_test_add_func ("/pnm/line-ends", test_line_ends);
   g_test_add_func ("/pnm/bad-files", test_bad_files);
   g_test_add_func ("/pnm/save-and-load", test_save_and_load);
   return g_test_run ();

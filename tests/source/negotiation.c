@@ -109,6 +109,39 @@ GST_START_TEST (test_presets)
 }
 GST_END_TEST
 
+/* As the fixture has it. */
+static void
+check_calibrated (Stream *stream)
+{
+  int offset;
+
+  assert_equals_string (
+      frame_meta_get_string (stream_pull (stream), FRAME_META_CURVE_ORIGIN), "measured");
+  g_object_get (stream->source, "offset", &offset, NULL);
+  assert_equals_int (offset, -32);
+}
+
+GST_START_TEST (test_presets_and_calibration)
+{
+  g_autoptr (GstElement) plain = gst_element_factory_make ("kac9617src", NULL);
+  g_autofree char *file =
+      g_build_filename (g_getenv ("TEST_SOURCE_DIR"), "tests/fixtures/kac9617.cal", NULL);
+
+  fail_unless (gst_preset_load_preset (GST_PRESET (plain), "hdr"));
+  fail_unless (gst_preset_save_preset (GST_PRESET (plain), "uncalibrated"));
+
+  g_autoptr (Stream) with_file = stream_new (
+      "kac9617src is-live=false offset=5 @preset=uncalibrated calibration=\"%s\"", file);
+  check_calibrated (with_file);
+  fail_unless (gst_preset_save_preset (GST_PRESET (with_file->source), "calibrated"));
+
+  g_autoptr (Stream) without = stream_new ("kac9617src is-live=false @preset=calibrated");
+  check_calibrated (without);
+  fail_unless (gst_preset_delete_preset (GST_PRESET (plain), "uncalibrated"));
+  fail_unless (gst_preset_delete_preset (GST_PRESET (plain), "calibrated"));
+}
+GST_END_TEST
+
 static Suite *
 negotiation_suite (void)
 {
@@ -122,6 +155,7 @@ negotiation_suite (void)
   tcase_add_test (tc, test_renegotiation);
   tcase_add_test (tc, test_impossible_change_keeps_the_stream);
   tcase_add_test (tc, test_presets);
+  tcase_add_test (tc, test_presets_and_calibration);
   return suite;
 }
 

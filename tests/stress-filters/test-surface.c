@@ -44,7 +44,7 @@ GST_END_TEST
 
 GST_START_TEST (test_a_preset_keeps_odd_paths_and_no_name)
 {
-  const char *path = "my curves/gr\303\274n, 100%;a\\b=#1.txt";
+  const char *path = "my curves/gr\303\274n, 100%;a\\b=#1 \"new\".txt";
   g_autoptr (GstElement) saved = element_new ("rawlinearize name=saved");
   g_autoptr (GstElement) other = element_new ("rawlinearize name=other");
 

@@ -146,7 +146,7 @@ load_preset (const char *factory, const char *file_name)
 static void
 test_presets (void)
 {
-  g_autofree char *folder = fixture ("."), *breakpoints = NULL;
+  g_autofree char *folder = fixture ("."), *breakpoints = NULL, *response = NULL;
   gboolean inverse;
   double gain;
   int offset, slope;
@@ -157,6 +157,9 @@ test_presets (void)
   g_assert_cmpfloat (gain, ==, 2.5);
   g_assert_cmpint (offset, ==, -12);
   g_assert_cmpint (slope, ==, 76);
+  g_assert_true (gst_preset_load_preset (GST_PRESET (source), "calibrated"));
+  g_object_get (source, "measured-response", &response, NULL);
+  g_assert_cmpstr (response, ==, "96:1024:160:76=1536.00:0.0624972:2560.04:0.004638");
 
   g_autoptr (GstElement) filter = load_preset ("rawlinearize", "GstRawLinearize.prs");
   g_object_get (filter, "breakpoints", &breakpoints, "inverse", &inverse, NULL);

@@ -1,6 +1,6 @@
 /* Binds GObject properties to the settings and readings that a subclass declares. */
+#include "common/preset.h"
 #include "filter-private.h"
-#include "preset.h"
 
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)

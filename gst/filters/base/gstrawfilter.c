@@ -1,7 +1,7 @@
 #include "gstrawfilter.h"
 
+#include "common/preset.h"
 #include "filter-private.h"
-#include "preset.h"
 
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstRawFilter, gst_raw_filter, GST_TYPE_BASE_TRANSFORM,
     G_ADD_PRIVATE (GstRawFilter) G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, raw_preset_init));

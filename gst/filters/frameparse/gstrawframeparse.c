@@ -11,7 +11,7 @@
  */
 #include <gst/base/gstbaseparse.h>
 
-#include "../base/preset.h"
+#include "common/preset.h"
 #include "frame-index.h"
 #include "frame-output.h"
 #include "stored-frame.h"
@@ -215,8 +215,10 @@ describe_frame (GstRawFrameParse *self, Bytes *bytes, StoredFrame *stored, GErro
     }
     /* Samples may start like a header by chance. */
     if (!self->index)
-      self->has_headers =
-          result == PNM_PARSE_OK || (!size_is_set && pnm_has_signature (bytes->data, bytes->size));
+      self->has_headers = result == PNM_PARSE_OK ||
+          (!size_is_set &&
+              (pnm_has_signature (bytes->data, bytes->size) ||
+                  pnm_is_text (bytes->data, bytes->size)));
     if (self->has_headers && result != PNM_PARSE_OK) {
       g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE,
           "No PGM picture at byte %" G_GUINT64_FORMAT ": %s", bytes->offset,

@@ -24,6 +24,8 @@ IMAGER_API gboolean imager_device_set (
 /* For a control of any type: "2.5", "0x55", "true", a choice's name, a path. */
 IMAGER_API gboolean imager_device_set_text (
     ImagerDevice *device, const char *name, const char *text, GError **error);
+/* Undoes setting: the control has its initial value, and a calibration file may give it another. */
+IMAGER_API gboolean imager_device_unset (ImagerDevice *device, const char *name, GError **error);
 /* What the chip achieved, once it has the value; until then, what was set. NAN if no such number.
  */
 IMAGER_API double imager_device_get (ImagerDevice *device, const char *name);

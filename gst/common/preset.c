@@ -1,6 +1,9 @@
 #include "preset.h"
 
-#include "common/preset-file.h"
+#include "preset-file.h"
+
+/* GStreamer 1.22 cannot load a string with a quotation mark, so this is stored in its place. */
+#define QUOTE_STAND_IN "\001"
 
 static GstPresetInterface stock;
 static GPrivate loading, saving;
@@ -51,23 +54,38 @@ raw_preset_init (GstPresetInterface *iface)
   iface->save_preset = save_preset;
 }
 
+gboolean
+raw_preset_is_loading (gpointer element)
+{
+  return g_private_get (&loading) == element;
+}
+
+gboolean
+raw_preset_is_saving (gpointer element)
+{
+  return g_private_get (&saving) == element;
+}
+
 /* GStreamer 1.22 escapes a string twice as it saves, and undoes one of them as it loads. That would
  * leave a backslash before each comma of a curve and each space of a path. */
 void
 raw_preset_mend_loaded (gpointer element, GValue *value)
 {
-  if (g_private_get (&loading) != element || !G_VALUE_HOLDS_STRING (value))
+  if (!raw_preset_is_loading (element) || !G_VALUE_HOLDS_STRING (value))
     return;
 
   const char *text = g_value_get_string (value);
-  g_value_take_string (value, text && *text ? g_strcompress (text) : NULL);
+  g_value_take_string (
+      value, text && *text ? g_strdelimit (g_strcompress (text), QUOTE_STAND_IN, '"') : NULL);
 }
 
 /* GStreamer leaves NULL out, and such a preset would not clear an earlier file or curve. */
 void
 raw_preset_mend_saved (gpointer element, GValue *value)
 {
-  if (g_private_get (&saving) == element && G_VALUE_HOLDS_STRING (value) &&
-      !g_value_get_string (value))
-    g_value_set_static_string (value, "");
+  if (!raw_preset_is_saving (element) || !G_VALUE_HOLDS_STRING (value))
+    return;
+
+  const char *text = g_value_get_string (value);
+  g_value_take_string (value, g_strdelimit (g_strdup (text ? text : ""), "\"", *QUOTE_STAND_IN));
 }
