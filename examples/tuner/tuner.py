@@ -40,9 +40,12 @@ class Tuner:
         self.load.connect("clicked", lambda _: self.load_preset(self.preset.get_text()))
         self.save.connect("clicked", lambda _: self.save_preset(self.preset.get_text()))
         self.window.connect("destroy", lambda _: self.stop())
+        for page in self.pages.values():
+            page.element.connect("notify", lambda *_: self.resume())
+        self.halted = False
         self.bus = self.pipeline.get_bus()
         self.bus.add_signal_watch()
-        self.bus.connect("message::error", lambda _, it: self.say(it.parse_error()[0].message))
+        self.bus.connect("message::error", lambda _, it: self.halt(it.parse_error()[0].message))
         self.bus.connect("message::warning", lambda _, it: self.say(it.parse_warning()[0].message))
         # Below GTK's own drawing, which a slow machine would otherwise never get round to.
         self.timer = GLib.timeout_add(REDRAW_MS, self.show_frames, priority=GLib.PRIORITY_DEFAULT_IDLE)
@@ -69,6 +72,20 @@ class Tuner:
         GLib.source_remove(self.timer)
         self.bus.remove_signal_watch()
         self.pipeline.set_state(Gst.State.NULL)
+
+    def halt(self, cause: str) -> None:
+        """An error ends the stream. The first message names the cause; the others follow from it."""
+        if not self.halted:
+            self.say(cause)
+            self.pipeline.set_state(Gst.State.NULL)
+            self.halted = True
+
+    def resume(self) -> None:
+        """Any change may be the cure."""
+        if self.halted:
+            self.halted = False
+            self.say("")
+            self.pipeline.set_state(Gst.State.PLAYING)
 
     def say(self, text: str) -> None:
         self.header.set_subtitle(text)

@@ -1,5 +1,6 @@
 """Runs the example programs, and says what a test needs."""
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -25,6 +26,12 @@ def run(*command):
 
 def launch(line, *more):
     return run("gst-launch-1.0", "-q", *line.split(), *more)
+
+
+def printed_pipeline(start):
+    """The launch line of docs/embedding.md that begins so."""
+    text = (SCRIPTS.parent / "docs/embedding.md").read_text().replace("\\\n", " ")
+    return " ".join(re.search(rf"^gst-launch-1\.0 ({start}.*?)&?$", text, re.M)[1].split())
 
 
 def find_lack(what, *probe):

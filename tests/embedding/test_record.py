@@ -4,7 +4,7 @@ import unittest
 
 import numpy as np
 
-from programs import SCRIPTS, Case, attempt, launch, require, run
+from programs import SCRIPTS, Case, attempt, launch, printed_pipeline, require, run
 
 require("The FFV1 encoder", "gst-inspect-1.0", "--exists", "avenc_ffv1")
 
@@ -44,6 +44,10 @@ class Record(Case):
 
     def test_bayer(self):
         self.check("grbg", "grbg", 8, 16)
+        self.movie.rename(self.folder / "take.mkv")
+        line = printed_pipeline("filesrc").replace("take.mkv", f"{self.folder}/take.mkv")
+        played = launch(line.replace("autovideosink", "video/x-raw,format=RGB ! fdsink"))
+        self.assertEqual(len(played), 4 * 48 * 64 * 3)
 
     def test_failure_keeps_the_earlier_recording(self):
         self.movie.write_text("earlier")

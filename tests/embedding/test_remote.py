@@ -4,14 +4,12 @@ import subprocess
 import threading
 import unittest
 
-from programs import LIMIT_S, PROGRAMS, Case, launch, run
+from programs import LIMIT_S, PROGRAMS, Case, launch, printed_pipeline, run
 
 FRAMES = 5
 SETTINGS = f"is-live=false num-buffers={FRAMES}"
 CAMERA = f"kac9617src @preset=hdr optical-black=true chip-black-level=false {SETTINGS}"
-# As docs/embedding.md prints it.
-HDR_CURVE = "0:0,1536:1536,2560:17920,3930.675099:313408.6951"
-FILTERS = "rawblacklevel crop=true ! rawbadpixel ! rawlinearize {} ! rawdevelop {} ! video/x-raw,format=RGB"
+FILTERS = "rawblacklevel crop=true ! rawbadpixel ! rawlinearize ! rawdevelop ! video/x-raw,format=RGB"
 
 
 class Remote(Case):
@@ -32,18 +30,23 @@ class Remote(Case):
         return frames
 
     def in_one_pipeline(self, settings=""):
-        return launch(f"{CAMERA} {settings} ! {FILTERS.format('', '')} ! fdsink")
+        return launch(f"{CAMERA} {settings} ! {FILTERS} ! fdsink")
 
     def by_example(self, settings=""):
         return self.receive(
             [PROGRAMS / "remote", "correct", "0", self.folder / "frames"],
             lambda port: run(PROGRAMS / "remote", "capture", port, *f"{SETTINGS} {settings}".split()))
 
-    def by_launch_lines(self, linearize, develop):
-        line = f"tcpserversrc host=127.0.0.1 port=0 ! gdpdepay ! {FILTERS.format(linearize, develop)}"
+    def by_launch_lines(self, with_curve):
+        """As the manual prints them, but on a free port, for a few frames, and into a file."""
+        receiver = printed_pipeline("tcpserversrc").replace("port=5000", "port=0")
+        receiver = receiver.replace("videoconvert ! autovideosink", "video/x-raw,format=RGB")
+        if not with_curve:
+            receiver = re.sub(r"breakpoints=\S+", "", receiver)
+        sender = printed_pipeline("kac9617src").replace("kac9617src", f"kac9617src {SETTINGS}")
         return self.receive(
-            ["gst-launch-1.0", "-v", *line.split(), "!", "filesink", f"location={self.folder}/frames"],
-            lambda port: launch(f"{CAMERA} ! gdppay ! tcpclientsink host=127.0.0.1 port={port}"))
+            ["gst-launch-1.0", "-v", *receiver.split(), "!", "filesink", f"location={self.folder}/frames"],
+            lambda port: launch(sender.replace("port=5000", f"port={port}")))
 
     def test_example_gives_the_same_bytes(self):
         self.assertTrue(self.by_example() == self.in_one_pipeline())
@@ -54,8 +57,8 @@ class Remote(Case):
 
     def test_launch_lines_need_the_curve(self):
         expected = self.in_one_pipeline()
-        self.assertTrue(self.by_launch_lines("", "black-level=0") != expected)
-        self.assertTrue(self.by_launch_lines(f"breakpoints={HDR_CURVE}", "black-level=0") == expected)
+        self.assertTrue(self.by_launch_lines(with_curve=False) != expected)
+        self.assertTrue(self.by_launch_lines(with_curve=True) == expected)
 
 
 unittest.main()

@@ -104,6 +104,15 @@ class Tuning(unittest.TestCase):
         self.assertEqual(page.element.get_property("level"), 100)
         self.assertEqual(page.inputs["level"][0].get_value(), 100)
 
+    def test_a_bad_value_is_named_and_can_be_corrected(self):
+        after = get_brightness(self.tuner.after)
+        self.turn("Black level", "level", 5000)
+        self.wait_for(lambda: self.tuner.halted)
+        self.assertIn("level", self.tuner.header.get_subtitle())
+        self.turn("Black level", "level", 100)
+        self.turn("Develop", "exposure-stops", -4)
+        self.wait_for(lambda: get_brightness(self.tuner.after) < 0.6 * after)
+
     def test_bad_preset_names_are_refused(self):
         self.tuner.preset.set_text("a]b")
         for button, answer in (self.tuner.save, "Name the preset"), (self.tuner.load, "Cannot load"):

@@ -1,7 +1,7 @@
 """Runs every gst-launch-1.0 and imagerctl line that the manual prints, unless it names a device.
 
 A page's lines run in order, in a folder of their own. A window's sink becomes one that stops after a
-few frames; nothing else is changed.
+few frames; nothing else is changed. Fenced lines need a peer or a recording: tests/embedding runs those.
 """
 import os
 import re

@@ -3,7 +3,7 @@
 
 #define LIMIT_US 200000
 /* The waits last a second or for ever, so only a busy machine is helped by another try. */
-#define N_TRIES 5
+#define N_TRIES 2
 #define SLOW " ! video/x-raw,width=64,height=16,framerate=1/1"
 
 typedef struct {
@@ -153,9 +153,10 @@ GST_START_TEST (test_stop_in_a_wait)
 {
   gint64 took_us = G_MAXINT64;
 
-  for (int i = 0; i < N_TRIES && took_us > LIMIT_US; i++)
+  for (int i = 0; i < N_TRIES && took_us > LIMIT_US; i++) {
     took_us = time_stop (&waits[__i__]);
-  g_print ("%6.1f ms: %s\n", took_us / 1e3, waits[__i__].launch);
+    g_print ("%6.1f ms: %s\n", took_us / 1e3, waits[__i__].launch);
+  }
   fail_unless (took_us <= LIMIT_US, "%s: took %.0f ms", waits[__i__].launch, took_us / 1e3);
 }
 GST_END_TEST

@@ -10,7 +10,7 @@
 
 #define LIMIT_US 200000
 /* The waits are endless, so only a busy machine is helped by another try. */
-#define N_TRIES 5
+#define N_TRIES 2
 
 typedef enum {
   NO_WRITER,
