@@ -37,6 +37,8 @@ subdir('users-files')
 subdir('embedding')
 subdir('manual')
 
+shared_module('glib-sync', 'sanitize/glib-sync.c', c_args: '-fvisibility=default',
+  dependencies: gst_dep, override_options: ['b_sanitize=none'])
 asan_sources = get_option('b_sanitize').contains('address') ? files('sanitize/quark-table.c') : []
 foreach program : test_programs
   test(program['name'],

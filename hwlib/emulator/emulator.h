@@ -11,6 +11,7 @@
 
 typedef struct {
   /* Fixed when the board is made. */
+  ImagerWaiter *waiter; /* interrupts a live board's sleeps; may be NULL */
   double mclk_hz;
   guint address; /* the I2C address that the host talks to */
   guint32 seed;
@@ -23,7 +24,6 @@ typedef struct {
   /* The bus transfer, counted from 1, that fails; 0 for none. With `gpio_bus`, each access to a pin
    * is one. */
   guint fail_transfer;
-  ImagerWaiter *waiter; /* interrupts a live board's sleeps; may be NULL */
 
   /* Changed by imager_emulator_update (), from the next frame. */
   gboolean noise; /* shot and read noise, fixed pattern and PRNU */

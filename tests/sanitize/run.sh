@@ -82,11 +82,9 @@ tracer() {
 }
 
 tsan() {
-  local shim=$PWD/build-tsan/glib-sync.so flags
   configure tsan thread
-  read -ra flags < <(pkg-config --cflags gstreamer-1.0)
-  cc -shared -fPIC -O1 -g -D_GNU_SOURCE "${flags[@]}" "$here/glib-sync.c" -o "$shim"
-  run tsan threads "LD_PRELOAD=$shim"
+  ninja -C build-tsan --quiet tests/libglib-sync.so
+  run tsan threads "LD_PRELOAD=$PWD/build-tsan/tests/libglib-sync.so"
 }
 
 for tool in "${tools[@]}"; do

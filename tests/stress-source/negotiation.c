@@ -14,7 +14,7 @@ make_caps (GRand *rand)
           ? "video/x-raw;video/x-bayer"
           : formats[g_rand_int_range (rand, 0, G_N_ELEMENTS (formats))]);
   int step = 1 << g_rand_int_range (rand, 0, 3);
-  int width = step * (int) pow (700 / step, g_rand_double (rand));
+  int width = step * (int) pow (700.0 / step, g_rand_double (rand));
 
   if (g_rand_int_range (rand, 0, 4))
     gst_caps_set_simple (caps, "width", G_TYPE_INT, width, NULL);

@@ -13,7 +13,7 @@ from scenes import Floats, Random, frames
 from train import DX, DY, KINDS, TAPS, axial, spoil_taps, suspects
 
 NEURONS = 16
-SIGNS = np.repeat(np.float32([1, -1]), NEURONS // 2)
+SIGNS = np.repeat(np.array([1, -1], np.float32), NEURONS // 2)
 # To lose a defect of a tenth of full scale is as bad as to keep this many good pixels.
 LOSS_COST = 4
 WEIGHT_SUM = 4000  # of a neuron's weights by size, so that 8 neurons add up within 31 bits
@@ -57,7 +57,8 @@ def as_c(weights: Floats, kind: str) -> str:
         rows = colors(kind) == color
         whole[rows] = np.diff(np.rint(weights[rows].cumsum(0)), axis=0, prepend=0)
     unused = dict(zip(WINDOW, whole))
-    lines = [np.column_stack([unused.pop((x + i, y), 0 * whole[0]) for i in (0, 1)]).ravel() for x, y in PAIRS]
+    pairs = [[unused.pop((x + i, y), 0 * whole[0]) for i in (0, 1)] for x, y in PAIRS]
+    lines = [np.column_stack(pair).ravel() for pair in pairs]
     rows_text = ["{" + ",".join(map(str, line)) + "},\n" for line in [*lines, whole.sum(0)]]
     return "{{\n" + "".join(rows_text[:-1]) + "},\n" + rows_text[-1] + "},\n"
 
