@@ -31,7 +31,7 @@ configure() { # TOOL SANITIZERS
   ninja -C "build-$1" --quiet build.ninja
 }
 
-choose() { # FOLDER CONDITION
+choose() { # FOLDER SUITE
   meson introspect --tests "$1" | /usr/bin/python3 "$here/choose.py" "$2" "${patterns[@]}"
 }
 
@@ -45,7 +45,7 @@ build() { # TOOL TARGET...
     GST_REGISTRY_FORK=no gst-inspect-1.0 imager >/dev/null
 }
 
-run() { # TOOL CONDITION [VARIABLE=VALUE...]
+run() { # TOOL SUITE [VARIABLE=VALUE...]
   local tests
   mapfile -t tests < <(choose "build-$1" "$2")
   [ ${#tests[@]} -gt 0 ] || return 0
@@ -59,8 +59,7 @@ run() { # TOOL CONDITION [VARIABLE=VALUE...]
 
 asan() {
   configure asan address,undefined
-  run asan stress
-  run asan not-stress
+  run asan all
 }
 
 # Apart from ASan, because GStreamer 1.22 leaks the factory of each tracer that it uses.
