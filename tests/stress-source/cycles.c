@@ -14,6 +14,15 @@ count_descriptors (void)
   return count;
 }
 
+/* A pipeline stops from the sink up, so for a moment the stock elements refuse a source's first
+ * events. Its base class reports refused caps as -4 and the other events as -5, for videotestsrc
+ * too. Our own errors come with a message before that one. */
+static gboolean
+is_refused_event (const char *error)
+{
+  return strstr (error, "reason not-negotiated (-4)") || strstr (error, "reason error (-5)");
+}
+
 static void
 set_state (Stream *stream, GstState state)
 {
@@ -24,10 +33,8 @@ set_state (Stream *stream, GstState state)
   while (state == GST_STATE_READY && stream_try_pull (stream, 0))
     ;
 
-  /* A stock sink that is being stopped refuses events just before its pad starts to flush. The base
-   * class of sources reports that as a flow error; our own errors come with a message before it. */
   g_autofree char *error = stress_pop_error (stream);
-  fail_if (error && (state > GST_STATE_READY || !strstr (error, "reason error (-5)")), "%s", error);
+  fail_if (error && (state > GST_STATE_READY || !is_refused_event (error)), "%s", error);
 }
 
 /* Leaves the pipeline in NULL. It would otherwise finish its state changes in a thread of its own,
