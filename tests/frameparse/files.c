@@ -4,7 +4,9 @@
 #include "test-support.h"
 
 #define FRAMES 20
-#define FRAME_TIME (GST_SECOND / 10)
+/* Long, since the base class takes another way to a frame that is over 20 s beyond those it knows.
+ */
+#define FRAME_TIME (5 * GST_SECOND)
 
 typedef enum {
   FILE_RAW,
@@ -32,13 +34,13 @@ write_file (FileKind kind)
 }
 
 static GstElement *
-start_pipeline (FileKind kind, gboolean push)
+start_pipeline (FileKind kind, gboolean push, const char *next)
 {
   g_autofree char *path = write_file (kind);
   g_autofree char *line = g_strdup_printf (
-      "filesrc location=%s ! %s rawframeparse framerate=10/1 %s ! appsink name=sink sync=false",
-      path, push ? "queue !" : "",
-      kind == FILE_RAW ? "width=400 height=100 bit-depth=8 stride=404 offset=7" : "");
+      "filesrc location=%s ! %s rawframeparse framerate=1/5 %s ! %s appsink name=sink sync=false",
+      path, push ? "queue name=queue !" : "",
+      kind == FILE_RAW ? "width=400 height=100 bit-depth=8 stride=404 offset=7" : "", next);
   GstElement *pipeline = gst_parse_launch (line, NULL);
 
   gst_element_set_state (pipeline, GST_STATE_PAUSED);
@@ -48,16 +50,16 @@ start_pipeline (FileKind kind, gboolean push)
 }
 
 static void
-expect_frames_from (GstElement *pipeline, int first)
+expect_frames (GstElement *pipeline, int first, int end)
 {
   g_autoptr (GstElement) sink = gst_bin_get_by_name (GST_BIN (pipeline), "sink");
 
   gst_element_set_state (pipeline, GST_STATE_PLAYING);
   gst_element_get_state (pipeline, NULL, NULL, 20 * GST_SECOND);
-  for (int n = first; n <= FRAMES; n++) {
+  for (int n = first; n <= end; n++) {
     g_autoptr (GstSample) sample = NULL;
     g_signal_emit_by_name (sink, "try-pull-sample", 5 * GST_SECOND, &sample);
-    ck_assert_msg ((sample != NULL) == (n < FRAMES), "at frame %d, from %d", n, first);
+    ck_assert_msg ((sample != NULL) == (n < end), "at frame %d, from %d", n, first);
     if (!sample)
       break;
     GstBuffer *buffer = gst_sample_get_buffer (sample);
@@ -86,26 +88,26 @@ seek_and_expect (GstElement *pipeline, GstSeekFlags flags, int frame)
 {
   ck_assert (gst_element_seek_simple (
       pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH | flags, frame * FRAME_TIME + FRAME_TIME / 2));
-  expect_frames_from (pipeline, frame);
+  expect_frames (pipeline, frame, FRAMES);
 }
 
 GST_START_TEST (test_play)
 {
-  g_autoptr (GstElement) pipeline = start_pipeline (__i__ / 2, __i__ % 2);
+  g_autoptr (GstElement) pipeline = start_pipeline (__i__ / 2, __i__ % 2, "");
 
   if (__i__ / 2 != FILE_UNEVEN_PGM)
     expect_duration (pipeline);
-  expect_frames_from (pipeline, 0);
+  expect_frames (pipeline, 0, FRAMES);
   expect_duration (pipeline);
   gst_element_set_state (pipeline, GST_STATE_NULL);
-  expect_frames_from (pipeline, 0);
+  expect_frames (pipeline, 0, FRAMES);
   gst_element_set_state (pipeline, GST_STATE_NULL);
 }
 GST_END_TEST
 
 GST_START_TEST (test_seek)
 {
-  g_autoptr (GstElement) pipeline = start_pipeline (__i__ / 2, __i__ % 2);
+  g_autoptr (GstElement) pipeline = start_pipeline (__i__ / 2, __i__ % 2, "");
 
   ck_assert (!gst_element_seek (pipeline, -1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
       GST_SEEK_TYPE_SET, 0, GST_SEEK_TYPE_SET, GST_SECOND));
@@ -113,6 +115,59 @@ GST_START_TEST (test_seek)
   seek_and_expect (pipeline, GST_SEEK_FLAG_ACCURATE, 4);
   seek_and_expect (pipeline, 0, FRAMES - 1);
   seek_and_expect (pipeline, 0, 0);
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+}
+GST_END_TEST
+
+GST_START_TEST (test_downstream_has_enough)
+{
+  g_autoptr (GstElement) pipeline = start_pipeline (__i__ / 2, __i__ % 2, "identity eos-after=4 !");
+
+  expect_frames (pipeline, 0, 3);
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+}
+GST_END_TEST
+
+static void
+seek_to_range (GstElement *pipeline, GstFormat format, int first, int end)
+{
+  gint64 unit = format == GST_FORMAT_TIME ? FRAME_TIME : 1;
+
+  ck_assert (gst_element_seek (pipeline, 1, format, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET,
+      first * unit, GST_SEEK_TYPE_SET, end * unit));
+}
+
+GST_START_TEST (test_seek_to_a_range)
+{
+  for (int by_number = 0; by_number < 2; by_number++) {
+    g_autoptr (GstElement) pipeline = start_pipeline (__i__ / 2, __i__ % 2, "");
+    GstFormat format = by_number ? GST_FORMAT_DEFAULT : GST_FORMAT_TIME;
+
+    seek_to_range (pipeline, format, 11, 15);
+    expect_frames (pipeline, 11, 15);
+    seek_to_range (pipeline, format, 2, 18);
+    expect_frames (pipeline, 2, 18);
+    gst_element_set_state (pipeline, GST_STATE_NULL);
+  }
+}
+GST_END_TEST
+
+/* As when a user drags a slider: the parser sees data only for the last of these seeks. */
+GST_START_TEST (test_overtaken_seeks)
+{
+  g_autoptr (GstElement) pipeline = start_pipeline (__i__, TRUE, "");
+  g_autoptr (GstElement) queue = gst_bin_get_by_name (GST_BIN (pipeline), "queue");
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (queue, "src");
+  gulong block = gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BLOCK_DOWNSTREAM, NULL, NULL, NULL);
+
+  seek_to_range (pipeline, GST_FORMAT_TIME, 3, 5);
+  seek_to_range (pipeline, GST_FORMAT_TIME, 16, 19);
+  seek_to_range (pipeline, GST_FORMAT_TIME, 9, 10);
+  seek_to_range (pipeline, GST_FORMAT_TIME, 9, 13);
+  gst_pad_remove_probe (pad, block);
+  expect_frames (pipeline, 9, 13);
+  seek_to_range (pipeline, GST_FORMAT_TIME, 3, 8);
+  expect_frames (pipeline, 3, 8);
   gst_element_set_state (pipeline, GST_STATE_NULL);
 }
 GST_END_TEST
@@ -126,6 +181,9 @@ files_suite (void)
   suite_add_tcase (suite, tests);
   tcase_add_loop_test (tests, test_play, 0, 2 * FILE_KINDS);
   tcase_add_loop_test (tests, test_seek, 0, 2 * FILE_KINDS);
+  tcase_add_loop_test (tests, test_seek_to_a_range, 0, 2 * FILE_KINDS);
+  tcase_add_loop_test (tests, test_overtaken_seeks, 0, FILE_KINDS);
+  tcase_add_loop_test (tests, test_downstream_has_enough, 0, 2 * FILE_KINDS);
   return suite;
 }
 

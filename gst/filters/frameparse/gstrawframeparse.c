@@ -14,6 +14,7 @@
 #include "common/preset.h"
 #include "frame-index.h"
 #include "frame-output.h"
+#include "seeks.h"
 #include "stored-frame.h"
 
 #define GST_TYPE_RAW_FRAME_PARSE (gst_raw_frame_parse_get_type ())
@@ -30,9 +31,10 @@ struct _GstRawFrameParse {
 
   gboolean has_headers;
   gboolean upstream_has_times;
+  gboolean segment_is_over; /* its stop has been reached, or downstream wants no more */
   gboolean warned_of_dropped_bits;
   FrameOutput output;
-  guint32 last_seek_seqnum; /* atomic */
+  Seeks seeks;
 };
 
 G_DEFINE_TYPE_WITH_CODE (GstRawFrameParse, gst_raw_frame_parse, GST_TYPE_BASE_PARSE,
@@ -270,6 +272,9 @@ handle_frame (GstBaseParse *parse, GstBaseParseFrame *frame, gint *skip_bytes)
   StoredFrame stored = { 0 };
   GstMapInfo map;
 
+  /* A source that pushes then stops wherever it is, which is no frame cut short. */
+  if (self->segment_is_over && GST_PAD_MODE (GST_BASE_PARSE_SINK_PAD (parse)) == GST_PAD_MODE_PUSH)
+    return GST_FLOW_EOS;
   if (!gst_buffer_map (frame->buffer, &map, GST_MAP_READ))
     return GST_FLOW_ERROR;
   Bytes bytes = { map.data, map.size, frame->offset, GST_BASE_PARSE_DRAINING (parse) };
@@ -293,64 +298,32 @@ handle_frame (GstBaseParse *parse, GstBaseParseFrame *frame, gint *skip_bytes)
   }
   /* The next PGM picture may be smaller, and must not wait for bytes beyond its end. */
   gst_base_parse_set_min_frame_size (parse, self->has_headers ? 1 : stored.total_bytes);
-  return gst_base_parse_finish_frame (parse, frame, MIN (stored.total_bytes, bytes.size));
+  flow = gst_base_parse_finish_frame (parse, frame, MIN (stored.total_bytes, bytes.size));
+  self->segment_is_over = flow == GST_FLOW_EOS;
+  return flow;
 }
 
 static gboolean
 sink_event (GstBaseParse *parse, GstEvent *event)
 {
-  if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT) {
-    const GstSegment *segment;
-    gst_event_parse_segment (event, &segment);
-    GST_RAW_FRAME_PARSE (parse)->upstream_has_times = segment->format == GST_FORMAT_TIME;
-  }
-  return GST_BASE_PARSE_CLASS (gst_raw_frame_parse_parent_class)->sink_event (parse, event);
-}
-
-/* In push mode GstBaseParse tells its seeks apart by their byte offset. Left to itself it starts
- * most at byte 0, and then takes one that a later flush overtook for the present one. */
-static void
-announce_frame_at (GstBaseParse *parse, gint64 time)
-{
-  gint64 offset, start;
-
-  if (convert (parse, GST_FORMAT_TIME, time, GST_FORMAT_BYTES, &offset) &&
-      convert (parse, GST_FORMAT_BYTES, offset, GST_FORMAT_TIME, &start))
-    gst_base_parse_add_index_entry (parse, offset, start, TRUE, TRUE);
-}
-
-static gboolean
-seek (GstBaseParse *parse, GstEvent *taken)
-{
   GstRawFrameParse *self = GST_RAW_FRAME_PARSE (parse);
-  g_autoptr (GstEvent) event = taken;
-  const guint32 seqnum = gst_event_get_seqnum (event);
-  double rate;
-  GstFormat format;
-  GstSeekType type;
-  gint64 start;
+  const GstSegment *segment;
 
-  gst_event_parse_seek (event, &rate, &format, NULL, &type, &start, NULL, NULL);
-  /* GstBaseParse plays backwards in forward-running chunks, which only a decoder would reverse. */
-  if (rate <= 0)
-    return FALSE;
-  /* After a tee, each sink sends the same seek. */
-  if (seqnum == (guint32) g_atomic_int_get (&self->last_seek_seqnum))
-    return TRUE;
-  if (format == GST_FORMAT_TIME && type == GST_SEEK_TYPE_SET && start > 0)
-    announce_frame_at (parse, start);
-  if (!GST_BASE_PARSE_CLASS (gst_raw_frame_parse_parent_class)
-           ->src_event (parse, g_steal_pointer (&event)))
-    return FALSE;
-  g_atomic_int_set (&self->last_seek_seqnum, seqnum);
-  return TRUE;
+  if (GST_EVENT_TYPE (event) != GST_EVENT_SEGMENT)
+    return GST_BASE_PARSE_CLASS (gst_raw_frame_parse_parent_class)->sink_event (parse, event);
+  gst_event_parse_segment (event, &segment);
+  self->upstream_has_times = segment->format == GST_FORMAT_TIME;
+
+  gboolean handled = seeks_handle_segment (&self->seeks, parse, event);
+  self->segment_is_over = FALSE;
+  return handled;
 }
 
 static gboolean
 src_event (GstBaseParse *parse, GstEvent *event)
 {
   return GST_EVENT_TYPE (event) == GST_EVENT_SEEK
-      ? seek (parse, event)
+      ? seeks_handle_seek (&GST_RAW_FRAME_PARSE (parse)->seeks, parse, event)
       : GST_BASE_PARSE_CLASS (gst_raw_frame_parse_parent_class)->src_event (parse, event);
 }
 
@@ -361,10 +334,10 @@ stop (GstBaseParse *parse)
 
   GST_OBJECT_LOCK (self);
   g_clear_pointer (&self->index, frame_index_free);
+  self->seeks = (Seeks){ 0 };
   GST_OBJECT_UNLOCK (self);
   frame_output_clear (&self->output);
-  g_atomic_int_set (&self->last_seek_seqnum, GST_SEQNUM_INVALID);
-  self->upstream_has_times = self->warned_of_dropped_bits = FALSE;
+  self->upstream_has_times = self->segment_is_over = self->warned_of_dropped_bits = FALSE;
   return TRUE;
 }
 
