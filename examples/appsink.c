@@ -81,8 +81,8 @@ take_snapshot (App *app)
 {
   gboolean triggered = FALSE;
 
-  /* Going through READY drops the video frames that still wait in the sink. */
-  gst_element_set_state (app->pipeline, GST_STATE_READY);
+  /* Going through NULL drops the video frames that still wait in the sink; READY does not. */
+  gst_element_set_state (app->pipeline, GST_STATE_NULL);
   gst_util_set_object_arg (G_OBJECT (app->camera), "trigger-mode", "software");
   gst_element_set_state (app->pipeline, GST_STATE_PLAYING);
   g_signal_emit_by_name (app->camera, "trigger", &triggered);

@@ -62,8 +62,8 @@ class Camera:
         raise RuntimeError(f"The exposure did not reach {wanted_us} us")
 
     def take_snapshot(self) -> Frame:
-        # Going through READY drops the video frames that still wait in the sink.
-        self.pipeline.set_state(Gst.State.READY)
+        # Going through NULL drops the video frames that still wait in the sink; READY does not.
+        self.pipeline.set_state(Gst.State.NULL)
         Gst.util_set_object_arg(self.source, "trigger-mode", "software")
         self.pipeline.set_state(Gst.State.PLAYING)
         self.source.emit("trigger")
