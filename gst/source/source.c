@@ -198,10 +198,20 @@ imager_src_query (GstBaseSrc *base, GstQuery *query)
 static GstStateChangeReturn
 imager_src_change_state (GstElement *element, GstStateChange transition)
 {
+  GstImagerSrc *self = GST_IMAGER_SRC (element);
+  gboolean live = gst_base_src_is_live (GST_BASE_SRC (self));
+  GstClockTime paused_at = live && transition == GST_STATE_CHANGE_PLAYING_TO_PAUSED
+      ? gst_element_get_current_running_time (element)
+      : GST_CLOCK_TIME_NONE;
+
+  if (GST_STATE_TRANSITION_CURRENT (transition) != GST_STATE_TRANSITION_NEXT (transition)) {
+    GST_OBJECT_LOCK (self);
+    self->paused_at = paused_at;
+    GST_OBJECT_UNLOCK (self);
+  }
   /* What a live chip sent during a pause is stale. */
-  if (transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING &&
-      gst_base_src_is_live (GST_BASE_SRC (element)))
-    g_atomic_int_set (&GST_IMAGER_SRC (element)->restart, TRUE);
+  if (live && transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING)
+    g_atomic_int_set (&self->restart, TRUE);
   return GST_ELEMENT_CLASS (gst_imager_src_parent_class)->change_state (element, transition);
 }
 
@@ -236,7 +246,7 @@ static void
 gst_imager_src_init (GstImagerSrc *self)
 {
   imager_src_changes_init (&self->changes);
-  self->latency = GST_CLOCK_TIME_NONE;
+  self->latency = self->paused_at = GST_CLOCK_TIME_NONE;
   gst_base_src_set_live (GST_BASE_SRC (self), TRUE);
   gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);
 }

@@ -31,6 +31,7 @@ typedef struct {
 
   gboolean restart; /* atomic: the stream has to be started before the next read */
   GstClockTime latency; /* object lock */
+  GstClockTime paused_at; /* object lock: the running time of a live source's pause, or NONE */
 
   /* The streaming thread's. */
   ImagerFormat request, format; /* as negotiated, before and after the chip resolved it */

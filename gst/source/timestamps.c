@@ -26,6 +26,17 @@ get_running_time (GstImagerSrc *self, const ImagerFrame *frame, GstClockTimeDiff
   return TRUE;
 }
 
+/* A read that was under way may give a frame that began while running time stood still. */
+static GstClockTimeDiff
+stop_at_a_pause (GstImagerSrc *self, GstClockTimeDiff time)
+{
+  GST_OBJECT_LOCK (self);
+  GstClockTime paused_at = self->paused_at;
+  GST_OBJECT_UNLOCK (self);
+
+  return GST_CLOCK_TIME_IS_VALID (paused_at) ? MIN (time, (GstClockTimeDiff) paused_at) : time;
+}
+
 static void
 report_loss (GstImagerSrc *self, const ImagerFrame *frame, GstClockTime time)
 {
@@ -49,15 +60,16 @@ imager_src_time_frame (GstImagerSrc *self, const ImagerFrame *frame)
   GstClockTimeDiff running;
 
   /* The chip's own spacing is kept, free of jitter, until the clocks have drifted apart. */
-  if (get_running_time (self, frame, &running) && running >= earliest) {
+  if (get_running_time (self, frame, &running) && (running >= earliest || !first)) {
     GstClockTimeDiff slack = frame->restarted ? 0 : MAX (frame->duration_ns / 2, START_SLACK);
 
     if (first && imager_device_is_emulated (self->device))
       slack = START_SLACK;
+    /* Timestamps cannot go back, so those ahead of the clock take half steps until it is level. */
     if (ABS (running - time) > slack)
-      time = running;
+      time = running >= earliest ? running : earliest + frame->duration_ns / 2;
   }
-  time = MAX (time, earliest);
+  time = MAX (stop_at_a_pause (self, time), earliest);
 
   if (frame->lost > 0)
     report_loss (self, frame, time);

@@ -158,6 +158,45 @@ GST_START_TEST (test_pause_and_resume)
 }
 GST_END_TEST
 
+GST_START_TEST (test_snapshot_during_a_pause)
+{
+  g_autoptr (Stream) stream = stream_new ("lm9617src emulator-scene=dark trigger-mode=software");
+  gboolean done = FALSE;
+
+  g_signal_emit_by_name (stream->source, "trigger", &done);
+  stream_pull (stream);
+  g_usleep (100000);
+  gst_element_set_state (stream->pipeline, GST_STATE_PAUSED);
+  g_usleep (G_USEC_PER_SEC);
+  g_signal_emit_by_name (stream->source, "trigger", &done);
+  g_usleep (300000);
+  gst_element_set_state (stream->pipeline, GST_STATE_PLAYING);
+  /* On a slow machine the source was not reading yet, and drops that snapshot. */
+  while (!stream_try_pull (stream, 200 * GST_MSECOND))
+    g_signal_emit_by_name (stream->source, "trigger", &done);
+  fail_unless (
+      GST_BUFFER_PTS (stream->buffer) <= gst_element_get_current_running_time (stream->source));
+}
+GST_END_TEST
+
+GST_START_TEST (test_clock_steps_back)
+{
+  g_autoptr (Stream) stream = stream_new ("kac9617src emulator-scene=dark");
+  GstClockTime last;
+
+  do
+    last = GST_BUFFER_PTS (stream_pull (stream));
+  while (last < 10 * PERIOD_NS);
+  gst_element_set_base_time (
+      stream->source, gst_element_get_base_time (stream->source) + 9 * PERIOD_NS);
+  for (int i = 0; i < 30; i++) {
+    fail_unless (GST_BUFFER_PTS (stream_pull (stream)) > last);
+    last = GST_BUFFER_PTS (stream->buffer);
+  }
+  fail_unless (last < gst_element_get_current_running_time (stream->source));
+}
+GST_END_TEST
+
 static Suite *
 streaming_suite (void)
 {
@@ -172,6 +211,8 @@ streaming_suite (void)
   tcase_add_test (tc, test_slow_consumer_loses_frames_and_is_told);
   tcase_add_test (tc, test_register_signals_and_stop_in_a_wait);
   tcase_add_test (tc, test_pause_and_resume);
+  tcase_add_test (tc, test_snapshot_during_a_pause);
+  tcase_add_test (tc, test_clock_steps_back);
   return suite;
 }
 
