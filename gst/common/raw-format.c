@@ -175,10 +175,11 @@ raw_format_from_structure (RawFormat *format, const GstStructure *s, GError **er
   }
   if (!read_field (s, "width", 1, RAW_MAX_SIZE, &format->width, error) ||
       !read_field (s, "height", 1, RAW_MAX_SIZE, &format->height, error) ||
-      !read_field (s, "bpp", 1, 8 * format->sample_bytes, &format->bpp, error))
+      !read_field (s, "bpp", 1, MAX (8 * format->sample_bytes, 16), &format->bpp, error))
     return FALSE;
 
-  /* V4L2 sources may give the word's size as bpp, whatever the format uses of it. */
+  /* V4L2 sources may give the word's size as bpp, whatever the format uses of it, and videoconvert
+   * keeps the bpp of its input. */
   format->bpp = MIN (format->bpp, format->depth);
   format->depth = format->bpp;
   if (!read_field (s, "sensor-bits", 1, 32, &format->depth, error))

@@ -103,19 +103,28 @@ GST_START_TEST (test_bit_depth)
       "rawblacklevel bit-depth=10 pedestal=10", "video/x-raw,format=GRAY16_LE,width=2,height=1");
 
   assert_output (h, FRAME (h, 5, 1020), 15, 1023);
+
+  /* As videoconvert describes what it made of deeper frames. */
+  g_autoptr (GstHarness) converted = test_harness_new (
+      "rawblacklevel level=10", "video/x-raw,format=GRAY8,bpp=16,sensor-bits=12,width=2,height=1");
+  assert_output (converted, FRAME (converted, 5, 255), 0, 245);
   assert_refused (
       "rawbadpixel bit-depth=12", "video/x-raw,format=GRAY8,width=2,height=1", "bit-depth: 12*");
 }
 GST_END_TEST
 
-GST_START_TEST (test_allocation_offers_strides)
+GST_START_TEST (test_allocation_offers_strides_but_no_crop)
 {
   g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel", MONO ("width=2,height=2"));
   g_autoptr (GstCaps) caps = gst_pad_get_current_caps (h->srcpad);
   g_autoptr (GstQuery) query = gst_query_new_allocation (caps, TRUE);
 
+  gst_harness_add_propose_allocation_meta (h, GST_VIDEO_CROP_META_API_TYPE, NULL);
+  gst_harness_add_propose_allocation_meta (h, GST_VIDEO_CAPTION_META_API_TYPE, NULL);
   ck_assert (gst_pad_peer_query (h->srcpad, query));
   ck_assert (gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL));
+  ck_assert (gst_query_find_allocation_meta (query, GST_VIDEO_CAPTION_META_API_TYPE, NULL));
+  ck_assert (!gst_query_find_allocation_meta (query, GST_VIDEO_CROP_META_API_TYPE, NULL));
 }
 GST_END_TEST
 
@@ -168,7 +177,7 @@ rawfilter_suite (void)
   tcase_add_test (tests, test_in_place_and_passthrough);
   tcase_add_test (tests, test_row_layouts);
   tcase_add_test (tests, test_bit_depth);
-  tcase_add_test (tests, test_allocation_offers_strides);
+  tcase_add_test (tests, test_allocation_offers_strides_but_no_crop);
   tcase_add_test (tests, test_presets);
   tcase_add_test (tests, test_controller);
   return suite;

@@ -25,9 +25,14 @@ decide_allocation (GstBaseTransform *trans, GstQuery *query)
 static gboolean
 propose_allocation (GstBaseTransform *trans, GstQuery *decide_query, GstQuery *query)
 {
+  guint index;
+
   /* Upstream's buffers may travel on, so it has to know how many downstream keeps. */
   if (PRIVATE (trans)->same_caps)
     gst_pad_peer_query (GST_BASE_TRANSFORM_SRC_PAD (trans), query);
+  /* The filters read no crop meta, so a cropper has to cut the pixels out. */
+  while (gst_query_find_allocation_meta (query, GST_VIDEO_CROP_META_API_TYPE, &index))
+    gst_query_remove_nth_allocation_meta (query, index);
   if (!gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL))
     gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
   return TRUE;
