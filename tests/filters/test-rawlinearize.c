@@ -159,6 +159,17 @@ GST_START_TEST (test_inverse)
 }
 GST_END_TEST
 
+GST_START_TEST (test_round_trip_to_twelve_bits)
+{
+  g_autoptr (GstHarness) h = gst_harness_new_parse (
+      "rawlinearize breakpoints=0:0,2048:2048,4095:16383 ! rawlinearize inverse=true "
+      "breakpoints=0:0,2048:2048,4095:16383 ! capsfilter caps=video/x-raw,bpp=12");
+
+  gst_harness_set_src_caps (h, test_caps (MONO ("width=3,height=1")));
+  assert_output (h, FRAME (h, 1000, 3000, 4095), 1000, 3000, 4095);
+}
+GST_END_TEST
+
 GST_START_TEST (test_bad_input)
 {
   static const char *const cases[][2] = {
@@ -188,6 +199,7 @@ rawlinearize_suite (void)
   tcase_add_test (tests, test_meta_is_updated);
   tcase_add_test (tests, test_forced_formats);
   tcase_add_test (tests, test_inverse);
+  tcase_add_test (tests, test_round_trip_to_twelve_bits);
   tcase_add_test (tests, test_bad_input);
   return suite;
 }

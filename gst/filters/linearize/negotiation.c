@@ -92,6 +92,23 @@ prefers_wide (GstCaps *peer, GstCaps *allowed)
   return FALSE;
 }
 
+/* A transform lists first what its own downstream asks for, which may be fewer bits than it takes.
+ */
+static guint
+find_full_depth (GstCaps *caps, int bits)
+{
+  for (guint i = 0; i < gst_caps_get_size (caps); i++) {
+    const GstStructure *s = gst_caps_get_structure (caps, i);
+    int bpp = bits, sensor_bits = bits;
+
+    gst_structure_get_int (s, "bpp", &bpp);
+    gst_structure_get_int (s, "sensor-bits", &sensor_bits);
+    if (MIN (bpp, sensor_bits) >= bits)
+      return i;
+  }
+  return 0;
+}
+
 /* NULL if `allowed` lacks the format. Downstream's own bpp and sensor-bits win. */
 static GstCaps *
 try_format (GstCaps *allowed, const RawFormat *format)
@@ -101,12 +118,12 @@ try_format (GstCaps *allowed, const RawFormat *format)
 
   raw_structure_set_media_type (gst_caps_get_structure (wanted, 0), raw_format_media_type (format));
 
-  g_autoptr (GstCaps) caps = gst_caps_intersect_full (allowed, wanted, GST_CAPS_INTERSECT_FIRST);
+  g_autoptr (GstCaps) all = gst_caps_intersect_full (allowed, wanted, GST_CAPS_INTERSECT_FIRST);
 
-  if (gst_caps_is_empty (caps))
+  if (gst_caps_is_empty (all))
     return NULL;
-  caps = gst_caps_make_writable (gst_caps_truncate (caps));
 
+  g_autoptr (GstCaps) caps = gst_caps_copy_nth (all, find_full_depth (all, format->bpp));
   GstStructure *s = gst_caps_get_structure (caps, 0);
   if (gst_structure_has_field (s, "bpp"))
     gst_structure_fixate_field_nearest_int (s, "bpp", format->bpp);
