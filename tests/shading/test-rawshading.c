@@ -137,6 +137,41 @@ GST_START_TEST (test_black_level_stands_in_for_dark)
 }
 GST_END_TEST;
 
+GST_START_TEST (test_files_follow_the_streams_black)
+{
+  g_autoptr (GstHarness) h = test_harness_new ("rawshading target=1000 file-black-level=100", ROW);
+
+  set_file (h, "dark-file", GREY (4, 1, 90, 100, 110, 100));
+  set_file (h, "white-file", GREY (4, 1, 2090, 1700, 2510, 2100));
+  assert_output (h, with_black (FRAME (h, 1010, 820, 1230, 20), 20), 500, 500, 500, 0);
+  assert_output (h, with_black (FRAME (h, 1190, 1000, 1410, 200), 200), 500, 500, 500, 0);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_black_level_is_given_after_the_capture)
+{
+  g_autoptr (GstHarness) h = test_harness_new ("rawshading target=1000 capture-lines=1", ROW);
+
+  capture (h, "capture-white", (guint32 *[]){ (guint32[]){ 2100, 1700, 2500, 2100 } }, 1);
+  g_object_set (h->element, "black-level", 100.0, NULL);
+  assert_output (h, FRAME (h, 1100, 900, 1300, 100), 500, 500, 500, 0);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_stop_cancels_a_capture)
+{
+  g_autoptr (GstHarness) h = test_harness_new ("rawshading capture-lines=2", ROW);
+
+  capture (h, "capture-dark", (guint32 *[]){ (guint32[]){ 100, 100, 100, 100 } }, 1);
+  gst_element_set_state (h->element, GST_STATE_READY);
+  gst_harness_play (h);
+  gst_harness_push_event (h, gst_event_new_stream_start ("again"));
+  gst_harness_set_src_caps (h, test_caps (ROW));
+  for (int i = 0; i < 3; i++)
+    assert_output (h, flat_frame (h, 900), 900, 900, 900, 900);
+}
+GST_END_TEST;
+
 GST_START_TEST (test_warns_after_rawblacklevel)
 {
   g_autoptr (GstHarness) h = test_harness_new ("rawshading", ROW);
@@ -359,6 +394,9 @@ rawshading_suite (void)
   tcase_add_loop_test (tcase, test_formula_in_every_format, 0, 2 * G_N_ELEMENTS (formats));
   tcase_add_test (tcase, test_dark_alone_in_place);
   tcase_add_test (tcase, test_black_level_stands_in_for_dark);
+  tcase_add_test (tcase, test_files_follow_the_streams_black);
+  tcase_add_test (tcase, test_black_level_is_given_after_the_capture);
+  tcase_add_test (tcase, test_a_stop_cancels_a_capture);
   tcase_add_test (tcase, test_warns_after_rawblacklevel);
   tcase_add_test (tcase, test_default_targets_and_margins);
   tcase_add_test (tcase, test_dust_leaves_no_streak);

@@ -106,7 +106,9 @@ finish_capture (GstRawShading *self, ShadingReference *reference, const RawFrame
   g_autoptr (GError) error = NULL;
 
   reference->captured = TRUE;
-  reference->black = shading_black_of (self, in);
+  reference->black = self->black_level;
+  if (reference->black < 0)
+    frame_meta_get_double (in->buffer, FRAME_META_BLACK_LEVEL, &reference->black);
   references[shade] = reference;
   self->capturing = NEITHER;
   self->has_warned = FALSE;

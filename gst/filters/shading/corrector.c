@@ -29,12 +29,27 @@ color_at (const RawFormat *format, int plane, int x, int y)
   return color == 2 ? 1 : color;
 }
 
+/* Whether dark moves with each frame's black level. A dark reference says itself where black is,
+ * unless it is a file that is known to have another level than the stream. */
+static gboolean
+follows_black (const ShadingSetup *setup)
+{
+  return !setup->dark || (!setup->dark->captured && setup->file_black >= 0);
+}
+
+/* What the kernel adds to the table of darks. */
+static double
+base_of (const ShadingSetup *setup)
+{
+  return follows_black (setup) ? setup->black : 0;
+}
+
 /* What brings a reference's codes to the stream's black level. */
 static double
 offset_of (const ShadingSetup *setup, const ShadingReference *reference)
 {
   if (reference->captured)
-    return setup->dark ? 0 : setup->black - reference->black;
+    return follows_black (setup) && reference->black >= 0 ? setup->black - reference->black : 0;
   return setup->file_black < 0 ? 0 : setup->black - setup->file_black;
 }
 
@@ -45,7 +60,8 @@ new_darks (const ShadingSetup *setup)
   ShadingReference *darks = shading_reference_new (&setup->format, dark ? dark->format.height : 1);
 
   for (gsize i = 0; dark && i < shading_count_samples (&darks->format); i++)
-    darks->codes[i] = (dark->codes[i] + offset_of (setup, dark)) * (1u << setup->format.shift);
+    darks->codes[i] =
+        (dark->codes[i] + offset_of (setup, dark) - base_of (setup)) * (1u << setup->format.shift);
   return darks;
 }
 
@@ -69,7 +85,7 @@ static void
 measure_response (ShadingCorrector *self, const ShadingSetup *setup, double means[4])
 {
   const RawFormat *format = &self->gains->format;
-  const double offset = offset_of (setup, setup->white) - (setup->dark ? 0 : setup->black);
+  const double offset = offset_of (setup, setup->white) - base_of (setup);
   const double code = 1u << format->shift;
   double sums[4] = { 0 }, counts[4] = { 0 }, clipped = 0;
 
@@ -180,7 +196,7 @@ shading_corrector_new (const ShadingSetup *setup, GError **error)
 
   raw_shading_kernels_init (&self->kernels, setup->format.sample_bytes, raw_path_best ());
   self->darks = new_darks (setup);
-  self->follows_black = !setup->dark;
+  self->follows_black = follows_black (setup);
   self->pedestal = setup->pedestal;
   if (!setup->white)
     make_unit_gains (self, &setup->format);

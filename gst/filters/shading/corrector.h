@@ -29,6 +29,6 @@ void shading_corrector_free (ShadingCorrector *corrector);
 
 const ShadingReport *shading_corrector_report (const ShadingCorrector *corrector);
 
-/* `black` is this frame's level, which counts only without a dark reference. */
+/* `black` is this frame's level, which counts without a dark reference or with `file_black`. */
 void shading_corrector_run (const ShadingCorrector *corrector, RawWorkers *workers,
     const RawFrame *in, RawFrame *out, double black);

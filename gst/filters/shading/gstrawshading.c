@@ -21,6 +21,18 @@ reset (GstRawFilter *filter)
   g_clear_pointer (&GST_RAW_SHADING (filter)->collector, shading_collector_free);
 }
 
+/* The next run may show anything, so it does not finish this one's capture. */
+static gboolean
+stop (GstBaseTransform *trans)
+{
+  GstRawShading *self = GST_RAW_SHADING (trans);
+
+  GST_OBJECT_LOCK (self);
+  self->requested = self->capturing = NEITHER;
+  GST_OBJECT_UNLOCK (self);
+  return GST_BASE_TRANSFORM_CLASS (gst_raw_shading_parent_class)->stop (trans);
+}
+
 static gboolean
 inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
 {
@@ -167,6 +179,7 @@ gst_raw_shading_class_init (GstRawShadingClass *own_class)
   add_properties (klass);
   shading_add_signals (G_TYPE_FROM_CLASS (klass));
   G_OBJECT_CLASS (klass)->finalize = finalize;
+  GST_BASE_TRANSFORM_CLASS (klass)->stop = stop;
   klass->in_place = TRUE;
   klass->reset = reset;
   klass->inspect = inspect;

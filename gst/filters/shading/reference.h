@@ -7,7 +7,7 @@ typedef struct {
   RawFormat format; /* of the stream, but with the reference's own height */
   gboolean per_column; /* its rows repeat down the frame */
   gboolean captured; /* from the stream, not from a file */
-  double black; /* the stream's level while it was captured */
+  double black; /* the stream's level while it was captured; -1 if that was not stated */
   float *codes; /* plane after plane */
 } ShadingReference;
 
