@@ -119,6 +119,15 @@ GST_START_TEST (test_smoothing)
     ck_assert (g_value_get_double (gst_value_array_get_value (levels, 0)) ==
         frames[i].black - frames[i].out);
   }
+
+  /* What was measured before a spell with a fixed level is stale. */
+  g_object_set (h->element, "level", 50.0, NULL);
+  assert_output (h, flat_frame (h, 300), 250);
+  g_object_set (h->element, "level", -1.0, NULL);
+
+  GstBuffer *in = flat_frame (h, 300);
+  frame_meta_set_double (in, FRAME_META_GAIN, 2);
+  assert_output (h, in, 0);
 }
 GST_END_TEST
 

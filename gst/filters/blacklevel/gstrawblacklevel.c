@@ -196,6 +196,8 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
       out->height != in->height - cut.top - cut.bottom)
     return gst_raw_filter_refuse (error, "crop: downstream does not take the new frame size");
 
+  if (self->source != SOURCE_MARGINS)
+    self->smoother.has_history = FALSE;
   self->subtractor = black_subtractor_new (
       &(BlackSetup){ *in, margins, self->crop, self->mode == MODE_PER_ROW, self->pedestal,
           self->rescale ? white : 0, self->dark, gst_raw_filter_get_workers (filter) });
