@@ -172,6 +172,87 @@ GST_START_TEST (test_overtaken_seeks)
 }
 GST_END_TEST
 
+GST_START_TEST (test_the_stop_is_lifted)
+{
+  const GstSeekType type = __i__ % 2 ? GST_SEEK_TYPE_END : GST_SEEK_TYPE_SET;
+  g_autoptr (GstElement) pipeline = start_pipeline (__i__ / 2, TRUE, "");
+  g_autoptr (GstElement) queue = gst_bin_get_by_name (GST_BIN (pipeline), "queue");
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (queue, "src");
+  gulong block = gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BLOCK_DOWNSTREAM, NULL, NULL, NULL);
+
+  seek_to_range (pipeline, GST_FORMAT_TIME, 2, 5);
+  ck_assert (gst_element_seek (pipeline, 1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET,
+      2 * FRAME_TIME, type, type == GST_SEEK_TYPE_END ? 0 : -1));
+  gst_pad_remove_probe (pad, block);
+  expect_frames (pipeline, 2, FRAMES);
+
+  ck_assert (gst_element_seek (pipeline, 1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_END,
+      -6 * FRAME_TIME, GST_SEEK_TYPE_END, -2 * FRAME_TIME));
+  expect_frames (pipeline, FRAMES - 6, FRAMES - 2);
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+}
+GST_END_TEST
+
+static void
+count_frame (GstElement *identity, GstBuffer *buffer, gpointer count)
+{
+  g_atomic_int_inc ((int *) count);
+}
+
+/* A sink would clip the others, but a filter that learns from frames would not. */
+GST_START_TEST (test_only_the_range_is_sent)
+{
+  g_autoptr (GstElement) pipeline = start_pipeline (__i__ / 2, __i__ % 2, "identity name=next !");
+  g_autoptr (GstElement) next = gst_bin_get_by_name (GST_BIN (pipeline), "next");
+  int count = 0;
+
+  g_signal_connect (next, "handoff", G_CALLBACK (count_frame), &count);
+  seek_to_range (pipeline, GST_FORMAT_TIME, 11, 15);
+  expect_frames (pipeline, 11, 15);
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+  ck_assert_int_eq (count, 4);
+}
+GST_END_TEST
+
+GST_START_TEST (test_joined_files)
+{
+  g_autofree char *first = test_temp_file ("first", "P5 1 1 255 a", -1);
+  g_autofree char *second = test_temp_file ("second", "P5 3 1 255 bbb\nP5 2 1 255 cc", -1);
+  g_autofree char *line = g_strdup_printf (
+      "concat name=join ! rawframeparse framerate=1/5 ! appsink name=sink sync=false "
+      "filesrc location=%s ! join.sink_0 filesrc location=%s ! join.sink_1",
+      first, second);
+  g_autoptr (GstElement) pipeline = gst_parse_launch (line, NULL);
+  g_autoptr (GstElement) sink = gst_bin_get_by_name (GST_BIN (pipeline), "sink");
+
+  gst_element_set_state (pipeline, GST_STATE_PLAYING);
+  for (int n = 0; n < 3; n++) {
+    g_autoptr (GstSample) sample = NULL;
+
+    g_signal_emit_by_name (sink, "try-pull-sample", 20 * GST_SECOND, &sample);
+    ck_assert (sample != NULL);
+    ck_assert (gst_buffer_memcmp (gst_sample_get_buffer (sample), 0, &"abc"[n], 1) == 0);
+    ck_assert_uint_eq (gst_segment_to_running_time (gst_sample_get_segment (sample),
+                           GST_FORMAT_TIME, GST_BUFFER_PTS (gst_sample_get_buffer (sample))),
+        n * FRAME_TIME);
+  }
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+}
+GST_END_TEST
+
+GST_START_TEST (test_time_source_without_timestamps)
+{
+  g_autoptr (GstHarness) h = test_harness_new (
+      "rawframeparse width=4 height=1 bit-depth=8 framerate=1/5", "application/octet-stream");
+
+  for (int n = 0; n < 3; n++) {
+    g_autoptr (GstBuffer) out = gst_harness_push_and_pull (h, gst_buffer_new_memdup ("abcd", 4));
+
+    ck_assert_uint_eq (GST_BUFFER_PTS (out), n * FRAME_TIME);
+  }
+}
+GST_END_TEST
+
 static Suite *
 files_suite (void)
 {
@@ -184,6 +265,10 @@ files_suite (void)
   tcase_add_loop_test (tests, test_seek_to_a_range, 0, 2 * FILE_KINDS);
   tcase_add_loop_test (tests, test_overtaken_seeks, 0, FILE_KINDS);
   tcase_add_loop_test (tests, test_downstream_has_enough, 0, 2 * FILE_KINDS);
+  tcase_add_loop_test (tests, test_the_stop_is_lifted, 0, 2 * FILE_KINDS);
+  tcase_add_loop_test (tests, test_only_the_range_is_sent, 0, 2 * FILE_KINDS);
+  tcase_add_test (tests, test_joined_files);
+  tcase_add_test (tests, test_time_source_without_timestamps);
   return suite;
 }
 

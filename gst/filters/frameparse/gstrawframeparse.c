@@ -32,6 +32,8 @@ struct _GstRawFrameParse {
   gboolean has_headers;
   gboolean upstream_has_times;
   gboolean segment_is_over; /* its stop has been reached, or downstream wants no more */
+  gboolean has_skipped;
+  GstClockTime last_pts;
   gboolean warned_of_dropped_bits;
   FrameOutput output;
   Seeks seeks;
@@ -132,14 +134,47 @@ stamp (GstRawFrameParse *self, GstBuffer *out, GstBuffer *in, guint64 number)
   if (self->upstream_has_times && GST_BUFFER_PTS_IS_VALID (in))
     pts = GST_BUFFER_PTS (in);
   GST_BUFFER_PTS (out) = GST_BUFFER_DTS (out) = pts;
-  if (GST_BUFFER_IS_DISCONT (in))
+  if (GST_BUFFER_IS_DISCONT (in) || self->has_skipped)
     GST_BUFFER_FLAG_SET (out, GST_BUFFER_FLAG_DISCONT);
+  self->has_skipped = FALSE;
+  self->last_pts = pts;
+}
+
+/* Behind a source of times the base class takes ours off, also if that source gave none. */
+static GstFlowReturn
+pre_push_frame (GstBaseParse *parse, GstBaseParseFrame *frame)
+{
+  if (!GST_BUFFER_PTS_IS_VALID (frame->buffer))
+    GST_BUFFER_PTS (frame->buffer) = GST_BUFFER_DTS (frame->buffer) =
+        GST_RAW_FRAME_PARSE (parse)->last_pts;
+  frame->flags |= GST_BASE_PARSE_FRAME_FLAG_CLIP;
+  return GST_FLOW_OK;
+}
+
+/* The base class would let through the frames that a seek has to read on its way. */
+static gboolean
+is_in_segment (GstRawFrameParse *self, guint64 number)
+{
+  return self->upstream_has_times ||
+      gst_segment_clip (&GST_BASE_PARSE (self)->segment, GST_FORMAT_TIME,
+          time_of_frame (&self->settings, number), time_of_frame (&self->settings, number + 1),
+          NULL, NULL);
 }
 
 static GstFlowReturn
 make_frame (GstRawFrameParse *self, GstBaseParseFrame *frame, const StoredFrame *stored,
     const guint8 *data, GError **error)
 {
+  const guint64 number = index_frame (self, frame->offset, stored);
+
+  if (!is_in_segment (self, number)) {
+    if (time_of_frame (&self->settings, number) >= GST_BASE_PARSE (self)->segment.stop)
+      return GST_FLOW_EOS;
+    frame->flags |= GST_BASE_PARSE_FRAME_FLAG_DROP;
+    frame->out_buffer = gst_buffer_new ();
+    self->has_skipped = TRUE;
+    return GST_FLOW_OK;
+  }
   if (!frame_output_prepare (&self->output, GST_BASE_PARSE_SRC_PAD (self), &stored->format,
           self->settings.fps_n, self->settings.fps_d, error))
     return GST_FLOW_NOT_NEGOTIATED;
@@ -165,7 +200,7 @@ make_frame (GstRawFrameParse *self, GstBaseParseFrame *frame, const StoredFrame 
             stored->format.depth),
         (NULL));
   }
-  stamp (self, out, frame->buffer, index_frame (self, frame->offset, stored));
+  stamp (self, out, frame->buffer, number);
   frame->out_buffer = g_steal_pointer (&out);
   return GST_FLOW_OK;
 }
@@ -285,6 +320,7 @@ handle_frame (GstBaseParse *parse, GstBaseParseFrame *frame, gint *skip_bytes)
       flow = make_frame (self, frame, &stored, map.data, &error);
   }
   gst_buffer_unmap (frame->buffer, &map);
+  self->segment_is_over = flow == GST_FLOW_EOS;
 
   if (error) {
     gst_element_message_full (GST_ELEMENT (self), GST_MESSAGE_ERROR, error->domain, error->code,
@@ -379,6 +415,7 @@ gst_raw_frame_parse_class_init (GstRawFrameParseClass *klass)
   parse_class->sink_event = sink_event;
   parse_class->src_event = src_event;
   parse_class->handle_frame = handle_frame;
+  parse_class->pre_push_frame = pre_push_frame;
   parse_class->convert = convert;
 
   GST_MINI_OBJECT_FLAG_SET (src_caps, GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);

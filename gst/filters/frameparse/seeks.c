@@ -23,7 +23,26 @@ announce_frame_at (GstBaseParse *parse, gint64 time)
     gst_base_parse_add_index_entry (parse, offset, start, TRUE, TRUE);
 }
 
-/* The same seek by time, and accurate: any other guesses the byte at which to stop. */
+/* Turns a position into a time from the start. */
+static gboolean
+resolve (GstBaseParse *parse, GstFormat format, GstSeekType *type, gint64 *position)
+{
+  gint64 duration;
+
+  if (*type == GST_SEEK_TYPE_NONE)
+    return TRUE;
+  if (*type == GST_SEEK_TYPE_END) {
+    if (!gst_pad_query_duration (GST_BASE_PARSE_SRC_PAD (parse), GST_FORMAT_TIME, &duration) ||
+        duration < 0 || !convert (parse, GST_FORMAT_TIME, duration, format, &duration))
+      return FALSE;
+    *position = MAX (duration + MIN (*position, 0), 0);
+    *type = GST_SEEK_TYPE_SET;
+  }
+  return convert (parse, format, *position, GST_FORMAT_TIME, position);
+}
+
+/* The same seek by time, and accurate: any other guesses the byte at which to stop. NULL for one
+ * that the base class would refuse only after a source of bytes had flushed for it. */
 static GstEvent *
 prepare (Seeks *self, GstBaseParse *parse, GstEvent *event)
 {
@@ -34,16 +53,24 @@ prepare (Seeks *self, GstBaseParse *parse, GstEvent *event)
   gint64 start, stop;
 
   gst_event_parse_seek (event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
-  if (format == GST_FORMAT_BYTES || start_type != GST_SEEK_TYPE_SET ||
-      !convert (parse, format, start, GST_FORMAT_TIME, &start) ||
-      !convert (parse, format, stop, GST_FORMAT_TIME, &stop))
+  if (format == GST_FORMAT_BYTES)
     return gst_event_ref (event);
+  /* Where pictures differ in size, the duration is only an estimate. */
+  if (stop_type == GST_SEEK_TYPE_END && stop >= 0) {
+    stop_type = GST_SEEK_TYPE_SET;
+    stop = -1;
+  }
+  if (start_type == GST_SEEK_TYPE_NONE || !resolve (parse, format, &start_type, &start) ||
+      !resolve (parse, format, &stop_type, &stop) ||
+      (stop_type == GST_SEEK_TYPE_SET && stop >= 0 && stop < start))
+    return NULL;
 
   announce_frame_at (parse, start);
   GST_OBJECT_LOCK (parse);
   self->seqnum = gst_event_get_seqnum (event);
   self->start = MAX (start, 0);
-  self->stop = stop_type == GST_SEEK_TYPE_SET ? (GstClockTime) stop : GST_CLOCK_TIME_NONE;
+  self->stop = stop;
+  self->keeps_stop = stop_type == GST_SEEK_TYPE_NONE;
   self->count++;
   GST_OBJECT_UNLOCK (parse);
 
@@ -68,11 +95,13 @@ seeks_handle_seek (Seeks *self, GstBaseParse *parse, GstEvent *event)
   /* After a tee, each sink sends the same seek. */
   GST_OBJECT_LOCK (parse);
   gboolean is_done = seqnum == self->done_seqnum;
+  gboolean upstream_seeks = self->upstream_seeks;
   GST_OBJECT_UNLOCK (parse);
   if (is_done)
     return TRUE;
 
-  if (!get_base_class ()->src_event (parse, prepare (self, parse, seek)))
+  GstEvent *exact = upstream_seeks ? gst_event_ref (seek) : prepare (self, parse, seek);
+  if (!exact || !get_base_class ()->src_event (parse, exact))
     return FALSE;
   GST_OBJECT_LOCK (parse);
   self->done_seqnum = seqnum;
@@ -80,11 +109,20 @@ seeks_handle_seek (Seeks *self, GstBaseParse *parse, GstEvent *event)
   return TRUE;
 }
 
+/* concat sends a segment for each further file, with that file's own offset as `time`. */
+static gboolean
+is_next_file (GstBaseParse *parse, const GstSegment *segment)
+{
+  g_autoptr (GstEvent) present =
+      gst_pad_get_sticky_event (GST_BASE_PARSE_SINK_PAD (parse), GST_EVENT_SEGMENT, 0);
+
+  return present && segment->format == GST_FORMAT_BYTES && segment->time != segment->start;
+}
+
 static gboolean
 is_answered (const Seeks *seeks, const GstSegment *segment)
 {
-  return segment->start == seeks->start &&
-      (segment->stop == seeks->stop || !GST_CLOCK_TIME_IS_VALID (seeks->stop));
+  return segment->start == seeks->start && (seeks->keeps_stop || segment->stop == seeks->stop);
 }
 
 /* In push mode the base class takes a segment of bytes to answer its oldest open seek to that
@@ -96,11 +134,14 @@ seeks_handle_segment (Seeks *self, GstBaseParse *parse, GstEvent *event)
   const GstSegment *segment;
   gboolean handled;
 
+  gst_event_parse_segment (answer, &segment);
+  if (is_next_file (parse, segment))
+    return TRUE;
   GST_OBJECT_LOCK (parse);
+  self->upstream_seeks = segment->format == GST_FORMAT_TIME;
   const Seeks seeks = *self;
   GST_OBJECT_UNLOCK (parse);
 
-  gst_event_parse_segment (answer, &segment);
   gboolean is_last =
       segment->format == GST_FORMAT_BYTES && gst_event_get_seqnum (answer) == seeks.seqnum;
   guint n_tries = is_last ? seeks.count : 1;

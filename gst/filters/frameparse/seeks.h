@@ -8,7 +8,9 @@ typedef struct {
   guint32 done_seqnum; /* of the last seek that succeeded */
   guint32 seqnum; /* of the last seek by time, which asked for `start` and `stop` */
   GstClockTime start, stop;
+  gboolean keeps_stop;
   guint count;
+  gboolean upstream_seeks; /* it gives times, so it gets each seek as it is */
 } Seeks;
 
 /* Both take over the event, and pass it to the base class. */
