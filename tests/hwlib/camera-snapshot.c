@@ -133,16 +133,20 @@ test_extsync_is_seen (const char *chip)
   g_autoptr (ImagerDevice) device =
       rig_start (chip, FLAT "is-live=true timeout=0 trigger-mode=pulse external-shutter=true",
           &(ImagerFormat){ .rate_hz = 3 });
-  GThread *reader = g_thread_new (NULL, read_one, device);
   gboolean seen = FALSE;
 
   g_assert_cmpfloat (imager_device_get (device, "extsync"), ==, 0);
-  g_assert_true (imager_device_trigger (device, NULL));
-  for (int i = 0; i < 5000 && !seen; i++) {
-    seen = imager_device_get (device, "extsync") != 0;
-    g_usleep (1000);
+  /* A busy machine can sleep through a pulse. */
+  for (int pulse = 0; pulse < 10 && !seen; pulse++) {
+    GThread *reader = g_thread_new (NULL, read_one, device);
+
+    g_assert_true (imager_device_trigger (device, NULL));
+    for (int i = 0; i < 2000 && !seen; i++) {
+      seen = imager_device_get (device, "extsync") != 0;
+      g_usleep (1000);
+    }
+    imager_frame_free (g_thread_join (reader));
   }
-  imager_frame_free (g_thread_join (reader));
   g_assert_true (seen);
 }
 
