@@ -259,17 +259,18 @@ static gboolean
 check_white (Strip *strip, guint unconverged, GError **error)
 {
   double white_codes = imager_device_get (strip->run->user, "white-target");
-  guint dim = 0, bright = 0, clipped = 0;
+  guint dim = 0, at_top = 0, bright = 0, clipped = 0;
 
   FOR_EACH_CHANNEL (strip, i)
   {
     double gain = strip_get (strip, "gain", i / 2, "");
 
     dim |= (guint) (strip->white[i].highest < 0.9 * white_codes) << i;
+    at_top |= (guint) (gain > PGA_CONSTANT / (PGA_CONSTANT - MAX_PGA_CODE) * CDS_GAIN * 0.9) << i;
     bright |= (guint) (strip->white[i].highest > white_codes && gain < CDS_MARGIN) << i;
     clipped |= (guint) (strip->white[i].highest > strip->full_scale - 1) << i;
   }
-  return strip_check (strip, dim & unconverged, DIM_TROUBLE, error) &&
+  return strip_check (strip, dim & at_top & unconverged, DIM_TROUBLE, error) &&
       strip_check (strip, bright & (unconverged | clipped), BRIGHT_TROUBLE, error) &&
       strip_check (strip, clipped, "the strongest pixels clip. Lower white-target.", error) &&
       strip_check (strip, dim | unconverged,

@@ -176,6 +176,26 @@ test_white_loop (void)
   }
 }
 
+static void
+test_frames_of_a_run_are_settling (void)
+{
+  g_autoptr (ImagerDevice) device = start ("white-target=800 white-loop-lines=40");
+  g_autoptr (ImagerFrame) before = rig_read (device);
+  int n_new = 0;
+
+  g_assert_true (imager_device_trigger (device, NULL));
+  for (int i = 0; i < 8; i++) {
+    g_autoptr (ImagerFrame) frame = rig_read (device);
+    double growth = (get_peak (frame, 2, 32, WIDTH) - get_black (frame, 2)) /
+        (get_peak (before, 2, 32, WIDTH) - get_black (before, 2));
+
+    if (!frame->settling)
+      g_assert_cmpfloat_with_epsilon (growth, frame->gain, 0.05);
+    n_new += !frame->settling && frame->gain > 1.2;
+  }
+  g_assert_cmpint (n_new, >, 0);
+}
+
 /* 1 and 2.1 have the same PGA code, which the loop has changed meanwhile. */
 static void
 test_gain_set_after_a_run (void)
@@ -260,6 +280,7 @@ main (int argc, char **argv)
   g_test_add_func ("/loops/black/read-back", test_read_back);
   g_test_add_func ("/loops/black/stuck", test_stuck_loop_is_freed);
   g_test_add_func ("/loops/white/converges", test_white_loop);
+  g_test_add_func ("/loops/white/settling", test_frames_of_a_run_are_settling);
   g_test_add_func ("/loops/black/stuck-at-zero", test_loop_stuck_at_zero_is_freed);
   g_test_add_func ("/loops/black/follows-white", test_black_loop_follows_a_run);
   g_test_add_func ("/loops/white/gain-set-after", test_gain_set_after_a_run);

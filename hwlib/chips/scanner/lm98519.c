@@ -127,6 +127,18 @@ lm98519_start (ImagerContext *context, GError **error)
   return scanner_start_capture (context, error);
 }
 
+/* What the white loop has done to the gains is known only after the frame. */
+static ImagerFrame *
+lm98519_decode (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **error)
+{
+  const Lm98519 *self = context->state;
+  ImagerFrame *frame = scanner_decode (context, buffer, error);
+
+  if (frame && self->white_running && self->white_begin_ns < frame->time_ns + frame->duration_ns)
+    frame->settling = TRUE;
+  return frame;
+}
+
 static gboolean
 lm98519_update (ImagerContext *context, GError **error)
 {
@@ -163,7 +175,7 @@ static const ImagerDriver driver = {
   .power_up = lm98519_power_up,
   .power_down = lm98519_power_down,
   .start = lm98519_start,
-  .decode = scanner_decode,
+  .decode = lm98519_decode,
   .update = lm98519_update,
   .poll = scanner_poll,
   .check_trigger = lm98519_check_trigger,
