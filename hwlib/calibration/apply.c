@@ -1,6 +1,16 @@
 /* From a calibration to a device's controls. */
+#include <string.h>
+
 #include "calibration/results.h"
 #include "core/loan.h"
+
+/* cds-gain-COLOR is a part of gain-COLOR, and would keep the user's own gain out of reach. */
+static gboolean
+is_part_of_a_set_gain (ImagerDevice *device, const char *name)
+{
+  return g_str_has_prefix (name, "cds-gain-") &&
+      imager_device_is_set (device, name + strlen ("cds-"));
+}
 
 gboolean
 imager_calibration_apply (
@@ -10,6 +20,8 @@ imager_calibration_apply (
 
   g_return_val_if_fail (calibration->chip == imager_device_get_chip (device), FALSE);
   for (guint i = 0; (name = imager_calibration_get_control (calibration, i, &text)); i++) {
+    if (!overrule && is_part_of_a_set_gain (device, name))
+      continue;
     if (!imager_device_set_calibrated (device, name, text, overrule, error))
       return FALSE;
   }

@@ -95,7 +95,10 @@ make_board (ImagerDevice *device, GError **error)
 void
 imager_device_halt (ImagerDevice *device)
 {
-  g_clear_error (&device->deferred_error);
+  /* The user has yet to hear that a change was taken back. */
+  if (device->owner ||
+      !g_error_matches (device->deferred_error, IMAGER_ERROR, IMAGER_ERROR_REFUSED))
+    g_clear_error (&device->deferred_error);
   if (!device->running)
     return;
   device->context.board->capture->stop (device->context.board->capture);

@@ -25,14 +25,29 @@ find_writable (ImagerDevice *device, const char *name, int *index, GError **erro
   return NULL;
 }
 
+static gboolean
+agree_at (const ImagerSettings *a, const ImagerSettings *b, guint index)
+{
+  return a->numbers[index] == b->numbers[index] &&
+      g_strcmp0 (a->texts[index], b->texts[index]) == 0;
+}
+
+static void
+put (ImagerSettings *settings, guint index, double value, const char *text)
+{
+  settings->numbers[index] = value;
+  g_free (settings->texts[index]);
+  settings->texts[index] = text && *text ? g_strdup (text) : NULL;
+}
+
 static void
 store (ImagerDevice *device, int index, double value, const char *text, ImagerOrigin origin)
 {
+  if (agree_at (device->wanted, device->context.settings, index))
+    device->origins_in_force[index] = device->origins[index];
   if (device->wanted->numbers[index] != value)
     device->reported->numbers[index] = NAN;
-  device->wanted->numbers[index] = value;
-  g_free (device->wanted->texts[index]);
-  device->wanted->texts[index] = text && *text ? g_strdup (text) : NULL;
+  put (device->wanted, index, value, text);
   device->origins[index] = origin;
   imager_waiter_wake (device->waiter);
 }
@@ -55,7 +70,7 @@ imager_device_set (ImagerDevice *device, const char *name, double value, GError 
 }
 
 static gboolean
-set_text (ImagerDevice *device, const char *name, const char *text, ImagerOrigin origin,
+set_text (ImagerDevice *device, const char *name, const char *text, gboolean calibrated,
     gboolean overrule, GError **error)
 {
   int index;
@@ -70,15 +85,19 @@ set_text (ImagerDevice *device, const char *name, const char *text, ImagerOrigin
     return FALSE;
 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+  if (calibrated)
+    put (device->calibrated, index, value, is_text ? text : NULL);
+  /* What has just been measured counts as set: it outlasts a reopening, and an older file. */
   if (overrule || device->origins[index] != IMAGER_ORIGIN_SET)
-    store (device, index, value, is_text ? text : NULL, origin);
+    store (device, index, value, is_text ? text : NULL,
+        overrule ? IMAGER_ORIGIN_SET : IMAGER_ORIGIN_CALIBRATION);
   return TRUE;
 }
 
 gboolean
 imager_device_set_text (ImagerDevice *device, const char *name, const char *text, GError **error)
 {
-  return set_text (device, name, text, IMAGER_ORIGIN_SET, TRUE, error);
+  return set_text (device, name, text, FALSE, TRUE, error);
 }
 
 gboolean
@@ -91,8 +110,15 @@ imager_device_unset (ImagerDevice *device, const char *name, GError **error)
     return FALSE;
 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
-  if (device->origins[index] == IMAGER_ORIGIN_SET)
+  const ImagerSettings *calibrated = device->calibrated;
+
+  if (device->origins[index] != IMAGER_ORIGIN_SET)
+    return TRUE;
+  if (isnan (calibrated->numbers[index]))
     store (device, index, control->initial, NULL, IMAGER_ORIGIN_INITIAL);
+  else
+    store (device, index, calibrated->numbers[index], calibrated->texts[index],
+        IMAGER_ORIGIN_CALIBRATION);
   return TRUE;
 }
 
@@ -100,9 +126,16 @@ gboolean
 imager_device_set_calibrated (
     ImagerDevice *device, const char *name, const char *text, gboolean overrule, GError **error)
 {
-  /* What has just been measured counts as set: it outlasts a reopening, and an older file. */
-  return set_text (device, name, text, overrule ? IMAGER_ORIGIN_SET : IMAGER_ORIGIN_CALIBRATION,
-      overrule, error);
+  return set_text (device, name, text, TRUE, overrule, error);
+}
+
+gboolean
+imager_device_is_set (ImagerDevice *device, const char *name)
+{
+  int index = imager_chip_find_entry (device->context.chip, name);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+
+  return index >= 0 && device->origins[index] == IMAGER_ORIGIN_SET;
 }
 
 void
@@ -111,6 +144,7 @@ imager_device_forget_calibration (ImagerDevice *device)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
 
   for (guint i = 0; i < device->wanted->length; i++) {
+    put (device->calibrated, i, NAN, NULL);
     if (device->origins[i] == IMAGER_ORIGIN_CALIBRATION)
       store (device, i, imager_chip_get_control (device->context.chip, i)->initial, NULL,
           IMAGER_ORIGIN_INITIAL);
@@ -197,13 +231,14 @@ imager_device_has_changes (ImagerDevice *device, ImagerControlTiming timing)
 static void
 take_back (ImagerDevice *device, ImagerSettings *settings, const ImagerSettings *refused)
 {
+  const ImagerSettings *in_force = device->context.settings;
+
   for (guint i = 0; settings && i < settings->length; i++) {
-    if (settings->numbers[i] != refused->numbers[i] ||
-        g_strcmp0 (settings->texts[i], refused->texts[i]) != 0)
+    if (!agree_at (settings, refused, i) || agree_at (settings, in_force, i))
       continue;
-    settings->numbers[i] = device->context.settings->numbers[i];
-    g_free (settings->texts[i]);
-    settings->texts[i] = g_strdup (device->context.settings->texts[i]);
+    put (settings, i, in_force->numbers[i], in_force->texts[i]);
+    if (settings == device->wanted)
+      device->origins[i] = device->origins_in_force[i];
   }
 }
 

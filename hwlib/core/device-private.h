@@ -32,6 +32,8 @@ struct ImagerDevice {
   GMutex values_lock;
   ImagerSettings *wanted; /* as last set */
   ImagerOrigin *origins;
+  ImagerOrigin *origins_in_force; /* of the values that a pending change would replace */
+  ImagerSettings *calibrated; /* as the latest calibration gave them, or NAN */
   ImagerSettings *reported; /* as achieved, or NAN */
   ImagerSettings *before_hold; /* `wanted` as it was when a hold began; NULL without one */
 

@@ -11,6 +11,7 @@ imager_device_stop (ImagerDevice *device)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->io_lock);
 
   imager_device_halt (device);
+  g_clear_error (&device->deferred_error);
   device->streaming = FALSE;
   device->context.pending_triggers = 0;
 }
@@ -69,6 +70,43 @@ resume (ImagerDevice *device, GError **error)
   return take_changes (device, IMAGER_CONTROL_LIVE, &format, error) && program (device, error);
 }
 
+static gboolean
+is_loss (const ImagerDevice *device, const GError *error)
+{
+  switch (error->domain == IMAGER_ERROR ? error->code : IMAGER_ERROR_FILE) {
+    case IMAGER_ERROR_IO:
+    case IMAGER_ERROR_NO_ACK:
+    case IMAGER_ERROR_TIMEOUT:
+      return TRUE;
+    case IMAGER_ERROR_NOT_FOUND:
+    case IMAGER_ERROR_PERMISSION:
+    case IMAGER_ERROR_BUSY:
+      return device->lost_us != 0; /* a node that is on its way back */
+    default:
+      return FALSE;
+  }
+}
+
+/* With `reconnect`, a loss is reported once, and later failures only make the reader wait. */
+static gboolean
+survive (ImagerDevice *device, GError *cause, GError **error)
+{
+  if (device->owner || !is_loss (device, cause) || imager_device_get (device, "reconnect") == 0) {
+    g_propagate_error (error, cause);
+    return FALSE;
+  }
+
+  gboolean known = device->lost_us != 0;
+  if (!known) {
+    device->lost_us = g_get_monotonic_time ();
+    g_set_error (
+        error, IMAGER_ERROR, IMAGER_ERROR_RECONNECTING, "%s Reconnecting.", cause->message);
+  }
+  g_error_free (cause);
+  imager_device_disconnect (device);
+  return known;
+}
+
 gboolean
 imager_device_start (ImagerDevice *device, ImagerFormat *format, GError **error)
 {
@@ -87,8 +125,20 @@ imager_device_start (ImagerDevice *device, ImagerFormat *format, GError **error)
     return FALSE;
   device->context.request = request;
   device->context.format = *format;
-  device->streaming = reconnecting || program (device, error);
-  return device->streaming;
+
+  GError *cause = NULL;
+  if (reconnecting || program (device, &cause)) {
+    device->streaming = TRUE;
+    return TRUE;
+  }
+  if (!device->streaming) {
+    g_propagate_error (error, cause);
+    return FALSE;
+  }
+
+  gboolean alive = survive (device, cause, error);
+  device->streaming = !device->context.board; /* it goes on only to reconnect */
+  return alive;
 }
 
 /* Brings live controls to the chip. A failure waits in `deferred_error`, so no frame is lost. */
@@ -244,44 +294,6 @@ limit_wait (ImagerDevice *device, gint64 since_us, ImagerCaptureWait *wait, GErr
   return TRUE;
 }
 
-static gboolean
-is_loss (const ImagerDevice *device, const GError *error)
-{
-  switch (error->domain == IMAGER_ERROR ? error->code : IMAGER_ERROR_FILE) {
-    case IMAGER_ERROR_IO:
-    case IMAGER_ERROR_NO_ACK:
-    case IMAGER_ERROR_TIMEOUT:
-      return TRUE;
-    case IMAGER_ERROR_NOT_FOUND:
-    case IMAGER_ERROR_PERMISSION:
-    case IMAGER_ERROR_BUSY:
-      return device->lost_us != 0; /* a node that is on its way back */
-    default:
-      return FALSE;
-  }
-}
-
-/* With `reconnect`, a loss is reported once, and later failures only make the reader wait. */
-static gboolean
-survive (ImagerDevice *device, GError *cause, ImagerCaptureWait *wait, GError **error)
-{
-  if (device->owner || !is_loss (device, cause) || imager_device_get (device, "reconnect") == 0) {
-    g_propagate_error (error, cause);
-    return FALSE;
-  }
-
-  gboolean known = device->lost_us != 0;
-  if (!known) {
-    device->lost_us = g_get_monotonic_time ();
-    g_set_error (
-        error, IMAGER_ERROR, IMAGER_ERROR_RECONNECTING, "%s Reconnecting.", cause->message);
-  }
-  g_error_free (cause);
-  imager_device_disconnect (device);
-  *wait = (ImagerCaptureWait){ -1, RECONNECT_INTERVAL_US };
-  return known;
-}
-
 ImagerFrame *
 imager_device_read_frame (ImagerDevice *device, GError **error)
 {
@@ -295,7 +307,9 @@ imager_device_read_frame (ImagerDevice *device, GError **error)
     g_mutex_lock (&device->io_lock);
     if (try_frame (device, &frame, &wait, &cause) && !frame)
       limit_wait (device, since_us, &wait, &cause);
-    gboolean alive = !cause || survive (device, cause, &wait, error);
+    if (cause)
+      wait = (ImagerCaptureWait){ -1, RECONNECT_INTERVAL_US };
+    gboolean alive = !cause || survive (device, cause, error);
     g_mutex_unlock (&device->io_lock);
 
     if (frame || !alive || !imager_waiter_wait (device->waiter, wait.fd, wait.delay_us, error))

@@ -30,8 +30,11 @@ imager_device_new (const ImagerChip *chip)
   device->wanted = imager_settings_new (chip);
   device->reported = imager_settings_new (chip);
   device->origins = g_new0 (ImagerOrigin, device->wanted->length);
+  device->origins_in_force = g_new0 (ImagerOrigin, device->wanted->length);
+  device->calibrated = imager_settings_new (chip);
   forget_numbers (device->context.achieved);
   forget_numbers (device->reported);
+  forget_numbers (device->calibrated);
   return device;
 }
 
@@ -46,7 +49,9 @@ imager_device_free (ImagerDevice *device)
   imager_settings_free (device->wanted);
   imager_settings_free (device->reported);
   g_clear_pointer (&device->before_hold, imager_settings_free);
+  imager_settings_free (device->calibrated);
   g_free (device->origins);
+  g_free (device->origins_in_force);
   imager_waiter_clear (&device->own_waiter);
   g_mutex_clear (&device->values_lock);
   g_mutex_clear (&device->io_lock);
@@ -130,6 +135,7 @@ imager_device_close (ImagerDevice *device)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->io_lock);
 
   imager_device_disconnect (device);
+  g_clear_error (&device->deferred_error);
   device->streaming = FALSE;
   g_atomic_int_set (&device->opened, FALSE);
   forget_numbers (device->context.achieved);

@@ -25,3 +25,4 @@ ImagerFormat imager_device_get_request (ImagerDevice *borrowed);
 /* Sets a control to a calibrated value. Unless `overrule`, one that the user has set stays. */
 gboolean imager_device_set_calibrated (
     ImagerDevice *device, const char *name, const char *text, gboolean overrule, GError **error);
+gboolean imager_device_is_set (ImagerDevice *device, const char *name);

@@ -72,6 +72,46 @@ test_apply (void)
 }
 
 static void
+test_unset_gives_the_calibrated_value (void)
+{
+  g_autofree char *path = test_temp_file ("part.cal", SAMPLE, -1);
+  g_autoptr (ImagerDevice) device = rig_new ("kac9617", "offset=5");
+
+  g_assert_true (imager_device_set_text (device, "calibration", path, NULL));
+  g_assert_true (imager_device_open (device, NULL));
+  g_assert_true (imager_device_unset (device, "offset", NULL));
+  g_assert_cmpfloat (imager_device_get (device, "offset"), ==, -12);
+}
+
+static void
+test_a_refused_value_is_not_set (void)
+{
+  g_autofree char *path = test_temp_file ("part.cal", SAMPLE, -1);
+  g_autoptr (ImagerDevice) device = rig_start ("kac9617", "", NULL);
+
+  rig_set (device, "offset=5 offset-x=600");
+  g_assert_false (imager_device_start (device, &(ImagerFormat){ .width = 640 }, NULL));
+  imager_device_close (device);
+  g_assert_true (imager_device_set_text (device, "calibration", path, NULL));
+  g_assert_true (imager_device_open (device, NULL));
+  g_assert_cmpfloat (imager_device_get (device, "offset"), ==, -12);
+}
+
+static void
+test_a_set_gain_wins_over_its_stages (void)
+{
+  g_autofree char *path = test_temp_file ("scanner.cal",
+      "[calibration]\nversion=1\nchip=lm98519\n[controls]\ncds-gain-green=2.1x\ngain-green=4\n",
+      -1);
+  g_autoptr (ImagerDevice) device = rig_new ("lm98519", "gain-green=1.5");
+
+  g_assert_true (imager_device_set_text (device, "calibration", path, NULL));
+  g_assert_true (imager_device_open (device, NULL));
+  g_assert_true (imager_device_start (device, &(ImagerFormat){ 0 }, NULL));
+  g_assert_cmpfloat_with_epsilon (imager_device_get (device, "gain-green"), 1.5, 0.005);
+}
+
+static void
 test_bad_files (void)
 {
   static const char *const cases[][2] = {
@@ -125,6 +165,9 @@ main (int argc, char **argv)
   g_test_add_func ("/file/round-trip", test_round_trip);
   g_test_add_func ("/file/spellings", test_spellings);
   g_test_add_func ("/file/apply", test_apply);
+  g_test_add_func ("/file/unset", test_unset_gives_the_calibrated_value);
+  g_test_add_func ("/file/refused-value", test_a_refused_value_is_not_set);
+  g_test_add_func ("/file/set-gain", test_a_set_gain_wins_over_its_stages);
   g_test_add_func ("/file/bad-files", test_bad_files);
   g_test_add_func ("/file/bad-paths", test_bad_paths);
   return g_test_run ();

@@ -156,6 +156,38 @@ test_restart (void)
   g_assert_cmpfloat (rig_frame_mean (old), <, 2);
 }
 
+static void
+test_refusal_outlasts_a_restart (void)
+{
+  g_autoptr (ImagerDevice) device = rig_start ("kac9617",
+      "breakpoint1-level=96 breakpoint1-slope=1024 "
+      "breakpoint2-level=160 breakpoint2-slope=76",
+      NULL);
+  g_autoptr (GError) error = NULL;
+
+  rig_set (device, "breakpoint2-level=10");
+  rig_skip (device, 1);
+  g_assert_cmpfloat (imager_device_get (device, "breakpoint2-level"), ==, 160);
+  g_assert_true (imager_device_start (device, &(ImagerFormat){ 0 }, NULL));
+  g_assert_null (imager_device_read_frame (device, &error));
+  rig_assert_error (error, IMAGER_ERROR_REFUSED, "*earlier settings stay*");
+}
+
+static void
+test_reconnect_during_a_restart (void)
+{
+  g_autoptr (ImagerDevice) device =
+      rig_start ("lm9810", "reconnect=true emulator-bus-fault=25", NULL);
+  g_autoptr (GError) error = NULL;
+
+  for (int i = 0; i < 10 && imager_device_start (device, &(ImagerFormat){ 64, 8 }, &error); i++)
+    ;
+  rig_assert_error (error, IMAGER_ERROR_RECONNECTING, "*Reconnecting*");
+
+  g_autoptr (ImagerFrame) frame = rig_read (device);
+  g_assert_cmpint (frame->format.width, ==, 64);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -169,5 +201,7 @@ main (int argc, char **argv)
   g_test_add_func ("/device/refused-change", test_refused_change_is_taken_back);
   g_test_add_func ("/device/held-changes", test_held_changes_arrive_together);
   g_test_add_func ("/device/restart", test_restart);
+  g_test_add_func ("/device/refusal-outlasts-a-restart", test_refusal_outlasts_a_restart);
+  g_test_add_func ("/device/reconnect-during-a-restart", test_reconnect_during_a_restart);
   return g_test_run ();
 }

@@ -24,7 +24,7 @@ IMAGER_API gboolean imager_device_set (
 /* For a control of any type: "2.5", "0x55", "true", a choice's name, a path. */
 IMAGER_API gboolean imager_device_set_text (
     ImagerDevice *device, const char *name, const char *text, GError **error);
-/* Undoes setting: the control has its initial value, and a calibration file may give it another. */
+/* Undoes setting: the control has its calibrated value again, or else its initial one. */
 IMAGER_API gboolean imager_device_unset (ImagerDevice *device, const char *name, GError **error);
 /* What the chip achieved, once it has the value; until then, what was set. NAN if no such number.
  */
@@ -66,7 +66,8 @@ IMAGER_API gboolean imager_device_write_register (
 
 /* Programs the chip and starts, or restarts, the stream. `format` is completed as by
  * imager_device_resolve_format (). If a restart is refused, the stream goes on, the controls go
- * back to what it runs with, and the error is IMAGER_ERROR_REFUSED. */
+ * back to what it runs with, and the error is IMAGER_ERROR_REFUSED. After
+ * IMAGER_ERROR_RECONNECTING it goes on too, in the new format. */
 IMAGER_API gboolean imager_device_start (
     ImagerDevice *device, ImagerFormat *format, GError **error);
 IMAGER_API void imager_device_stop (ImagerDevice *device);
