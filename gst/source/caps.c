@@ -81,9 +81,16 @@ imager_src_same_format (const ImagerFormat *a, const ImagerFormat *b)
       a->triggered == b->triggered && a->delay_us == b->delay_us;
 }
 
-/* The best that downstream takes, by our order of formats, fixed in all but its rate. */
+/* One way to run the chip. */
+typedef struct {
+  GstCaps *caps;
+  RawFormat raw;
+  ImagerFormat request, format;
+} Choice;
+
+/* What downstream takes, in our order of formats, and each fixed in its size. */
 static GstCaps *
-choose_caps (GstImagerSrc *self, GError **error)
+list_candidates (GstImagerSrc *self, GError **error)
 {
   ImagerLimits limits;
 
@@ -109,12 +116,15 @@ choose_caps (GstImagerSrc *self, GError **error)
     return NULL;
   }
 
-  caps = gst_caps_make_writable (gst_caps_truncate (caps));
-  GstStructure *s = gst_caps_get_structure (caps, 0);
-  gst_structure_fixate_field_nearest_int (s, "width", limits.default_width);
-  gst_structure_fixate_field_nearest_int (s, "height", limits.default_height);
-  if (gst_structure_has_field (s, "pixel-aspect-ratio"))
-    gst_structure_fixate_field_nearest_fraction (s, "pixel-aspect-ratio", 1, 1);
+  caps = gst_caps_make_writable (caps);
+  for (guint i = 0; i < gst_caps_get_size (caps); i++) {
+    GstStructure *s = gst_caps_get_structure (caps, i);
+
+    gst_structure_fixate_field_nearest_int (s, "width", limits.default_width);
+    gst_structure_fixate_field_nearest_int (s, "height", limits.default_height);
+    if (gst_structure_has_field (s, "pixel-aspect-ratio"))
+      gst_structure_fixate_field_nearest_fraction (s, "pixel-aspect-ratio", 1, 1);
+  }
   return g_steal_pointer (&caps);
 }
 
@@ -163,33 +173,82 @@ set_latency (GstImagerSrc *self, GstClockTime latency)
     gst_element_post_message (GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
 }
 
+/* `rate` takes the place of the candidate's own, unless it is NULL. */
+static gboolean
+try_candidate (GstImagerSrc *self, const GstStructure *candidate, const GValue *rate,
+    Choice *choice, GError **error)
+{
+  GstStructure *s = gst_structure_copy (candidate);
+  g_autoptr (GstCaps) caps = gst_caps_new_full (s, NULL);
+
+  if (rate)
+    gst_structure_set_value (s, "framerate", rate);
+  if (!raw_format_from_structure (&choice->raw, s, error))
+    return FALSE;
+  choice->request = (ImagerFormat){ choice->raw.width, choice->raw.height, choice->raw.depth };
+  if (!choose_rate (self, s, &choice->request, error))
+    return FALSE;
+  choice->format = choice->request;
+  if (!imager_device_resolve_format (self->device, &choice->format, error))
+    return FALSE;
+  describe_stream (s, &choice->raw, &choice->format);
+  choice->caps = gst_caps_fixate (g_steal_pointer (&caps));
+  return TRUE;
+}
+
+/* The first candidate that the chip can do; else the error says why it cannot do the best. */
+static gboolean
+choose (GstImagerSrc *self, Choice *choice, GError **error)
+{
+  g_autoptr (GstCaps) candidates = list_candidates (self, error);
+  g_autoptr (GError) cause = NULL;
+
+  if (!candidates)
+    return FALSE;
+  for (guint i = 0; i < gst_caps_get_size (candidates); i++) {
+    const GstStructure *s = gst_caps_get_structure (candidates, i);
+    const GValue *rates = gst_structure_get_value (s, "framerate");
+    guint n_rates = GST_VALUE_HOLDS_LIST (rates) ? gst_value_list_get_size (rates) : 0;
+
+    if (try_candidate (self, s, NULL, choice, cause ? NULL : &cause))
+      return TRUE;
+    for (guint j = 0; j < n_rates; j++) {
+      if (try_candidate (self, s, gst_value_list_get_value (rates, j), choice, NULL))
+        return TRUE;
+    }
+  }
+  g_propagate_error (error, g_steal_pointer (&cause));
+  return FALSE;
+}
+
+gboolean
+imager_src_choose_request (GstImagerSrc *self, ImagerFormat *request, GError **error)
+{
+  Choice choice;
+
+  if (!choose (self, &choice, error))
+    return FALSE;
+  gst_caps_unref (choice.caps);
+  *request = choice.request;
+  return TRUE;
+}
+
 static GstCaps *
 settle (GstImagerSrc *self, GError **error)
 {
-  g_autoptr (GstCaps) caps = choose_caps (self, error);
-  RawFormat raw;
+  Choice choice;
 
-  if (!caps || !raw_format_from_caps (&raw, caps, error))
+  if (!choose (self, &choice, error))
     return NULL;
-
-  GstStructure *s = gst_caps_get_structure (caps, 0);
-  ImagerFormat request = { raw.width, raw.height, raw.depth };
-  if (!choose_rate (self, s, &request, error))
-    return NULL;
-
-  ImagerFormat format = request;
-  if (!imager_device_resolve_format (self->device, &format, error))
-    return NULL;
-
-  if (!imager_src_same_format (&format, &self->format))
+  if (!imager_src_same_format (&choice.format, &self->format))
     g_atomic_int_set (&self->restart, TRUE);
-  describe_stream (s, &raw, &format);
-  self->request = request;
-  self->format = format;
-  self->raw = raw;
-  set_latency (
-      self, (GstClockTime) llround (GST_SECOND / format.rate_hz) + format.delay_us * GST_USECOND);
-  return gst_caps_fixate (g_steal_pointer (&caps));
+  self->request = choice.request;
+  self->format = choice.format;
+  self->raw = choice.raw;
+  set_latency (self,
+      (GstClockTime) llround (GST_SECOND / self->format.rate_hz) +
+          self->format.delay_us * GST_USECOND);
+  return choice.caps;
 }
 
 gboolean

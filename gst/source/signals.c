@@ -63,6 +63,18 @@ post_progress (const char *procedure, double fraction, void *self)
               "progress", G_TYPE_DOUBLE, fraction, NULL)));
 }
 
+/* A calibration works in the stream's format, which a source that has not played has yet to give.
+ */
+static gboolean
+ensure_started (GstImagerSrc *self, GError **error)
+{
+  ImagerFormat request;
+
+  return g_atomic_int_get (&self->has_started) ||
+      (imager_src_choose_request (self, &request, error) &&
+          imager_device_start (self->device, &request, error));
+}
+
 /* Both arguments may be NULL. An existing file keeps what the procedures do not measure. */
 static gboolean
 calibrate (GstImagerSrc *self, const char *procedures, const char *path)
@@ -75,7 +87,7 @@ calibrate (GstImagerSrc *self, const char *procedures, const char *path)
       ? imager_calibration_load (chip, path, &error)
       : imager_calibration_new (chip);
 
-  if (result &&
+  if (result && ensure_started (self, &error) &&
       imager_device_calibrate (self->device, procedures, result, &callbacks, self, &error) && save)
     imager_calibration_save (result, path, &error);
   return check (self, error);

@@ -77,6 +77,7 @@ imager_src_start (GstBaseSrc *base)
   if (imager_device_is_emulated (self->device))
     announce_emulator (self);
   imager_src_reset_times (self);
+  g_atomic_int_set (&self->has_started, FALSE);
   g_atomic_int_set (&self->restart, TRUE);
   return TRUE;
 }
@@ -120,11 +121,23 @@ start_if_due (GstImagerSrc *self, GError **error)
     g_atomic_int_set (&self->restart, TRUE);
     return FALSE;
   }
+  g_atomic_int_set (&self->has_started, TRUE);
   if (imager_src_same_format (&format, &self->format))
     return TRUE;
   g_set_error_literal (
       error, IMAGER_ERROR, IMAGER_ERROR_RESTART, "A property changed during negotiation.");
   return FALSE;
+}
+
+/* Whether the pipeline is paused, or has been since the stream was started. */
+static gboolean
+has_paused (GstImagerSrc *self)
+{
+  GST_OBJECT_LOCK (self);
+  gboolean is_paused = GST_CLOCK_TIME_IS_VALID (self->paused_at);
+  GST_OBJECT_UNLOCK (self);
+
+  return is_paused || g_atomic_int_get (&self->restart);
 }
 
 /* GST_FLOW_OK if reading can go on. */
@@ -166,12 +179,16 @@ imager_src_create (GstPushSrc *push, GstBuffer **buffer)
   while (flow == GST_FLOW_OK) {
     g_autoptr (GError) error = NULL;
     ImagerFrame *frame = NULL;
+    gboolean started = start_if_due (self, &error);
 
-    if (start_if_due (self, &error))
+    if (started)
       frame = imager_device_read_frame (self->device, &error);
     if (frame)
       return imager_src_make_buffer (self, frame, buffer);
-    flow = handle_failure (self, error);
+    if (started && g_error_matches (error, IMAGER_ERROR, IMAGER_ERROR_TIMEOUT) && has_paused (self))
+      flow = gst_base_src_wait_playing (GST_BASE_SRC (self));
+    else
+      flow = handle_failure (self, error);
   }
   return flow;
 }
@@ -204,14 +221,14 @@ imager_src_change_state (GstElement *element, GstStateChange transition)
       ? gst_element_get_current_running_time (element)
       : GST_CLOCK_TIME_NONE;
 
+  /* What a live chip sent during a pause is stale. */
+  if (live && transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING)
+    g_atomic_int_set (&self->restart, TRUE);
   if (GST_STATE_TRANSITION_CURRENT (transition) != GST_STATE_TRANSITION_NEXT (transition)) {
     GST_OBJECT_LOCK (self);
     self->paused_at = paused_at;
     GST_OBJECT_UNLOCK (self);
   }
-  /* What a live chip sent during a pause is stale. */
-  if (live && transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING)
-    g_atomic_int_set (&self->restart, TRUE);
   return GST_ELEMENT_CLASS (gst_imager_src_parent_class)->change_state (element, transition);
 }
 

@@ -30,6 +30,7 @@ typedef struct {
   ImagerSrcChanges changes;
 
   gboolean restart; /* atomic: the stream has to be started before the next read */
+  gboolean has_started; /* atomic: it has been, since the chip was opened */
   GstClockTime latency; /* object lock */
   GstClockTime paused_at; /* object lock: the running time of a live source's pause, or NONE */
 
@@ -85,6 +86,8 @@ void imager_src_install_signals (GstImagerSrcClass *klass);
 GstCaps *imager_src_caps_from_limits (const ImagerLimits *limits);
 GstCaps *imager_src_get_caps (GstBaseSrc *base, GstCaps *filter);
 gboolean imager_src_negotiate (GstBaseSrc *base);
+/* What negotiation would ask of the chip. Any thread may call it. */
+gboolean imager_src_choose_request (GstImagerSrc *self, ImagerFormat *request, GError **error);
 gboolean imager_src_same_format (const ImagerFormat *a, const ImagerFormat *b);
 
 /* buffer.c */

@@ -53,6 +53,21 @@ GST_START_TEST (test_failure_keeps_the_settings)
 }
 GST_END_TEST
 
+/* The line rate is out of reach at the default width. */
+GST_START_TEST (test_calibrate_before_playing)
+{
+  g_autoptr (GstElement) pipeline = gst_parse_launch (
+      "lm9810src name=source line-rate=5000 ! video/x-raw,width=200,height=100 ! fakesink", NULL);
+  g_autoptr (GstElement) source = gst_bin_get_by_name (GST_BIN (pipeline), "source");
+  gboolean done = FALSE;
+
+  gst_element_set_state (pipeline, GST_STATE_PAUSED);
+  g_signal_emit_by_name (source, "calibrate", NULL, NULL, &done);
+  fail_unless (done);
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+}
+GST_END_TEST
+
 static Suite *
 signal_suite (void)
 {
@@ -62,6 +77,7 @@ signal_suite (void)
   suite_add_tcase (suite, tests);
   tcase_add_loop_test (tests, test_calibrate_while_playing, 0, G_N_ELEMENTS (sources));
   tcase_add_test (tests, test_failure_keeps_the_settings);
+  tcase_add_test (tests, test_calibrate_before_playing);
   return suite;
 }
 

@@ -51,6 +51,16 @@ GST_START_TEST (test_errors_name_the_cause)
 }
 GST_END_TEST
 
+GST_START_TEST (test_a_rate_in_reach_is_found)
+{
+  g_autoptr (Stream) listed = stream_new (STILL "! video/x-raw,framerate={40/1,15/1}");
+  g_autoptr (Stream) doubled = stream_new (STILL "! videorate ! video/x-raw,framerate=60/1");
+
+  stream_pull_until_caps (listed, "video/x-raw,format=GRAY16_LE,framerate=15/1");
+  stream_pull_until_caps (doubled, "video/x-raw,format=GRAY16_LE,framerate=60/1");
+}
+GST_END_TEST
+
 GST_START_TEST (test_renegotiation)
 {
   g_autoptr (Stream) stream = stream_new (STILL "! capsfilter name=filter");
@@ -156,6 +166,7 @@ negotiation_suite (void)
   tcase_add_test (tc, test_impossible_change_keeps_the_stream);
   tcase_add_test (tc, test_presets);
   tcase_add_test (tc, test_presets_and_calibration);
+  tcase_add_test (tc, test_a_rate_in_reach_is_found);
   return suite;
 }
 

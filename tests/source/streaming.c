@@ -179,6 +179,25 @@ GST_START_TEST (test_snapshot_during_a_pause)
 }
 GST_END_TEST
 
+/* With the port tri-stated, no frame comes until the resumption programs the chip again. */
+GST_START_TEST (test_no_timeout_in_a_pause)
+{
+  g_autoptr (Stream) stream = stream_new ("kac9617src timeout=0 emulator-scene=dark");
+  gboolean written = FALSE;
+
+  stream_pull (stream);
+  g_signal_emit_by_name (stream->source, "write-register", 0x07, 0x01, &written);
+  while (stream_try_pull (stream, 200 * GST_MSECOND))
+    ;
+  gst_element_set_state (stream->pipeline, GST_STATE_PAUSED);
+  g_object_set (stream->source, "timeout", 1, NULL);
+  g_usleep (300000);
+  g_object_set (stream->source, "timeout", 0, NULL);
+  gst_element_set_state (stream->pipeline, GST_STATE_PLAYING);
+  fail_if (gst_bus_pop_filtered (GST_ELEMENT_BUS (stream->pipeline), GST_MESSAGE_ERROR));
+}
+GST_END_TEST
+
 GST_START_TEST (test_clock_steps_back)
 {
   g_autoptr (Stream) stream = stream_new ("kac9617src emulator-scene=dark");
@@ -213,6 +232,7 @@ streaming_suite (void)
   tcase_add_test (tc, test_pause_and_resume);
   tcase_add_test (tc, test_snapshot_during_a_pause);
   tcase_add_test (tc, test_clock_steps_back);
+  tcase_add_test (tc, test_no_timeout_in_a_pause);
   return suite;
 }
 
