@@ -150,6 +150,24 @@ test_extsync_is_seen (const char *chip)
   g_assert_true (seen);
 }
 
+/* Video has filled the receiver's queue by the time of the trigger. */
+static void
+test_trigger_with_a_late_reader (const char *chip)
+{
+  g_autoptr (ImagerDevice) device =
+      rig_start (chip, FLAT "is-live=true timeout=2000 trigger-mode=pulse", NULL);
+
+  for (guint i = 0; i < 2; i++) {
+    g_usleep (300000);
+    g_assert_true (imager_device_trigger (device, NULL));
+    g_usleep (300000);
+
+    g_autoptr (ImagerFrame) frame = rig_read (device);
+    g_assert_cmpuint (frame->sequence, ==, i);
+    g_assert_cmpfloat (frame->exposure_us, >, 30000);
+  }
+}
+
 static void
 test_trigger_needs_a_mode (void)
 {
@@ -169,6 +187,7 @@ main (int argc, char **argv)
   rig_add_for_cameras ("/snapshot/level-repeats", test_level_repeats);
   rig_add_for_cameras ("/snapshot/restart", test_restart_during_a_sequence);
   rig_add_for_cameras ("/snapshot/extsync", test_extsync_is_seen);
+  rig_add_for_cameras ("/snapshot/late-reader", test_trigger_with_a_late_reader);
   g_test_add_func ("/snapshot/raw-read-keeps-the-flags", test_raw_read_keeps_the_flags);
   g_test_add_func ("/snapshot/needs-a-mode", test_trigger_needs_a_mode);
   return g_test_run ();

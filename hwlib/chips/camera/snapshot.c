@@ -221,10 +221,12 @@ camera_snapshot_poll (ImagerContext *context, ImagerStatus *status, GError **err
 {
   CameraSnapshot *snapshot = &((Camera *) context->state)->snapshot;
   gboolean watching = watch (context, error);
+  /* A receiver that is full of video would drop the snapshot. */
+  gboolean has_room = !context->backlog || !camera_variant (context->chip)->has_snapmode1;
 
   hold_as_set (context, error);
   if (!*error && context->pending_triggers > 0 && !snapshot->in_flight && !snapshot->active &&
-      !snapshot->holding) {
+      !snapshot->holding && has_room) {
     fire (context, error);
     watching = watch (context, error);
   }
