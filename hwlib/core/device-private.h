@@ -24,7 +24,6 @@ struct ImagerDevice {
   gboolean restarted; /* no frame has come since it was */
   ImagerStatus status;
   gint64 progress_us; /* when the timeout last began afresh */
-  gint64 empty_us; /* when the capture was last known to hold no buffer */
   gint64 lost_us; /* when the connection was lost, or 0 */
   guint64 first_sequence, next_sequence; /* the public count, at the start and now */
   GError *deferred_error; /* it arose with a good frame in hand, and waits for the next read */

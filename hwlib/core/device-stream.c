@@ -51,7 +51,7 @@ program (ImagerDevice *device, GError **error)
   }
   device->running = device->restarted = TRUE;
   device->status = (ImagerStatus){ .silent = device->context.format.triggered };
-  device->progress_us = device->empty_us = g_get_monotonic_time ();
+  device->progress_us = g_get_monotonic_time ();
   device->first_sequence = device->next_sequence;
   if (device->lost_us && !device->context.format.triggered)
     device->first_sequence +=
@@ -169,7 +169,7 @@ number_frame (ImagerDevice *device, ImagerFrame *frame)
 /* Lets the driver look at the chip, and start a snapshot that is due with the latest controls.
  * A failure waits in `deferred_error`. */
 static void
-attend (ImagerDevice *device, gboolean about_to_read)
+attend (ImagerDevice *device)
 {
   ImagerContext *context = &device->context;
   gboolean was_waiting = device->status.waiting;
@@ -179,9 +179,6 @@ attend (ImagerDevice *device, gboolean about_to_read)
   if (device->deferred_error)
     return;
   device->status = (ImagerStatus){ 0 };
-  context->backlog = !about_to_read && imager_settings_get_int (context->settings, "is-live") &&
-      (double) (g_get_monotonic_time () - device->empty_us) >
-          2 * G_USEC_PER_SEC / context->format.rate_hz;
   context->chip->driver->poll (context, &device->status, &device->deferred_error);
   if (was_waiting || device->status.waiting)
     device->progress_us = g_get_monotonic_time ();
@@ -204,7 +201,7 @@ imager_device_trigger (ImagerDevice *device, GError **error)
 
   context->pending_triggers++;
   if (device->running && !imager_device_has_changes (device, IMAGER_CONTROL_AT_START))
-    attend (device, FALSE);
+    attend (device);
   imager_waiter_wake (device->waiter);
   return TRUE;
 }
@@ -243,7 +240,7 @@ try_frame (ImagerDevice *device, ImagerFrame **frame, ImagerCaptureWait *wait, G
       (!context->board && !imager_device_connect (device, error)) ||
       (!device->running && !resume (device, error)))
     return FALSE;
-  attend (device, TRUE);
+  attend (device);
   if (device->deferred_error) {
     g_propagate_error (error, g_steal_pointer (&device->deferred_error));
     return FALSE;
@@ -251,7 +248,6 @@ try_frame (ImagerDevice *device, ImagerFrame **frame, ImagerCaptureWait *wait, G
   if (!context->board->capture->try_next (context->board->capture, &buffer, wait, error))
     return FALSE;
   if (!buffer) {
-    device->empty_us = g_get_monotonic_time ();
     if (device->status.poll_us)
       shorten (wait, device->status.poll_us);
     return TRUE;
@@ -262,7 +258,7 @@ try_frame (ImagerDevice *device, ImagerFrame **frame, ImagerCaptureWait *wait, G
   if (!device->deferred_error)
     update (device);
   if (context->format.triggered)
-    attend (device, FALSE);
+    attend (device);
   if (*frame)
     number_frame (device, *frame);
 

@@ -18,7 +18,6 @@ typedef struct {
   ImagerSettings *achieved; /* the driver sets what a control really came to; else NAN */
   ImagerFormat request, format; /* of the running stream, before and after `resolve` */
   guint pending_triggers; /* the driver counts them down as it starts snapshots */
-  gboolean backlog; /* during a `poll`: the capture's queue may be full, and nobody is reading */
   void *state; /* the driver's own: `state_size` bytes, zeroed when the device opens */
 } ImagerContext;
 

@@ -221,12 +221,10 @@ camera_snapshot_poll (ImagerContext *context, ImagerStatus *status, GError **err
 {
   CameraSnapshot *snapshot = &((Camera *) context->state)->snapshot;
   gboolean watching = watch (context, error);
-  /* A receiver that is full of video would drop the snapshot. */
-  gboolean has_room = !context->backlog || !camera_variant (context->chip)->has_snapmode1;
 
   hold_as_set (context, error);
   if (!*error && context->pending_triggers > 0 && !snapshot->in_flight && !snapshot->active &&
-      !snapshot->holding && has_room) {
+      !snapshot->holding) {
     fire (context, error);
     watching = watch (context, error);
   }
@@ -248,8 +246,14 @@ camera_snapshot_accept (ImagerContext *context, gint64 gap_ns, GError **error)
 
   if (!camera_variant (context->chip)->has_snapmode1)
     return TRUE;
-  if (snapshot->done_by_ns != 0 && end_ns > snapshot->done_by_ns + slack_ns)
+  if (snapshot->done_by_ns != 0 && end_ns > snapshot->done_by_ns + slack_ns) {
+    /* Behind a late reader the receiver was full of video, and dropped the snapshot. */
+    if (snapshot->in_flight && !snapshot->claimed && snapshot->done_by_ns > snapshot->trigger_ns) {
+      snapshot->in_flight = FALSE;
+      context->pending_triggers++;
+    }
     snapshot->done_by_ns = 0;
+  }
   if (!camera_wait_for_scan_end (context, error) || !follow_sequence (context, error) ||
       snapshot->done_by_ns == 0 || end_ns < snapshot->done_after_ns - slack_ns)
     return FALSE;

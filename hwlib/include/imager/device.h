@@ -79,8 +79,8 @@ IMAGER_API gboolean imager_device_revert_changes (ImagerDevice *device);
 IMAGER_API ImagerFrame *imager_device_read_frame (ImagerDevice *device, GError **error);
 
 /* Asks for one snapshot, or one run of the LM98519's white loop. One that cannot begin at once,
- * because another is under way, the stream has not started or unread video may have filled the
- * receiver, is taken in its turn while frames are read. */
+ * because another is under way or the stream has not started, is taken by imager_device_read_frame
+ * () in its turn. */
 IMAGER_API gboolean imager_device_trigger (ImagerDevice *device, GError **error);
 
 /* While set, every wait ends at once with IMAGER_ERROR_INTERRUPTED. */
