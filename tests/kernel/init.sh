@@ -1,9 +1,10 @@
 #!/busybox sh
 # shellcheck shell=dash
-# The guest's first process. It borrows the host's /usr and this project, both read-only.
+# The guest's first process. It borrows the host's /usr, this project and the kernel's
+# modules, all read-only.
 set -eu
 
-/busybox mkdir -p /dev /proc /sys /tmp /usr /project /plugins
+/busybox mkdir -p /dev /proc /sys /tmp /usr /project /kernel /plugins
 /busybox mount -t devtmpfs dev /dev
 /busybox mount -t proc proc /proc
 /busybox mount -t sysfs sys /sys
@@ -11,7 +12,7 @@ set -eu
 while read -r module; do
   /busybox insmod "/modules/$module"
 done </module-order
-for share in usr project; do
+for share in usr project kernel; do
   /busybox mount -t 9p -o ro,trans=virtio,version=9p2000.L,cache=loose,msize=512000 $share /$share
 done
 for folder in bin sbin lib lib64; do

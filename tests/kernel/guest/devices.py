@@ -6,7 +6,7 @@ import re
 import subprocess
 from pathlib import Path
 
-KERNEL_ROOT = "/project/build/kernel/root"
+OWN_MODULES = Path("/project/build/kernel/modules")
 TRACING = Path("/sys/kernel/tracing")
 
 
@@ -21,14 +21,23 @@ def run_backend_test(path):
     assert f"ok 1 {path}" in run("/project/build/tests/backends/kernel-backends", "-p", path)
 
 
-@functools.cache
-def load(*module):
-    run("modprobe", "-d", KERNEL_ROOT, *module)
+def insert(name, *options):
+    """Loads one of the modules that run.sh has built, or else one of Debian's."""
+    file = OWN_MODULES / f"{name}.ko"
+    if file.exists():
+        for needed in re.findall(r"[^,\s]+", run("modinfo", "-F", "depends", file)):
+            load(needed)
+        run("insmod", file, *options)
+    else:
+        run("modprobe", "-d", "/kernel", name, *options)
+
+
+load = functools.cache(insert)  # for a module that stays
 
 
 @contextlib.contextmanager
 def loaded(name, *options):
-    run("modprobe", "-d", KERNEL_ROOT, name, *options)
+    insert(name, *options)
     try:
         yield
     finally:

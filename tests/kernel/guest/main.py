@@ -7,6 +7,7 @@ import pathlib
 import sys
 import time
 import traceback
+import unittest
 
 import devices
 import pipeline
@@ -31,12 +32,16 @@ def run_case(title, case):
                      for name in inspect.signature(case).parameters]
             stack.callback(pipeline.stop_all)
             case(*needs)
+    except unittest.SkipTest as reason:
+        print(f"skip {title}: {reason}")
+        return "skipped"
     except Exception:
         print(f"FAIL {title}\n{traceback.format_exc(-3)}")
-        return False
+        return "failed"
     print(f"ok   {title} ({time.monotonic() - began:.1f} s)")
-    return True
+    return "passed"
 
 
 results = [run_case(*found) for found in find_cases(sys.argv[1:])]
-print(f"{results.count(True)} cases passed, {results.count(False)} failed")
+passed, failed, skipped = map(results.count, ["passed", "failed", "skipped"])
+print(f"{passed} cases passed, {failed} failed" + (f", {skipped} skipped" if skipped else ""))

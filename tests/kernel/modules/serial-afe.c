@@ -114,7 +114,7 @@ probe (struct platform_device *device)
   struct spi_board_info info = {
     .modalias = "dh2228fv", .max_speed_hz = 50000000, .mode = SPI_MODE_3 | SPI_LSB_FIRST
   };
-  struct spi_controller *controller = devm_spi_alloc_master (&device->dev, 0);
+  struct spi_controller *controller = devm_spi_alloc_host (&device->dev, 0);
   int error;
 
   if (!controller)
