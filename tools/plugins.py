@@ -31,6 +31,7 @@ class Element:
     name: str
     description: str
     caps: dict[str, Any]  # Gst.Caps by pad
+    listed_caps: dict[str, Any]  # the same as the registry lists them, without former names
     properties: list[Property]
     signals: dict[str, str]  # signatures by name
     has_presets: bool
@@ -90,6 +91,7 @@ def describe_element(factory: Any) -> Element:
     return Element(
         factory.get_name(), factory.get_metadata("description"),
         {pad.get_name(): pad.get_pad_template_caps() for pad in element.pads},
+        {pad.get_name(): element.get_pad_template(pad.get_name()).get_caps() for pad in element.pads},
         [describe_property(factory.get_name(), pspec) for pspec in element.list_properties()
          if is_ours(pspec.owner_type)],
         list_signals(element.__gtype__), isinstance(element, Gst.Preset))
@@ -107,7 +109,7 @@ def list_formats(caps: Any) -> dict[str, list[str]]:
     """The format names of each media type."""
     formats: dict[str, list[str]] = {}
     for structure in caps.to_string().split("; "):
-        names = formats.setdefault(structure.split(",")[0], [])
+        names = formats.setdefault(re.split("[,(]", structure)[0], [])
         field = structure.partition("format=(string)")[2]
         listed = field[1:].partition("}")[0] if field.startswith("{") else field.split(",")[0]
         for name in listed.replace("(string)", "").replace(",", " ").split():

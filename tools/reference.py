@@ -26,7 +26,7 @@ def get_values(prop: Property) -> str:
 
 
 def make_page(element: Element) -> str:
-    pads = [[pad, f"`{media}`", ", ".join(formats) or "-"] for pad, caps in element.caps.items()
+    pads = [[pad, f"`{media}`", ", ".join(formats) or "-"] for pad, caps in element.listed_caps.items()
             for media, formats in plugins.list_formats(caps).items()]
     properties = [[f"`{prop.name}`", get_values(prop), prop.default or "-", CHANGES[prop.access],
                    prop.description] for prop in element.properties]

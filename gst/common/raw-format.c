@@ -11,6 +11,7 @@ typedef struct {
   const char *name; /* for Bayer, what follows the order */
   int bits;
   gboolean big_endian;
+  RawNaming naming;
 } Storage;
 
 static const Storage storages[] = {
@@ -30,6 +31,16 @@ static const Storage storages[] = {
   { RAW_MEDIA_BAYER, RAW_CAPS_BAYER, RAW_KIND_BAYER, "", 8 },
   { RAW_MEDIA_LINEAR, RAW_CAPS_LINEAR, RAW_KIND_MONO, "gray32le", 32 },
   { RAW_MEDIA_LINEAR, RAW_CAPS_LINEAR, RAW_KIND_BAYER, "32le", 32 },
+  /* GStreamer 1.26 and tiscamera. All are little-endian and low-aligned. */
+  { RAW_MEDIA_VIDEO, RAW_CAPS_VENDOR, RAW_KIND_MONO, "GRAY10_LE16", 10, FALSE, RAW_NAMING_LE16 },
+  { RAW_MEDIA_VIDEO, RAW_CAPS_VENDOR, RAW_KIND_MONO, "GRAY12", 12, FALSE, RAW_NAMING_VENDOR },
+  { RAW_MEDIA_VIDEO, RAW_CAPS_VENDOR, RAW_KIND_MONO, "GRAY10", 10, FALSE, RAW_NAMING_VENDOR },
+  { RAW_MEDIA_BAYER, RAW_CAPS_VENDOR, RAW_KIND_BAYER, "16", 16, FALSE, RAW_NAMING_VENDOR },
+  { RAW_MEDIA_BAYER, RAW_CAPS_VENDOR, RAW_KIND_BAYER, "12", 12, FALSE, RAW_NAMING_VENDOR },
+  { RAW_MEDIA_BAYER, RAW_CAPS_VENDOR, RAW_KIND_BAYER, "10", 10, FALSE, RAW_NAMING_VENDOR },
+  { RAW_MEDIA_LINEAR_ALIAS, RAW_CAPS_ALIAS, RAW_KIND_MONO, "gray32le", 32, FALSE,
+      RAW_NAMING_ALIAS },
+  { RAW_MEDIA_LINEAR_ALIAS, RAW_CAPS_ALIAS, RAW_KIND_BAYER, "32le", 32, FALSE, RAW_NAMING_ALIAS },
 };
 
 static int
@@ -54,7 +65,7 @@ storage_name (const Storage *storage, int order)
   return g_intern_string (name);
 }
 
-/* The narrowest that holds the format. */
+/* The narrowest that holds the format; by its usual name if its naming has none. */
 static const Storage *
 find_storage (const RawFormat *format)
 {
@@ -62,22 +73,50 @@ find_storage (const RawFormat *format)
 
   for (const Storage *s = storages; s < storages + G_N_ELEMENTS (storages); s++) {
     if (s->kind == format->kind && storage_bytes (s) == format->sample_bytes &&
-        s->bits >= format->bpp && (s->bits == 8 || !s->big_endian == !format->big_endian))
+        s->bits >= format->bpp && (s->bits == 8 || !s->big_endian == !format->big_endian) &&
+        (s->naming == RAW_NAMING_USUAL || s->naming == format->naming))
       found = s;
   }
   g_assert (found);
   return found;
 }
 
-void
-raw_structure_set_media_type (GstStructure *s, const char *media_type)
+/* Only the constructor that takes a quark leaves the name unchecked. */
+static GstStructure *
+new_structure (const char *media_type)
 {
-#if GST_CHECK_VERSION(1, 25, 0)
-  /* From here on the name is no longer kept in that member. */
-  gst_structure_set_name (s, media_type);
-#else
-  s->name = g_quark_from_string (media_type);
-#endif
+  G_GNUC_BEGIN_IGNORE_DEPRECATIONS
+  return gst_structure_new_id_empty (g_quark_from_string (media_type));
+  G_GNUC_END_IGNORE_DEPRECATIONS
+}
+
+GstStructure *
+raw_structure_copy_as (const GstStructure *s, const char *media_type)
+{
+  GstStructure *copy = new_structure (media_type);
+
+  for (int i = 0; i < gst_structure_n_fields (s); i++) {
+    const char *field = gst_structure_nth_field_name (s, i);
+
+    gst_structure_set_value (copy, field, gst_structure_get_value (s, field));
+  }
+  return copy;
+}
+
+void
+raw_pad_take_alias (GstPad *pad)
+{
+  g_autoptr (GstPadTemplate) listed = gst_pad_get_pad_template (pad);
+  g_autoptr (GstCaps) caps = gst_pad_template_get_caps (listed);
+  g_autoptr (GstCaps) linear = raw_format_template_caps (RAW_CAPS_LINEAR);
+
+  if (!gst_caps_can_intersect (caps, linear))
+    return;
+  caps = gst_caps_merge (caps, raw_format_template_caps (RAW_CAPS_ALIAS));
+
+  g_autoptr (GstPadTemplate) own = gst_object_ref_sink (
+      gst_pad_template_new (listed->name_template, listed->direction, listed->presence, caps));
+  g_object_set (pad, "template", own, NULL);
 }
 
 static void
@@ -99,8 +138,7 @@ append_media_type (GstCaps *caps, RawCapsSet set, const char *media_type)
   if (gst_value_list_get_size (&names) == 0)
     return;
 
-  GstStructure *structure = gst_structure_new_empty (RAW_MEDIA_VIDEO);
-  raw_structure_set_media_type (structure, media_type);
+  GstStructure *structure = new_structure (media_type);
   gst_structure_set_value (structure, "format", &names);
   gst_structure_set (structure, "width", GST_TYPE_INT_RANGE, 1, RAW_MAX_SIZE, "height",
       GST_TYPE_INT_RANGE, 1, RAW_MAX_SIZE, "framerate", GST_TYPE_FRACTION_RANGE, 0, 1, G_MAXINT, 1,
@@ -116,6 +154,7 @@ raw_format_template_caps (RawCapsSet set)
   append_media_type (caps, set, RAW_MEDIA_VIDEO);
   append_media_type (caps, set, RAW_MEDIA_BAYER);
   append_media_type (caps, set, RAW_MEDIA_LINEAR);
+  append_media_type (caps, set, RAW_MEDIA_LINEAR_ALIAS);
   return caps;
 }
 
@@ -131,7 +170,8 @@ raw_format_from_name (RawFormat *format, const char *media_type, const char *nam
         .sample_bytes = storage_bytes (s),
         .big_endian = s->big_endian,
         .bpp = s->bits,
-        .depth = s->bits };
+        .depth = s->bits,
+        .naming = s->naming };
       return TRUE;
     }
   }
@@ -181,6 +221,10 @@ raw_format_from_structure (RawFormat *format, const GstStructure *s, GError **er
   /* V4L2 sources may give the word's size as bpp, whatever the format uses of it, and videoconvert
    * keeps the bpp of its input. */
   format->bpp = MIN (format->bpp, format->depth);
+  /* aravissrc's way to say that 16-bit words hold fewer bits. */
+  int used;
+  if (gst_structure_get_int (s, "depth", &used) && used > 8)
+    format->bpp = MIN (format->bpp, used);
   format->depth = format->bpp;
   if (!read_field (s, "sensor-bits", 1, 32, &format->depth, error))
     return FALSE;
@@ -221,9 +265,9 @@ raw_format_to_structure (const RawFormat *format, GstStructure *s)
   const int margins[] = { format->black.left, format->black.right, format->black.top,
     format->black.bottom };
 
-  raw_structure_set_media_type (s, storage->media_type);
   gst_structure_set (s, "format", G_TYPE_STRING, raw_format_name (format), "width", G_TYPE_INT,
       format->width, "height", G_TYPE_INT, format->height, NULL);
+  gst_structure_remove_field (s, "depth");
   set_or_remove (s, "bpp",
       storage->bits != format->bpp || storage->bits == 32 ||
           (format->kind == RAW_KIND_MONO && storage->bits == 16),
@@ -236,7 +280,7 @@ raw_format_to_structure (const RawFormat *format, GstStructure *s)
 GstCaps *
 raw_format_to_caps (const RawFormat *format)
 {
-  GstStructure *s = gst_structure_new_empty (RAW_MEDIA_VIDEO);
+  GstStructure *s = new_structure (raw_format_media_type (format));
 
   raw_format_to_structure (format, s);
   return gst_caps_new_full (s, NULL);

@@ -8,7 +8,10 @@
 
 #define RAW_MEDIA_VIDEO "video/x-raw"
 #define RAW_MEDIA_BAYER "video/x-bayer"
-#define RAW_MEDIA_LINEAR "video/x-raw-linear"
+#define RAW_MEDIA_LINEAR "video/x-linear"
+/* Its former name. GStreamer takes "video/x-raw-" for a relic of 0.10 and warns when it parses such
+ * a name, so pads take it but the registry's templates do not list it. */
+#define RAW_MEDIA_LINEAR_ALIAS "video/x-raw-linear"
 
 typedef enum {
   RAW_KIND_MONO,
@@ -24,6 +27,14 @@ typedef enum {
   RAW_ORDER_BGGR,
 } RawOrder;
 
+/* Which of a format's names the caps have. */
+typedef enum {
+  RAW_NAMING_USUAL,
+  RAW_NAMING_VENDOR, /* rggb12, GRAY12 and the like */
+  RAW_NAMING_LE16, /* GRAY10_LE16 */
+  RAW_NAMING_ALIAS, /* RAW_MEDIA_LINEAR_ALIAS */
+} RawNaming;
+
 typedef struct {
   int left, right, top, bottom;
 } RawMargins;
@@ -38,6 +49,7 @@ typedef struct {
   int depth; /* bits of a sensor code */
   int shift; /* a sample is the code shifted left by this */
   RawMargins black;
+  RawNaming naming;
 } RawFormat;
 
 /* Where the rows lie in a buffer, in bytes. */
@@ -54,11 +66,16 @@ typedef enum {
   RAW_CAPS_PLANAR = 1 << 2,
   RAW_CAPS_LINEAR = 1 << 3,
   RAW_CAPS_ALL = 0xf,
+  RAW_CAPS_VENDOR = 1 << 4, /* other names that cameras' sources give those formats */
+  RAW_CAPS_ALIAS = 1 << 5, /* never in a class's template; see raw_pad_take_alias () */
+  RAW_CAPS_FILTER = RAW_CAPS_ALL | RAW_CAPS_VENDOR,
 } RawCapsSet;
 
-/* Renames a writable structure. GStreamer takes every name that starts with "video/x-raw-" for a
- * relic of 0.10, and warns when one is parsed, created or set. This does not. */
-void raw_structure_set_media_type (GstStructure *s, const char *media_type);
+/* A copy of `s` under another name. RAW_MEDIA_LINEAR_ALIAS gives no warning here. */
+GstStructure *raw_structure_copy_as (const GstStructure *s, const char *media_type);
+
+/* Gives a new pad a template of its own, with RAW_MEDIA_LINEAR_ALIAS after its class's caps. */
+void raw_pad_take_alias (GstPad *pad);
 
 /* Any size and rate; deeper formats come first. */
 GstCaps *raw_format_template_caps (RawCapsSet set);
@@ -75,8 +92,8 @@ const char *raw_format_media_type (const RawFormat *format);
 /* An interned string. */
 const char *raw_format_name (const RawFormat *format);
 
-/* Writes name, format, size, bpp, sensor-bits and margins; other fields stay. `depth` and `bpp`
- * are read, `shift` is not. */
+/* Writes format, size, bpp, sensor-bits and margins; the name and other fields stay. `depth` and
+ * `bpp` are read, `shift` is not. */
 void raw_format_to_structure (const RawFormat *format, GstStructure *s);
 /* The same as new caps, without a frame rate. */
 GstCaps *raw_format_to_caps (const RawFormat *format);

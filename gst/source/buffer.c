@@ -3,35 +3,21 @@
 
 #include <gst/video/video.h>
 #include <math.h>
-#include <string.h>
 
 #include "common/frame-meta.h"
-
-#define POOL_MIN_BUFFERS 2
-#define VECTOR_ALIGN_MASK 63
+#include "common/raw-pool.h"
 
 gboolean
 imager_src_decide_allocation (GstBaseSrc *base, GstQuery *query)
 {
   GstImagerSrc *self = GST_IMAGER_SRC (base);
-  g_autoptr (GstBufferPool) pool = gst_buffer_pool_new ();
-  GstStructure *config = gst_buffer_pool_get_config (pool);
-  GstAllocationParams params = { .align = VECTOR_ALIGN_MASK };
+  g_autoptr (GstAllocator) allocator = raw_pool_get_special_allocator (query);
   RawLayout layout;
-  GstCaps *caps;
 
   self->video_meta = gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
-
-  /* Downstream's pools are sized by GstVideoInfo, which knows no deep Bayer. */
+  self->needs_peer_memory = allocator != NULL;
   raw_format_default_layout (&self->raw, &layout);
-  gst_query_parse_allocation (query, &caps, NULL);
-  gst_buffer_pool_config_set_params (config, caps, layout.size, POOL_MIN_BUFFERS, 0);
-  gst_buffer_pool_config_set_allocator (config, NULL, &params);
-  if (gst_query_get_n_allocation_pools (query) == 0)
-    gst_query_add_allocation_pool (query, pool, layout.size, POOL_MIN_BUFFERS, 0);
-  else
-    gst_query_set_nth_allocation_pool (query, 0, pool, layout.size, POOL_MIN_BUFFERS, 0);
-  return gst_buffer_pool_set_config (pool, config);
+  return raw_pool_decide (query, layout.size);
 }
 
 static GstFlowReturn
@@ -45,31 +31,24 @@ copy_to_pool (GstImagerSrc *self, const ImagerFrame *frame, GstBuffer **buffer)
   ImagerPixels target = { .sample_bytes = raw->sample_bytes,
     .shift = raw->shift,
     .swapped = raw->big_endian != (G_BYTE_ORDER == G_BIG_ENDIAN) };
-  RawLayout layout;
-  GstMapInfo map;
+  g_autoptr (GError) error = NULL;
+  g_auto (RawFrame) out = { 0 };
 
   if (flow != GST_FLOW_OK)
     return flow;
-  if (!gst_buffer_map (*buffer, &map, GST_MAP_WRITE)) {
+  if (!raw_frame_map (&out, raw, *buffer, GST_MAP_WRITE, &error)) {
     gst_clear_buffer (buffer);
-    GST_ELEMENT_ERROR (self, RESOURCE, WRITE, ("A buffer could not be mapped."), (NULL));
+    GST_ELEMENT_ERROR (self, RESOURCE, WRITE, ("%s", error->message), (NULL));
     return GST_FLOW_ERROR;
   }
+  for (int i = 0; i < out.n_planes; i++) {
+    const RawPlane *plane = &out.planes[raw->kind == RAW_KIND_PLANAR ? gbr_planes[i] : 0];
 
-  gsize row_bytes = (gsize) raw->width * raw->sample_bytes;
-  raw_format_default_layout (raw, &layout);
-  for (int i = 0; i < raw_format_n_planes (raw); i++) {
-    int plane = raw->kind == RAW_KIND_PLANAR ? gbr_planes[i] : 0;
-
-    target.planes[i] = map.data + layout.offset[plane];
-    target.strides[i] = layout.stride[plane];
-    /* So that one seed always gives the same bytes. */
-    for (int y = 0; y < raw->height && row_bytes < target.strides[i]; y++)
-      memset (
-          target.planes[i] + y * target.strides[i] + row_bytes, 0, target.strides[i] - row_bytes);
+    target.planes[i] = plane->data;
+    target.strides[i] = plane->stride;
   }
+  raw_frame_clear_padding (&out);
   imager_frame_copy (frame, &target);
-  gst_buffer_unmap (*buffer, &map);
   return GST_FLOW_OK;
 }
 
@@ -86,8 +65,9 @@ wrap (GstImagerSrc *self, ImagerFrame *frame)
   raw_format_default_layout (raw, &layout);
 
   gboolean padded = stride != layout.stride[0];
-  if (frame->scarce || imager_device_is_emulated (self->device) || raw->kind == RAW_KIND_PLANAR ||
-      pixels->sample_bytes != raw->sample_bytes || pixels->shift != raw->shift ||
+  if (frame->scarce || self->needs_peer_memory || imager_device_is_emulated (self->device) ||
+      raw->kind == RAW_KIND_PLANAR || pixels->sample_bytes != raw->sample_bytes ||
+      pixels->shift != raw->shift ||
       raw->big_endian != (raw->sample_bytes > 1 && G_BYTE_ORDER == G_BIG_ENDIAN) ||
       (padded && (!self->video_meta || stride < layout.stride[0])))
     return NULL;
@@ -97,8 +77,9 @@ wrap (GstImagerSrc *self, ImagerFrame *frame)
   if (size < layout.size)
     return NULL;
 
-  GstBuffer *buffer = gst_buffer_new_wrapped_full (
-      0, pixels->planes[0], size, 0, size, frame, (GDestroyNotify) imager_frame_free);
+  /* It may be uncached, so nobody should work in place there. */
+  GstBuffer *buffer = gst_buffer_new_wrapped_full (GST_MEMORY_FLAG_READONLY, pixels->planes[0],
+      size, 0, size, frame, (GDestroyNotify) imager_frame_free);
   if (padded)
     gst_buffer_add_video_meta_full (buffer, GST_VIDEO_FRAME_FLAG_NONE,
         raw->kind == RAW_KIND_MONO ? gst_video_format_from_string (raw_format_name (raw))
@@ -145,6 +126,16 @@ add_frame_meta (GstBuffer *buffer, const ImagerFrame *frame)
       buffer, FRAME_META_CURVE_ORIGIN, frame->curve_measured ? "measured" : "nominal");
 }
 
+static void
+add_device_time (GstBuffer *buffer, const ImagerFrame *frame)
+{
+  static GstStaticCaps monotonic = GST_STATIC_CAPS ("timestamp/x-system-monotonic");
+  g_autoptr (GstCaps) reference = gst_static_caps_get (&monotonic);
+
+  gst_buffer_add_reference_timestamp_meta (
+      buffer, reference, MAX (frame->time_ns, 0), frame->duration_ns);
+}
+
 GstFlowReturn
 imager_src_make_buffer (GstImagerSrc *self, ImagerFrame *frame, GstBuffer **buffer)
 {
@@ -156,6 +147,7 @@ imager_src_make_buffer (GstImagerSrc *self, ImagerFrame *frame, GstBuffer **buff
   if (flow != GST_FLOW_OK)
     return flow;
   add_frame_meta (*buffer, frame);
+  add_device_time (*buffer, frame);
   GST_BUFFER_PTS (*buffer) = imager_src_time_frame (self, frame);
   GST_BUFFER_DURATION (*buffer) = frame->duration_ns;
   GST_BUFFER_OFFSET (*buffer) = frame->sequence;

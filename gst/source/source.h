@@ -38,6 +38,7 @@ typedef struct {
   ImagerFormat request, format; /* as negotiated, before and after the chip resolved it */
   RawFormat raw;
   gboolean video_meta; /* downstream reads strides from it */
+  gboolean needs_peer_memory; /* downstream asks for memory of its own kind */
   ImagerSrcTimes times;
   guint64 n_delivered, n_lost;
 } GstImagerSrc;

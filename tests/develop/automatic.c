@@ -2,7 +2,7 @@
 #include "picture.h"
 
 #define BAYER "video/x-bayer,format=rggb12le,width=128,height=96"
-#define WIDE "video/x-raw-linear,format=gray32le,bpp=19,width=320,height=240"
+#define WIDE "video/x-linear,format=gray32le,bpp=19,width=320,height=240"
 
 static const double sunlight[] = { 0.5, 1, 0.625 };
 

@@ -11,7 +11,7 @@ flat_color (int x, int y, int color)
 
 static const char *const inputs[] = { "video/x-bayer,format=rggb", "video/x-bayer,format=bggr10be",
   "video/x-bayer,format=gbrg12le", "video/x-bayer,format=grbg16le,sensor-bits=14",
-  "video/x-raw-linear,format=grbg32le,bpp=19", "video/x-raw-linear,format=gray32le,bpp=32",
+  "video/x-linear,format=grbg32le,bpp=19", "video/x-linear,format=gray32le,bpp=32",
   "video/x-raw,format=GRAY8", "video/x-raw,format=GRAY16_BE,bpp=12",
   "video/x-raw,format=GRAY16_LE,sensor-bits=12", "video/x-raw,format=GBR_10LE" };
 static const char *const outputs[] = { "RGB", "BGR", "RGBx", "BGRx", "RGBA", "BGRA", "RGBA64_LE",

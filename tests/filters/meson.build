@@ -4,6 +4,11 @@ foreach name : ['rawfilter', 'rawblacklevel', 'rawbadpixel', 'rawlinearize']
     'dependencies': [test_support_dep, fileio_dep, gst_controller_dep]}
 endforeach
 test_programs += [
+  {'name': 'camera-buffers', 'sources': files('test-camera-buffers.c'),
+    'dependencies': [test_support_dep, fileio_dep,
+      dependency('gstreamer-allocators-1.0', include_type: 'system')]},
+  {'name': 'format-names', 'sources': files('test-format-names.c'),
+    'dependencies': [test_support_dep, fileio_dep]},
   {'name': 'black-noise', 'sources': files('test-black-noise.c'),
     'dependencies': [test_support_dep, fileio_dep]},
   {'name': 'filter-streaming', 'sources': files('test-streaming.c'),

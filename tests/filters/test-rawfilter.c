@@ -10,7 +10,7 @@ static const char *const formats[] = { "video/x-raw,format=GRAY8", "video/x-raw,
   "video/x-raw,format=GRAY16_BE,bpp=16,sensor-bits=12", "video/x-raw,format=GBR_10LE",
   "video/x-raw,format=GBR_12LE", "video/x-bayer,format=bggr", "video/x-bayer,format=grbg10le",
   "video/x-bayer,format=gbrg12be", "video/x-bayer,format=rggb14le", "video/x-bayer,format=bggr16be",
-  "video/x-raw-linear,format=gray32le,bpp=20", "video/x-raw-linear,format=grbg32le,bpp=32" };
+  "video/x-linear,format=gray32le,bpp=20", "video/x-linear,format=grbg32le,bpp=32" };
 
 /* A flat frame of code 100, with one hot pixel where there is room to tell. */
 static void

@@ -2,7 +2,7 @@
 
 #include "filter-test.h"
 
-#define WIDE_FIRST "video/x-raw-linear; video/x-raw; video/x-bayer"
+#define WIDE_FIRST "video/x-linear; video/x-raw; video/x-bayer"
 
 typedef struct {
   double code[64], linear[64];
@@ -130,7 +130,7 @@ GST_START_TEST (test_forced_formats)
   g_autoptr (GstHarness) planar = test_harness_new ("rawlinearize breakpoints=0:0,500:100,1000:300",
       "video/x-raw,format=GBR_10LE,width=1,height=1");
 
-  gst_harness_set_sink_caps (wide, test_caps ("video/x-raw-linear"));
+  gst_harness_set_sink_caps (wide, test_caps ("video/x-linear"));
   assert_output (wide, flat_frame (wide, 1234), 1234);
   ck_assert_int_eq (test_harness_out_format (wide).sample_bytes, 4);
   assert_output (planar, FRAME (planar, 0, 500, 1023), 0, 341, 1023);
@@ -141,7 +141,7 @@ GST_START_TEST (test_inverse)
 {
   g_autoptr (GstHarness) h =
       test_harness_new ("rawlinearize inverse=true breakpoints=0:0,1000:1000,4095:310500",
-          "video/x-raw-linear,format=gray32le,bpp=19,width=3,height=1");
+          "video/x-linear,format=gray32le,bpp=19,width=3,height=1");
 
   gst_harness_set_sink_caps (h, test_caps ("video/x-raw,format=GRAY16_LE,bpp=12"));
   assert_output (h, FRAME (h, 500, 101000, 500000), 500, 2000, 4095);

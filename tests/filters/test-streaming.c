@@ -20,8 +20,7 @@ static const char *const elements[] = {
 /* The second is the first, big-endian. */
 static const char *const formats[] = { "video/x-bayer,format=rggb12le",
   "video/x-bayer,format=rggb12be", "video/x-raw,format=GRAY8", "video/x-raw,format=GBR_10LE",
-  "video/x-raw,format=GRAY16_LE,bpp=16,sensor-bits=12",
-  "video/x-raw-linear,format=gray32le,bpp=20" };
+  "video/x-raw,format=GRAY16_LE,bpp=16,sensor-bits=12", "video/x-linear,format=gray32le,bpp=20" };
 
 static GstHarness *
 open_element (const char *element, const char *format, int width, int height)

@@ -75,7 +75,7 @@ fuzz_caps (const guint8 *data, gsize size)
   static const char *const types[] = { RAW_MEDIA_VIDEO, RAW_MEDIA_BAYER, RAW_MEDIA_LINEAR, NULL };
   /* GLib keeps every new field name for good, which would count as a leak. */
   static const char *const fields[] = { "format", "width", "height", "bpp", "sensor-bits",
-    "black-left", "black-right", "black-top", "black-bottom", "other", NULL };
+    "black-left", "black-right", "black-top", "black-bottom", "depth", "other", NULL };
   g_autofree char *text = fuzz_string (data, size);
   g_auto (GStrv) lines = g_strsplit (text, "\n", 16);
   g_autoptr (GstStructure) structure = gst_structure_new_empty ("other/type");
@@ -85,7 +85,7 @@ fuzz_caps (const guint8 *data, gsize size)
   if (!lines[0] || !g_utf8_validate (text, -1, NULL))
     return;
   if (g_strv_contains (types, lines[0]))
-    raw_structure_set_media_type (structure, lines[0]);
+    gst_structure_set_name (structure, lines[0]);
   for (char **line = lines + 1; *line; line++) {
     g_auto (GStrv) pair = g_strsplit (*line, "=", 2);
     gint64 number;

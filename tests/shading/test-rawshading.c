@@ -55,7 +55,7 @@ save (GstHarness *h, const char *signal, const char *path)
 
 static const char *const formats[] = { "video/x-raw,format=GRAY8", "video/x-raw,format=GRAY16_BE",
   "video/x-raw,format=GRAY16_LE,bpp=16,sensor-bits=12", "video/x-bayer,format=grbg10be",
-  "video/x-raw,format=GBR_10LE", "video/x-raw-linear,format=bggr32le,bpp=20" };
+  "video/x-raw,format=GBR_10LE", "video/x-linear,format=bggr32le,bpp=20" };
 
 /* Captures two frames of each reference, then holds the element, and one that loads what it saved,
  * against the formula. */

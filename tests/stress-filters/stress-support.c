@@ -24,7 +24,7 @@ format_caps (int index)
   if (index < 44)
     return g_strdup_printf ("video/x-raw,format=%s", others[index - 36]);
   return g_strdup_printf (
-      "video/x-raw-linear,format=%s32le,bpp=20", index < 48 ? orders[index % 4] : "gray");
+      "video/x-linear,format=%s32le,bpp=20", index < 48 ? orders[index % 4] : "gray");
 }
 
 char *

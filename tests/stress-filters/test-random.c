@@ -42,7 +42,7 @@ static const struct {
   double top;
   gboolean is_fitted;
 } trips[] = {
-  { "", "video/x-raw-linear,format=gray32le,bpp=24", 1 << 23 },
+  { "", "video/x-linear,format=gray32le,bpp=24", 1 << 23 },
   { "scale=none", "video/x-raw,format=GRAY16_LE", 65000 },
   { "scale=fit", "video/x-raw,format=GRAY16_BE", 65000, TRUE },
 };

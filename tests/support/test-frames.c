@@ -3,15 +3,9 @@
 GstCaps *
 test_caps (const char *text)
 {
-  g_auto (GStrv) parts = g_strsplit (text, RAW_MEDIA_LINEAR, -1);
-  g_autofree char *disguised = g_strjoinv ("test/linear", parts);
-  GstCaps *caps = gst_caps_from_string (disguised);
+  GstCaps *caps = gst_caps_from_string (text);
 
   g_assert_nonnull (caps);
-  for (guint i = 0; i < gst_caps_get_size (caps); i++) {
-    if (gst_structure_has_name (gst_caps_get_structure (caps, i), "test/linear"))
-      raw_structure_set_media_type (gst_caps_get_structure (caps, i), RAW_MEDIA_LINEAR);
-  }
   return caps;
 }
 

@@ -15,7 +15,7 @@ char *test_temp_path (const char *name);
 /* The same, with `contents` written to it. A length of -1 means a string. */
 char *test_temp_file (const char *name, const void *contents, gssize length);
 
-/* gst_caps_from_string (), without GStreamer's warning about the name video/x-raw-linear. */
+/* Asserts that the text can be parsed. */
 GstCaps *test_caps (const char *text);
 
 /* Parses a caps string, which has to be a valid raw format. */

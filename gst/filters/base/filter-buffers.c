@@ -1,24 +1,51 @@
 /* Chooses where a frame's output goes, and hands the mapped frames to the subclass. */
 #include <string.h>
 
+#include "common/raw-pool.h"
 #include "filter-private.h"
 
-void
-raw_filter_drop_pool (GstRawFilterPrivate *priv)
+/* 0 for caps that the first frame will report as wrong. */
+static gsize
+get_output_size (GstRawFilter *self)
 {
-  if (priv->pool)
-    gst_buffer_pool_set_active (priv->pool, FALSE);
-  gst_clear_object (&priv->pool);
+  GstCaps *caps = PRIVATE (self)->out_caps;
+  GstVideoInfo info;
+  RawFormat format;
+  RawLayout layout;
+
+  if (GST_RAW_FILTER_GET_CLASS (self)->process_video)
+    return gst_video_info_from_caps (&info, caps) ? info.size : 0;
+  if (!raw_format_from_caps (&format, caps, NULL))
+    return 0;
+  raw_format_default_layout (&format, &layout);
+  return layout.size <= G_MAXUINT ? layout.size : 0;
 }
 
-/* Most frames never need an output buffer, so no pool of downstream is held for them. */
+static GstBufferPool *
+get_first_pool (GstQuery *query)
+{
+  GstBufferPool *pool = NULL;
+
+  if (gst_query_get_n_allocation_pools (query) > 0)
+    gst_query_parse_nth_allocation_pool (query, 0, &pool, NULL, NULL, NULL);
+  return pool;
+}
+
+/* The pool is started by the first frame that needs an output buffer. */
 static gboolean
 decide_allocation (GstBaseTransform *trans, GstQuery *query)
 {
-  PRIVATE (trans)->peer_takes_strides =
-      gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
-  while (gst_query_get_n_allocation_pools (query) > 0)
-    gst_query_remove_nth_allocation_pool (query, 0);
+  GstRawFilterPrivate *priv = PRIVATE (trans);
+  g_autoptr (GstBufferPool) offered = get_first_pool (query);
+
+  priv->peer_takes_strides = gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+  gst_clear_object (&priv->peer_allocator);
+  priv->peer_allocator = raw_pool_get_special_allocator (query);
+  if (!raw_pool_decide (query, get_output_size (GST_RAW_FILTER (trans))))
+    return FALSE;
+
+  g_autoptr (GstBufferPool) chosen = get_first_pool (query);
+  priv->peer_pool_type = chosen == offered ? G_OBJECT_TYPE (chosen) : 0;
   return TRUE;
 }
 
@@ -57,30 +84,42 @@ has_default_layout (const RawFormat *format, const RawLayout *layout)
       memcmp (usual.stride, layout->stride, sizeof usual.stride) == 0;
 }
 
-static GstFlowReturn
-acquire_output (GstRawFilter *self, GstBuffer *input, GstBuffer **output)
+/* Whether the next element would find the rows where they are, with no guess and no property. */
+static gboolean
+layout_can_stay (GstRawFilterPrivate *priv, GstBuffer *input, gboolean idle)
 {
-  GstRawFilterPrivate *priv = PRIVATE (self);
+  const GstVideoMeta *meta = raw_frame_get_video_meta (input);
+  const RawLayout *layout = &priv->in_layout;
+  gsize stride = layout->stride[0], row_bytes = (gsize) priv->in.width * priv->in.sample_bytes;
+  gboolean is_default = has_default_layout (&priv->in, layout);
 
-  if (!priv->pool) {
-    const GstAllocationParams params = { .align = 63 };
-    RawLayout layout = { .size = priv->out_info.size };
+  /* A GstVideoMeta names the format, so it cannot stay on a buffer whose caps change. */
+  if (meta)
+    return priv->same_caps && (gsize) meta->stride[0] == stride &&
+        (priv->peer_takes_strides || is_default);
+  return (is_default || (idle && stride <= GST_ROUND_UP_4 (row_bytes))) &&
+      gst_buffer_get_size (input) == stride * priv->in.height * raw_format_n_planes (&priv->in);
+}
 
-    if (!GST_RAW_FILTER_GET_CLASS (self)->process_video)
-      raw_format_default_layout (&priv->out, &layout);
-    priv->pool = gst_buffer_pool_new ();
+/* A camera's own buffer may be uncached, which makes work in place many times slower, and other
+ * processes may be reading it. So only memory that we would have allocated is written to. */
+static gboolean
+memory_can_stay (GstRawFilterPrivate *priv, GstBuffer *input, gboolean idle)
+{
+  if (!idle && priv->peer_pool_type &&
+      (!input->pool || G_OBJECT_TYPE (input->pool) != priv->peer_pool_type))
+    return FALSE;
+  for (guint i = 0; i < gst_buffer_n_memory (input); i++) {
+    GstMemory *memory = gst_buffer_peek_memory (input, i);
+    gboolean is_system = gst_memory_is_type (memory, GST_ALLOCATOR_SYSMEM);
+    gboolean suits = priv->peer_allocator ? memory->allocator == priv->peer_allocator : is_system;
 
-    GstStructure *config = gst_buffer_pool_get_config (priv->pool);
-    gst_buffer_pool_config_set_params (config, priv->out_caps, layout.size, 0, 0);
-    gst_buffer_pool_config_set_allocator (config, NULL, &params);
-    gst_buffer_pool_set_config (priv->pool, config);
-    gst_buffer_pool_set_active (priv->pool, TRUE);
+    if (!suits && (!idle || is_system))
+      return FALSE;
   }
-
-  GstFlowReturn flow = gst_buffer_pool_acquire_buffer (priv->pool, output, NULL);
-  if (flow == GST_FLOW_OK)
-    GST_BASE_TRANSFORM_GET_CLASS (self)->copy_metadata (GST_BASE_TRANSFORM (self), input, *output);
-  return flow;
+  return idle ||
+      (gst_buffer_is_writable (input) && gst_buffer_is_all_memory_writable (input) &&
+          raw_staging_is_aligned (&priv->in, &priv->in_layout, input));
 }
 
 static GstFlowReturn
@@ -90,29 +129,21 @@ prepare_output_buffer (GstBaseTransform *trans, GstBuffer *input, GstBuffer **ou
   GstRawFilterClass *klass = GST_RAW_FILTER_GET_CLASS (self);
   GstRawFilterPrivate *priv = PRIVATE (self);
   g_autoptr (GError) error = NULL;
-  RawLayout layout;
 
-  if (!raw_filter_configure (self, input, &layout, &error))
+  if (!raw_filter_configure (self, input, &error))
     return raw_filter_fail (self, error);
 
   gboolean idle = priv->same_caps && klass->is_idle && klass->is_idle (self, input);
-  gboolean has_meta = gst_buffer_get_video_meta (input) != NULL;
-  /* A GstVideoMeta names the format, so it cannot stay on a buffer whose caps change. */
-  gboolean layout_can_stay = has_meta
-      ? priv->same_caps && (priv->peer_takes_strides || has_default_layout (&priv->in, &layout))
-      : idle || has_default_layout (&priv->in, &layout);
+  gboolean stays = (idle || shares_storage (self)) && layout_can_stay (priv, input, idle) &&
+      memory_can_stay (priv, input, idle);
 
-  priv->copy_only = idle && !layout_can_stay;
-  gst_base_transform_set_passthrough (trans, idle && layout_can_stay);
-  if (layout_can_stay &&
-      (idle ||
-          (shares_storage (self) && gst_buffer_is_writable (input) &&
-              gst_buffer_is_all_memory_writable (input) &&
-              raw_staging_is_aligned (&priv->in, input)))) {
-    *output = input;
-    return GST_FLOW_OK;
-  }
-  return acquire_output (self, input, output);
+  priv->copy_only = idle && !stays;
+  gst_base_transform_set_passthrough (trans, idle && stays);
+  if (!stays)
+    return GST_BASE_TRANSFORM_CLASS (g_type_class_peek (GST_TYPE_BASE_TRANSFORM))
+        ->prepare_output_buffer (trans, input, output);
+  *output = input;
+  return GST_FLOW_OK;
 }
 
 static void
@@ -151,8 +182,8 @@ process_buffers (GstRawFilter *self, GstBuffer *input, GstBuffer *output, GError
   g_auto (RawFrame) in = { 0 };
   g_auto (RawFrame) out = { 0 };
 
-  if (!raw_frame_map (
-          &in, &priv->in, input, input == output ? GST_MAP_READWRITE : GST_MAP_READ, error))
+  if (!raw_frame_map_layout (&in, &priv->in, &priv->in_layout, input,
+          input == output ? GST_MAP_READWRITE : GST_MAP_READ, error))
     return FALSE;
   if (klass->process_video)
     return process_to_video (self, &in, output, error);

@@ -83,7 +83,7 @@ stop (GstBaseTransform *trans)
   priv->configured = FALSE;
   gst_clear_caps (&priv->in_caps);
   gst_clear_caps (&priv->out_caps);
-  raw_filter_drop_pool (priv);
+  gst_clear_object (&priv->peer_allocator);
   raw_staging_clear (&priv->staging);
   g_clear_pointer (&priv->workers, raw_workers_free);
   return TRUE;
@@ -103,17 +103,28 @@ static gboolean
 set_caps (GstBaseTransform *trans, GstCaps *in_caps, GstCaps *out_caps)
 {
   GstRawFilterPrivate *priv = PRIVATE (trans);
+  g_autoptr (GstCaps) plain = raw_filter_plain_caps (in_caps);
 
-  if (priv->in_caps && !gst_caps_is_equal (priv->in_caps, in_caps))
+  if (priv->in_caps && !gst_caps_is_equal (priv->in_caps, plain))
     reset (GST_RAW_FILTER (trans));
-  gst_caps_replace (&priv->in_caps, in_caps);
+  gst_caps_replace (&priv->in_caps, plain);
   gst_caps_replace (&priv->out_caps, out_caps);
-  priv->same_caps = gst_caps_is_equal (in_caps, out_caps);
-  priv->configured = FALSE;
-  raw_filter_drop_pool (priv);
-  /* In passthrough there would be no allocation query to learn from. Each frame decides anew. */
-  gst_base_transform_set_passthrough (trans, FALSE);
+  priv->same_caps = gst_caps_is_equal (plain, out_caps);
+  priv->configured = priv->has_doubted_stride = FALSE;
   return TRUE;
+}
+
+static gboolean
+check_has_caps (GstBaseTransform *trans, GError **error)
+{
+  GstPad *pad = GST_BASE_TRANSFORM_SINK_PAD (trans);
+
+  if (gst_pad_has_current_caps (pad) || GST_PAD_IS_FLUSHING (pad))
+    return TRUE;
+  g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT,
+      "The input is a stream of bytes with no caps; put rawframeparse before this element to cut "
+      "it into frames");
+  return FALSE;
 }
 
 static GstFlowReturn
@@ -131,7 +142,8 @@ submit_input_buffer (GstBaseTransform *trans, gboolean is_discont, GstBuffer *bu
       gst_object_sync_values (GST_OBJECT (self), time);
   }
   apply_settings (self);
-  if (klass->inspect && !klass->inspect (self, buffer, &error)) {
+  if (!check_has_caps (trans, &error) ||
+      (klass->inspect && !klass->inspect (self, buffer, &error))) {
     gst_buffer_unref (buffer);
     return raw_filter_fail (self, error);
   }
@@ -173,18 +185,34 @@ parse_output (GstRawFilter *self, GError **error)
       refuse_size (&priv->in, "output", error);
 }
 
+static gboolean
+find_layout (GstRawFilter *self, GstBuffer *input, GError **error)
+{
+  GstRawFilterPrivate *priv = PRIVATE (self);
+  g_autofree char *doubt = NULL;
+
+  if (!raw_frame_find_layout (&priv->in, input, priv->stride_bytes, &priv->in_layout,
+          priv->has_doubted_stride ? NULL : &doubt, error))
+    return FALSE;
+  if (doubt) {
+    priv->has_doubted_stride = TRUE;
+    GST_ELEMENT_WARNING (self, STREAM, FORMAT, ("%s", doubt), (NULL));
+  }
+  return TRUE;
+}
+
 gboolean
-raw_filter_configure (GstRawFilter *self, GstBuffer *input, RawLayout *layout, GError **error)
+raw_filter_configure (GstRawFilter *self, GstBuffer *input, GError **error)
 {
   GstRawFilterClass *klass = GST_RAW_FILTER_GET_CLASS (self);
   GstRawFilterPrivate *priv = PRIVATE (self);
 
   if (priv->configured)
-    return raw_frame_find_layout (&priv->in, input, layout, error);
+    return find_layout (self, input, error);
   /* Nothing is allocated for caps that the buffer does not bear out. */
   if (!gst_raw_filter_parse_input (self, priv->in_caps, &priv->in, error) ||
       !check_size (&priv->in, "input", error) || !parse_output (self, error) ||
-      !raw_frame_find_layout (&priv->in, input, layout, error))
+      !find_layout (self, input, error))
     return FALSE;
   if (!priv->workers || gst_raw_filter_was_set (self, &priv->n_threads)) {
     raw_workers_free (priv->workers);
@@ -215,6 +243,8 @@ finalize (GObject *object)
 static void
 gst_raw_filter_init (GstRawFilter *self)
 {
+  raw_pad_take_alias (GST_BASE_TRANSFORM_SINK_PAD (self));
+  raw_pad_take_alias (GST_BASE_TRANSFORM_SRC_PAD (self));
 }
 
 static void
@@ -230,12 +260,18 @@ gst_raw_filter_class_init (GstRawFilterClass *klass)
   transform_class->sink_event = sink_event;
   transform_class->set_caps = set_caps;
   transform_class->submit_input_buffer = submit_input_buffer;
+  raw_filter_install_negotiation (transform_class);
   raw_filter_install_buffer_handling (transform_class);
 
   gst_raw_filter_class_add_setting (klass, G_PRIVATE_OFFSET (GstRawFilter, bit_depth),
       g_param_spec_int ("bit-depth", "Bit depth",
           "Bits of a sensor code, for low-aligned data whose caps do not say (0: from the caps)", 0,
           32, 0, RAW_PARAM_SETTING));
+  gst_raw_filter_class_add_setting (klass, G_PRIVATE_OFFSET (GstRawFilter, stride_bytes),
+      g_param_spec_int ("stride", "Stride",
+          "Bytes from one row of the input to the next (0: from the video meta or the buffer's "
+          "size)",
+          0, G_MAXINT, 0, RAW_PARAM_SETTING));
   gst_raw_filter_class_add_setting (klass, G_PRIVATE_OFFSET (GstRawFilter, post_messages),
       g_param_spec_boolean ("post-messages", "Post messages",
           "Post each frame's statistics as an element message", FALSE, RAW_PARAM_SETTING));
@@ -246,23 +282,6 @@ gst_raw_filter_class_init (GstRawFilterClass *klass)
 
   frame_meta_register ();
   gst_type_mark_as_plugin_api (GST_TYPE_RAW_FILTER, 0);
-}
-
-static void
-add_pad (GstRawFilterClass *klass, const char *name, GstPadDirection direction, GstCaps *given)
-{
-  g_autoptr (GstCaps) caps = given ? given : raw_format_template_caps (RAW_CAPS_ALL);
-
-  GST_MINI_OBJECT_FLAG_SET (caps, GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
-  gst_element_class_add_pad_template (
-      GST_ELEMENT_CLASS (klass), gst_pad_template_new (name, direction, GST_PAD_ALWAYS, caps));
-}
-
-void
-gst_raw_filter_class_add_pads (GstRawFilterClass *klass, GstCaps *sink, GstCaps *src)
-{
-  add_pad (klass, "sink", GST_PAD_SINK, sink);
-  add_pad (klass, "src", GST_PAD_SRC, src);
 }
 
 gboolean

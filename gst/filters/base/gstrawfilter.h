@@ -41,6 +41,12 @@ struct _GstRawFilterClass {
    * a big-endian or misaligned frame, where the output has no room for one. */
   gboolean reads_stored;
 
+  /* Negotiation, in any thread and on caps in system memory. Without these both pads have the same
+   * caps. `other_caps` gives what the other pad can have, best first, while the pad of `direction`
+   * has `caps`. `choose_output` fixes one of `allowed`, which is not empty. */
+  GstCaps *(*other_caps) (GstRawFilter *filter, GstPadDirection direction, GstCaps *caps);
+  GstCaps *(*choose_output) (GstRawFilter *filter, GstCaps *input, GstCaps *allowed);
+
   /* All run in the streaming thread, in this order. An error becomes an element error with the
    * same text. Only `process` or `process_video` is required. */
 

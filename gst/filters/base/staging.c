@@ -24,11 +24,12 @@ raw_staging_clear (RawStaging *staging)
 }
 
 gboolean
-raw_staging_is_aligned (const RawFormat *format, GstBuffer *buffer)
+raw_staging_is_aligned (const RawFormat *format, const RawLayout *layout, GstBuffer *buffer)
 {
   g_auto (RawFrame) frame = { 0 };
 
-  return raw_frame_map (&frame, format, buffer, GST_MAP_READ, NULL) && planes_are_aligned (&frame);
+  return raw_frame_map_layout (&frame, format, layout, buffer, GST_MAP_READ, NULL) &&
+      planes_are_aligned (&frame);
 }
 
 void

@@ -11,7 +11,8 @@ typedef struct {
 void raw_staging_clear (RawStaging *staging);
 
 /* Whether the buffer's samples lie on multiples of their size. */
-gboolean raw_staging_is_aligned (const RawFormat *format, GstBuffer *buffer);
+gboolean raw_staging_is_aligned (
+    const RawFormat *format, const RawLayout *layout, GstBuffer *buffer);
 
 /* Points the planes of `frame` at native, aligned samples. If they need a copy for that, it goes
  * into the planes of `room`, or where that is NULL into the staging memory. */

@@ -65,19 +65,16 @@ GST_ELEMENT_REGISTER_DEFINE (
     rawblacklevel, "rawblacklevel", GST_RANK_NONE, gst_raw_black_level_get_type ());
 
 static GstCaps *
-transform_caps (GstBaseTransform *trans, GstPadDirection direction, GstCaps *caps, GstCaps *filter)
+other_caps (GstRawFilter *filter, GstPadDirection direction, GstCaps *caps)
 {
-  GstRawBlackLevel *self = GST_RAW_BLACK_LEVEL (trans);
+  GstRawBlackLevel *self = GST_RAW_BLACK_LEVEL (filter);
 
   GST_OBJECT_LOCK (self);
   gboolean crop = self->crop;
   RawMargins margins = self->margins;
   GST_OBJECT_UNLOCK (self);
 
-  g_autoptr (GstCaps) other =
-      crop ? black_crop_caps (caps, direction, &margins) : gst_caps_ref (caps);
-  return filter ? gst_caps_intersect_full (filter, other, GST_CAPS_INTERSECT_FIRST)
-                : g_steal_pointer (&other);
+  return crop ? black_crop_caps (caps, direction, &margins) : gst_caps_ref (caps);
 }
 
 static gboolean
@@ -377,7 +374,7 @@ gst_raw_black_level_class_init (GstRawBlackLevelClass *own_class)
   GstRawFilterClass *klass = GST_RAW_FILTER_CLASS (own_class);
 
   G_OBJECT_CLASS (klass)->finalize = finalize;
-  GST_BASE_TRANSFORM_CLASS (klass)->transform_caps = transform_caps;
+  klass->other_caps = other_caps;
   klass->in_place = TRUE;
   klass->reads_stored = TRUE;
   klass->inspect = inspect;

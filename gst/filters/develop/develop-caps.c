@@ -29,7 +29,7 @@ develop_caps_sink (void)
 {
   /* Linear comes first, so that rawlinearize hands over all the bits that it has. */
   return gst_caps_merge (raw_format_template_caps (RAW_CAPS_LINEAR),
-      raw_format_template_caps (RAW_CAPS_ALL & ~RAW_CAPS_LINEAR));
+      raw_format_template_caps (RAW_CAPS_FILTER & ~RAW_CAPS_LINEAR));
 }
 
 GstCaps *
@@ -45,7 +45,9 @@ develop_caps_src (void)
 GstCaps *
 develop_caps_transform (GstPadDirection direction, const GstCaps *caps)
 {
-  g_autoptr (GstCaps) all = direction == GST_PAD_SINK ? develop_caps_src () : develop_caps_sink ();
+  g_autoptr (GstCaps) all = direction == GST_PAD_SINK
+      ? develop_caps_src ()
+      : gst_caps_merge (develop_caps_sink (), raw_format_template_caps (RAW_CAPS_ALIAS));
   if (gst_caps_is_any (caps))
     return g_steal_pointer (&all);
 
@@ -96,8 +98,7 @@ develop_caps_fixate_output (const GstCaps *input, GstCaps *candidates, gboolean 
     }
   }
   if (!best)
-    return candidates;
-  gst_caps_unref (candidates);
+    return gst_caps_ref (candidates);
 
   if (gst_structure_has_field (best, "pixel-aspect-ratio"))
     gst_structure_fixate_field_nearest_fraction (best, "pixel-aspect-ratio", 1, 1);

@@ -12,7 +12,7 @@ GstCaps *develop_caps_src (void);
 /* The other pad's caps, with the size and timing of these. */
 GstCaps *develop_caps_transform (GstPadDirection direction, const GstCaps *caps);
 
-/* Picks the output for a fixed input. Takes `candidates`. */
+/* Picks the output for a fixed input. */
 GstCaps *develop_caps_fixate_output (const GstCaps *input, GstCaps *candidates, gboolean srgb);
 
 DevelopSource develop_source_from_frame (const RawFrame *frame);

@@ -75,16 +75,9 @@ static const GEnumValue transfer_values[] = {
 };
 
 static GstCaps *
-transform_caps (GstBaseTransform *trans, GstPadDirection direction, GstCaps *caps, GstCaps *filter)
+other_caps (GstRawFilter *filter, GstPadDirection direction, GstCaps *caps)
 {
-  g_autoptr (GstCaps) other = develop_caps_transform (direction, caps);
-
-  if (!filter)
-    return g_steal_pointer (&other);
-  /* Upstream has to see our order of preference, whatever its own. */
-  return direction == GST_PAD_SRC
-      ? gst_caps_intersect_full (other, filter, GST_CAPS_INTERSECT_FIRST)
-      : gst_caps_intersect_full (filter, other, GST_CAPS_INTERSECT_FIRST);
+  return develop_caps_transform (direction, caps);
 }
 
 /* The base class would put grey first, as a format that both pads have and so might pass through.
@@ -100,20 +93,23 @@ query (GstBaseTransform *trans, GstPadDirection direction, GstQuery *question)
   gst_query_parse_caps (question, &filter);
   g_autoptr (GstCaps) outputs = develop_caps_src ();
   g_autoptr (GstCaps) peer = gst_pad_peer_query_caps (GST_BASE_TRANSFORM_SRC_PAD (trans), outputs);
-  g_autoptr (GstCaps) inputs = transform_caps (trans, GST_PAD_SRC, peer, filter);
-  gst_query_set_caps_result (question, inputs);
+  g_autoptr (GstCaps) inputs =
+      GST_BASE_TRANSFORM_GET_CLASS (trans)->transform_caps (trans, GST_PAD_SRC, peer, NULL);
+  /* Upstream has to see our order of preference, whatever its own. */
+  g_autoptr (GstCaps) result = filter
+      ? gst_caps_intersect_full (inputs, filter, GST_CAPS_INTERSECT_FIRST)
+      : gst_caps_ref (inputs);
+  gst_query_set_caps_result (question, result);
   return TRUE;
 }
 
 static GstCaps *
-fixate_caps (GstBaseTransform *trans, GstPadDirection direction, GstCaps *caps, GstCaps *other)
+choose_output (GstRawFilter *filter, GstCaps *input, GstCaps *allowed)
 {
-  GstRawDevelop *self = GST_RAW_DEVELOP (trans);
+  GstRawDevelop *self = GST_RAW_DEVELOP (filter);
 
-  if (direction == GST_PAD_SRC)
-    return gst_caps_fixate (other);
   self->negotiated_transfer = self->transfer;
-  return develop_caps_fixate_output (caps, other, self->transfer == TRANSFER_SRGB);
+  return develop_caps_fixate_output (input, allowed, self->transfer == TRANSFER_SRGB);
 }
 
 static gboolean
@@ -264,6 +260,7 @@ gst_raw_develop_init (GstRawDevelop *self)
 {
   self->planner = develop_planner_new ();
   self->renderer = develop_renderer_new ();
+  gst_base_transform_set_qos_enabled (GST_BASE_TRANSFORM (self), TRUE);
 }
 
 #define ADD_SETTING(member, pspec) \
@@ -342,9 +339,9 @@ gst_raw_develop_class_init (GstRawDevelopClass *klass)
   GstRawFilterClass *filter_class = GST_RAW_FILTER_CLASS (klass);
 
   G_OBJECT_CLASS (klass)->finalize = finalize;
-  GST_BASE_TRANSFORM_CLASS (klass)->transform_caps = transform_caps;
-  GST_BASE_TRANSFORM_CLASS (klass)->fixate_caps = fixate_caps;
   GST_BASE_TRANSFORM_CLASS (klass)->query = query;
+  filter_class->other_caps = other_caps;
+  filter_class->choose_output = choose_output;
   filter_class->reads_stored = TRUE;
   filter_class->inspect = inspect;
   filter_class->configure = configure;

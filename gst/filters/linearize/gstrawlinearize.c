@@ -46,28 +46,21 @@ GST_ELEMENT_REGISTER_DEFINE (
     rawlinearize, "rawlinearize", GST_RANK_NONE, gst_raw_linearize_get_type ());
 
 static GstCaps *
-transform_caps (GstBaseTransform *trans, GstPadDirection direction, GstCaps *caps, GstCaps *filter)
+other_caps (GstRawFilter *filter, GstPadDirection direction, GstCaps *caps)
 {
-  g_autoptr (GstCaps) other = linearize_other_caps (caps);
-
-  return filter ? gst_caps_intersect_full (filter, other, GST_CAPS_INTERSECT_FIRST)
-                : g_steal_pointer (&other);
+  return linearize_other_caps (caps);
 }
 
 static GstCaps *
-fixate_caps (GstBaseTransform *trans, GstPadDirection direction, GstCaps *caps, GstCaps *other)
+choose_output (GstRawFilter *filter, GstCaps *input, GstCaps *allowed)
 {
-  g_autoptr (GstCaps) allowed = other;
-
-  if (direction == GST_PAD_SRC || gst_caps_is_empty (allowed))
-    return gst_caps_fixate (g_steal_pointer (&allowed));
-
   /* `allowed` is in our order; only a query without a filter shows downstream's. */
-  g_autoptr (GstCaps) peer = gst_pad_peer_query_caps (GST_BASE_TRANSFORM_SRC_PAD (trans), NULL);
-  GST_OBJECT_LOCK (trans);
-  LinearizeWish wish = GST_RAW_LINEARIZE (trans)->wish;
-  GST_OBJECT_UNLOCK (trans);
-  return linearize_choose_caps (caps, allowed, peer, &wish);
+  g_autoptr (GstCaps) peer = gst_pad_peer_query_caps (GST_BASE_TRANSFORM_SRC_PAD (filter), NULL);
+
+  GST_OBJECT_LOCK (filter);
+  LinearizeWish wish = GST_RAW_LINEARIZE (filter)->wish;
+  GST_OBJECT_UNLOCK (filter);
+  return linearize_choose_caps (input, allowed, peer, &wish);
 }
 
 static void
@@ -321,8 +314,8 @@ gst_raw_linearize_class_init (GstRawLinearizeClass *own_class)
   GstRawFilterClass *klass = GST_RAW_FILTER_CLASS (own_class);
 
   G_OBJECT_CLASS (klass)->finalize = finalize;
-  GST_BASE_TRANSFORM_CLASS (klass)->transform_caps = transform_caps;
-  GST_BASE_TRANSFORM_CLASS (klass)->fixate_caps = fixate_caps;
+  klass->other_caps = other_caps;
+  klass->choose_output = choose_output;
   klass->in_place = TRUE;
   klass->reads_stored = TRUE;
   klass->inspect = inspect;

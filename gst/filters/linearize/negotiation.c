@@ -46,10 +46,9 @@ relatives (const GstStructure *s, guint families, const GstStructure *all)
   if (gst_value_list_get_size (&kept) == 0)
     return NULL;
 
-  GstStructure *other = gst_structure_copy (s);
-  raw_structure_set_media_type (other, gst_structure_get_name (all));
+  GstStructure *other = raw_structure_copy_as (s, gst_structure_get_name (all));
   gst_structure_set_value (other, "format", &kept);
-  gst_structure_remove_fields (other, "bpp", "sensor-bits", NULL);
+  gst_structure_remove_fields (other, "bpp", "depth", "sensor-bits", NULL);
   /* Downstream's lists of these describe its other formats, and raw frames have no use for them. */
   if (!gst_structure_has_field_typed (other, "colorimetry", G_TYPE_STRING))
     gst_structure_remove_fields (other, "colorimetry", "chroma-site", NULL);
@@ -59,7 +58,7 @@ relatives (const GstStructure *s, guint families, const GstStructure *all)
 GstCaps *
 linearize_other_caps (GstCaps *caps)
 {
-  g_autoptr (GstCaps) all = raw_format_template_caps (RAW_CAPS_ALL);
+  g_autoptr (GstCaps) all = raw_format_template_caps (RAW_CAPS_FILTER | RAW_CAPS_ALIAS);
 
   if (gst_caps_is_any (caps))
     return g_steal_pointer (&all);
@@ -85,9 +84,11 @@ prefers_wide (GstCaps *peer, GstCaps *allowed)
 {
   for (guint i = 0; i < gst_caps_get_size (peer); i++) {
     g_autoptr (GstCaps) one = gst_caps_copy_nth (peer, i);
+    const GstStructure *s = gst_caps_get_structure (one, 0);
 
     if (gst_caps_can_intersect (one, allowed))
-      return gst_structure_has_name (gst_caps_get_structure (one, 0), RAW_MEDIA_LINEAR);
+      return gst_structure_has_name (s, RAW_MEDIA_LINEAR) ||
+          gst_structure_has_name (s, RAW_MEDIA_LINEAR_ALIAS);
   }
   return FALSE;
 }
@@ -113,10 +114,10 @@ find_full_depth (GstCaps *caps, int bits)
 static GstCaps *
 try_format (GstCaps *allowed, const RawFormat *format)
 {
-  g_autoptr (GstCaps) wanted = gst_caps_new_simple (
-      RAW_MEDIA_VIDEO, "format", G_TYPE_STRING, raw_format_name (format), NULL);
+  g_autoptr (GstCaps) wanted = raw_format_to_caps (format);
 
-  raw_structure_set_media_type (gst_caps_get_structure (wanted, 0), raw_format_media_type (format));
+  gst_structure_remove_fields (
+      gst_caps_get_structure (wanted, 0), "width", "height", "bpp", "sensor-bits", NULL);
 
   g_autoptr (GstCaps) all = gst_caps_intersect_full (allowed, wanted, GST_CAPS_INTERSECT_FIRST);
 
@@ -159,13 +160,15 @@ linearize_choose_caps (GstCaps *in_caps, GstCaps *allowed, GstCaps *peer, const 
 
   const int wide_bits = wish->has_curve ? wish->wide_bits : in.depth;
   const RawFormat wide = { in.kind, in.order, .sample_bytes = 4, .bpp = wide_bits };
+  const RawFormat alias = { in.kind, in.order, .sample_bytes = 4, .bpp = wide_bits,
+    .naming = RAW_NAMING_ALIAS };
   const RawFormat same_order = { in.kind, in.order, .sample_bytes = 2, .big_endian = in.big_endian,
     .bpp = 16 };
   const RawFormat little = { in.kind, in.order, .sample_bytes = 2, .bpp = 16 };
   const RawFormat big = { in.kind, in.order, .sample_bytes = 2, .big_endian = TRUE, .bpp = 16 };
-  const RawFormat *choices[] = { &wide, &same_order, &little, &big, &wide };
+  const RawFormat *choices[] = { &wide, &alias, &same_order, &little, &big, &wide, &alias };
 
-  for (guint i = !wish->inverse && prefers_wide (peer, allowed) ? 0 : 1; i < G_N_ELEMENTS (choices);
+  for (guint i = !wish->inverse && prefers_wide (peer, allowed) ? 0 : 2; i < G_N_ELEMENTS (choices);
        i++) {
     GstCaps *caps = try_format (allowed, choices[i]);
 
