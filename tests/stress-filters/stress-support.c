@@ -194,8 +194,7 @@ contrasting_description (int filter, int side)
         "rawframeparse width=8 height=3 order=bggr bit-depth=10 packing=mipi stride=16 offset=3 "
         "framerate=5/2" },
   };
-  static const char *const common[] = { " bit-depth=12",
-    " n-threads=3 post-messages=true stride=48" };
+  static const char *const common[] = { " bit-depth=12", " n-threads=3 post-messages=true" };
   g_autofree char *folder = test_temp_path ("contrast-");
   GString *description = g_string_new (sides[filter][side]);
 

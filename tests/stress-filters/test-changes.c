@@ -79,6 +79,8 @@ changer_new (int filter, const char *caps)
     if (side == 0)
       self->h = test_harness_new (description, caps);
   }
+  /* These frames have 24 pixels of 2 bytes a row. */
+  g_object_set (self->sides[1], "stride", 48, NULL);
   self->names = setting_names (self->h->element);
   self->rand = g_rand_new_with_seed (1);
   for (guint i = 0; i < self->names->len; i++)
