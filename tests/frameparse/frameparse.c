@@ -40,6 +40,15 @@ static const struct {
   /* The low six bits are 1, 0x22, 0x13 and 0x3c. */
   { "order=bggr width=4 height=1 bit-depth=14 packing=mipi", BYTES ("\x01\x02\x03\xff\x81\x38\xf1"),
       NULL, "video/x-bayer,format=bggr14le", { 0x41, 0xa2, 0xd3, 0x3ffc } },
+  { "order=rggb width=3 height=1 bit-depth=12 packing=genicam", BYTES ("\xbc\x3a\x12\x56\x04"),
+      NULL, "video/x-bayer,format=rggb12le", { 0xabc, 0x123, 0x456 } },
+  /* The second row starts at bit 20. */
+  { "order=rggb width=2 height=2 bit-depth=10 packing=genicam", BYTES ("\x01\x08\x30\xc0\xff"),
+      NULL, "video/x-bayer,format=rggb10le", { 1, 2, 3, 0x3ff } },
+  { "order=rggb width=2 height=1 bit-depth=12 packing=gige", BYTES ("\xab\x3c\x12"), NULL,
+      "video/x-bayer,format=rggb12le", { 0xabc, 0x123 } },
+  { "order=rggb width=2 height=1 bit-depth=10 packing=gige", BYTES ("\x80\x21\x01"), NULL,
+      "video/x-bayer,format=rggb10le", { 0x201, 0x006 } },
   { "width=1 height=2 bit-depth=8 stride=3 offset=2", BYTES ("..a..b.."), NULL,
       "video/x-raw,format=GRAY8", { 'a', 'b' } },
   { "width=1 height=1 bit-depth=12", BYTES ("\x23\x01"), NULL,
@@ -47,7 +56,7 @@ static const struct {
   { "width=1 height=1 bit-depth=12", BYTES ("\x23\x01"), "video/x-raw,bpp=12",
       "video/x-raw,format=GRAY16_LE,bpp=12", { 0x123 } },
   { "width=1 height=1 bit-depth=19", BYTES ("\x01\x02\x07\0"), NULL,
-      "video/x-raw-linear,format=gray32le,bpp=19", { 0x70201 } },
+      "video/x-linear,format=gray32le,bpp=19", { 0x70201 } },
   { "order=rggb framerate=5/2", BYTES ("P5\n#c\n1 2\n2000\n\x07\xd0\0\x0a"), NULL,
       "video/x-bayer,format=rggb12le,bpp=11,width=1,height=2,framerate=5/2", { 2000, 10 } },
   { "order=rggb bit-depth=12", BYTES ("P5 1 1 65535 \x0f\xff"), NULL,
@@ -91,6 +100,8 @@ static const struct {
   { "width=2 height=1 bit-depth=12", "abcd", "bit-depth: row 0 holds 25699*" },
   { "width=2 height=1 bit-depth=16 stride=3", "abcd", "stride: 3 bytes cannot*" },
   { "width=2 height=1 bit-depth=11 packing=mipi", "abcd", "bit-depth: packing=mipi*" },
+  { "width=2 height=1 bit-depth=16 packing=genicam", "abcd", "bit-depth: packing=genicam*" },
+  { "width=2 height=1 bit-depth=14 packing=gige", "abcd", "bit-depth: packing=gige*" },
   { "width=65535 height=65535 bit-depth=16", "abcd", "*over the limit*" },
   { "width=3 height=1 bit-depth=8", "abcd", "*cut short*at byte 3 has 1 of its 3*" },
   { "width=3 height=1 bit-depth=8 offset=4", "abcd", "offset: 4 leaves nothing*" },
@@ -129,6 +140,20 @@ GST_START_TEST (test_low_aligned_data_called_high_aligned_warns)
   g_autoptr (GstMessage) message =
       gst_bus_pop_filtered (GST_ELEMENT_BUS (harness->element), GST_MESSAGE_WARNING);
   ck_assert (message);
+}
+GST_END_TEST
+
+GST_START_TEST (test_former_name_of_the_wide_type)
+{
+  g_autoptr (GstHarness) harness = parser_new ("width=1 height=1 bit-depth=19", NULL);
+
+  gst_harness_set_sink_caps (harness, raw_format_template_caps (RAW_CAPS_ALIAS));
+  g_autofree guint32 *samples =
+      test_harness_process (harness, gst_buffer_new_memdup (BYTES ("\x01\x02\x07\0")));
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (harness->sinkpad);
+  ck_assert_str_eq (
+      gst_structure_get_name (gst_caps_get_structure (caps, 0)), "video/x-raw-linear");
+  ck_assert_uint_eq (samples[0], 0x70201);
 }
 GST_END_TEST
 
@@ -179,6 +204,7 @@ frameparse_suite (void)
   tcase_add_loop_test (tests, test_frame_arrives_byte_by_byte, 0, G_N_ELEMENTS (frames));
   tcase_add_loop_test (tests, test_refusal, 0, G_N_ELEMENTS (refusals));
   tcase_add_test (tests, test_low_aligned_data_called_high_aligned_warns);
+  tcase_add_test (tests, test_former_name_of_the_wide_type);
   tcase_add_test (tests, test_upstream_timestamps_are_kept);
   tcase_add_test (tests, test_mipi_capture_unpacks_to_its_crop);
   return suite;

@@ -18,6 +18,42 @@ enum {
   N_SETTINGS
 };
 
+/* The top half of the ORDER byte's values mean a camera: the size goes into caps, and each buffer
+ * is a frame. */
+#define CAMERA_BIT 0x80
+
+static void
+push_as_camera (GstHarness *harness, const guint8 *data, gsize size)
+{
+  static const char *const formats[] = { "rggb", "grbg12be", "bggr10m", "gbrg12m", "rggb10sp",
+    "rggb12sp", "rggb12p", "GRAY8", "GRAY16_LE", "GRAY12p" };
+  const char *format = formats[data[ORDER] % G_N_ELEMENTS (formats)];
+
+  /* The OFFSET byte now says which of the size's properties are set, and to what. */
+  g_object_set (harness->element, "offset", (guint64) 0, "width", data[OFFSET] % 16, "height",
+      data[OFFSET] / 16, NULL);
+  gst_harness_set_src_caps (harness,
+      gst_caps_new_simple (format[0] == 'G' ? RAW_MEDIA_VIDEO : RAW_MEDIA_BAYER, "format",
+          G_TYPE_STRING, format, "width", G_TYPE_INT, data[WIDTH], "height", G_TYPE_INT,
+          data[HEIGHT], NULL));
+  if (size > N_SETTINGS)
+    gst_harness_push (harness, gst_buffer_new_memdup (data + N_SETTINGS, size - N_SETTINGS));
+}
+
+static void
+push_as_file (GstHarness *harness, const guint8 *data, gsize size)
+{
+  GstSegment segment;
+
+  gst_segment_init (&segment, GST_FORMAT_BYTES);
+  gst_harness_push_event (harness, gst_event_new_segment (&segment));
+  for (gsize at = N_SETTINGS, n; at < size; at += n) {
+    n = MIN (size - at, 1U + data[CHUNK]);
+    if (gst_harness_push (harness, gst_buffer_new_memdup (data + at, n)) != GST_FLOW_OK)
+      break;
+  }
+}
+
 /* A byte for each setting, and then the stream. */
 void
 fuzz_frameparse (const guint8 *data, gsize size)
@@ -31,19 +67,13 @@ fuzz_frameparse (const guint8 *data, gsize size)
 
   GstHarness *harness = gst_harness_new ("rawframeparse");
   g_object_set (harness->element, "width", data[WIDTH], "height", data[HEIGHT], "bit-depth",
-      data[DEPTH] % 33, "packing", data[PACKING] % 4, "stride", data[STRIDE], "offset",
-      (guint64) data[OFFSET], NULL);
+      data[DEPTH] % 33, "stride", data[STRIDE], "offset", (guint64) data[OFFSET], NULL);
+  if (data[PACKING] % 8 < 6)
+    g_object_set (harness->element, "packing", data[PACKING] % 8, NULL);
   gst_util_set_object_arg (
       G_OBJECT (harness->element), "order", orders[data[ORDER] % G_N_ELEMENTS (orders)]);
 
-  GstSegment segment;
-  gst_segment_init (&segment, GST_FORMAT_BYTES);
-  gst_harness_push_event (harness, gst_event_new_segment (&segment));
-  for (gsize at = N_SETTINGS, n; at < size; at += n) {
-    n = MIN (size - at, 1U + data[CHUNK]);
-    if (gst_harness_push (harness, gst_buffer_new_memdup (data + at, n)) != GST_FLOW_OK)
-      break;
-  }
+  (data[ORDER] & CAMERA_BIT ? push_as_camera : push_as_file) (harness, data, size);
   gst_harness_push_event (harness, gst_event_new_eos ());
   gst_harness_teardown (harness);
 }

@@ -15,7 +15,7 @@ import numpy as np
 
 SOURCE = Path(os.environ["TEST_SOURCE_DIR"])
 ENVIRONMENT = os.environ | {"PATH": f"{os.environ['TEST_BUILD_DIR']}/hwlib/tools:{os.environ['PATH']}"}
-NEEDS_HARDWARE = re.compile(r"/dev/|v4l2src|bus=gpio")
+NEEDS_HARDWARE = re.compile(r"/dev/|v4l2src|libcamerasrc|aravissrc|pylonsrc|tcamsrc|bus=gpio")
 
 
 def find_commands(page):

@@ -42,6 +42,10 @@ frame_index_visit (FrameIndex *self, guint64 offset, guint64 frame_bytes)
   Run *last = last_run (self);
   guint64 number = last->first_number + last->count;
 
+  if (self->even && frame_bytes != last->pitch_bytes && offset > last->first_offset) {
+    Run run = { frame_index_count_before (self, offset), offset, frame_bytes, 1 };
+    g_array_append_val (self->runs, run);
+  }
   if (self->even || offset <= last->first_offset + (last->count - 1) * last->pitch_bytes)
     return frame_index_count_before (self, offset);
   if (last->count == 1)

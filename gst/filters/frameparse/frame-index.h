@@ -5,7 +5,7 @@
 
 typedef struct FrameIndex FrameIndex;
 
-/* With `even`, every frame is known to have the first one's size. */
+/* With `even`, frames are known to keep their size until one of another size is visited. */
 FrameIndex *frame_index_new (guint64 first_offset, guint64 frame_bytes, gboolean even);
 void frame_index_free (FrameIndex *self);
 

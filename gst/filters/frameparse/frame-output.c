@@ -1,5 +1,7 @@
 #include "frame-output.h"
 
+#include "common/raw-pool.h"
+
 void
 frame_output_clear (FrameOutput *self)
 {
@@ -49,6 +51,10 @@ choose_format (const RawFormat *samples, int fps_n, int fps_d, GstPad *pad, RawF
       format->bpp = full_scale ? 8 * samples->sample_bytes : samples->depth;
       format->shift = format->bpp - format->depth;
       GstCaps *caps = agree_on (format, fps_n, fps_d, pad);
+      if (!caps && samples->sample_bytes == 4) {
+        format->naming = RAW_NAMING_ALIAS;
+        caps = agree_on (format, fps_n, fps_d, pad);
+      }
       if (caps)
         return caps;
     }
@@ -56,17 +62,24 @@ choose_format (const RawFormat *samples, int fps_n, int fps_d, GstPad *pad, RawF
   return NULL;
 }
 
-static void
-start_pool (FrameOutput *self, GstCaps *caps)
+static gboolean
+start_pool (FrameOutput *self, GstPad *pad, GstCaps *caps, GError **error)
 {
+  g_autoptr (GstQuery) query = gst_query_new_allocation (caps, TRUE);
   RawLayout layout;
-  raw_format_default_layout (&self->format, &layout);
-  self->pool = gst_buffer_pool_new ();
 
-  GstStructure *config = gst_buffer_pool_get_config (self->pool);
-  gst_buffer_pool_config_set_params (config, caps, layout.size, 0, 0);
-  gst_buffer_pool_set_config (self->pool, config);
-  gst_buffer_pool_set_active (self->pool, TRUE);
+  /* An answer that a flush has cut off is asked for again. */
+  if (!gst_pad_peer_query (pad, query) && GST_PAD_IS_FLUSHING (pad))
+    gst_pad_mark_reconfigure (pad);
+  raw_format_default_layout (&self->format, &layout);
+  if (raw_pool_decide (query, layout.size))
+    gst_query_parse_nth_allocation_pool (query, 0, &self->pool, NULL, NULL, NULL);
+  if (self->pool && gst_buffer_pool_set_active (self->pool, TRUE))
+    return TRUE;
+  frame_output_clear (self);
+  g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT,
+      "Cannot allocate buffers of %zu bytes for the frames", layout.size);
+  return FALSE;
 }
 
 gboolean
@@ -74,17 +87,19 @@ frame_output_prepare (
     FrameOutput *self, GstPad *pad, const RawFormat *samples, int fps_n, int fps_d, GError **error)
 {
   if (!gst_pad_check_reconfigure (pad) && self->pool &&
-      raw_format_same_storage (samples, &self->offered) && samples->depth == self->offered.depth)
+      memcmp (samples, &self->offered, sizeof *samples) == 0 && fps_n == self->fps_n &&
+      fps_d == self->fps_d)
     return TRUE;
 
   frame_output_clear (self);
   self->offered = *samples;
+  self->fps_n = fps_n;
+  self->fps_d = fps_d;
   g_autoptr (GstCaps) caps = choose_format (samples, fps_n, fps_d, pad, &self->format);
   if (caps) {
     /* The event is sticky: should it fail now, pushing the frame will say why. */
     gst_pad_push_event (pad, gst_event_new_caps (caps));
-    start_pool (self, caps);
-    return TRUE;
+    return start_pool (self, pad, caps, error);
   }
   g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT,
       "Downstream does not take %s %s of %d bits, %dx%d at %d/%d frames a second; check order, "

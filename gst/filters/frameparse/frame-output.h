@@ -5,6 +5,7 @@
 
 typedef struct {
   RawFormat offered;
+  int fps_n, fps_d;
   RawFormat format; /* the alignment and byte order that downstream chose */
   GstBufferPool *pool;
 } FrameOutput;

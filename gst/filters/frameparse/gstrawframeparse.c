@@ -2,7 +2,8 @@
  * SECTION:element-rawframeparse
  *
  * Cuts a stream of bytes into raw frames, unpacks them and gives them timestamps. A PGM header
- * supplies the size and depth itself.
+ * supplies the size and depth itself. Behind a camera, the caps supply size, order, depth, packing
+ * and frame rate, and each buffer is one frame.
  *
  * |[
  * gst-launch-1.0 filesrc location=capture.raw ! rawframeparse width=1920 height=1080 order=bggr \
@@ -11,10 +12,12 @@
  */
 #include <gst/base/gstbaseparse.h>
 
+#include "camera-buffer.h"
 #include "common/preset.h"
 #include "frame-index.h"
 #include "frame-output.h"
 #include "seeks.h"
+#include "sink-caps.h"
 #include "stored-frame.h"
 
 #define GST_TYPE_RAW_FRAME_PARSE (gst_raw_frame_parse_get_type ())
@@ -26,15 +29,21 @@ struct _GstRawFrameParse {
   /* Under the object lock. The streaming thread, which alone writes the last two, reads them
    * without it. */
   ParseSettings properties;
-  ParseSettings settings; /* the properties, as they were at the stream's first frame */
-  FrameIndex *index; /* NULL until then */
+  ParseSettings settings; /* the properties at the stream's first frame, completed by its caps */
+  FrameIndex *index; /* NULL until then, and while each buffer is a frame */
+
+  GstPadChainFunction base_chain;
+  GstBuffer *arrival; /* the buffer in hand, with the times and flags that the base class drops */
+  gboolean caps_are_new;
+  gboolean buffer_is_frame;
+  ParseSettings sent; /* what the caps say, if so */
 
   gboolean has_headers;
   gboolean upstream_has_times;
   gboolean segment_is_over; /* its stop has been reached, or downstream wants no more */
   gboolean has_skipped;
-  GstClockTime last_pts;
-  gboolean warned_of_dropped_bits;
+  GstClockTime last_pts, next_pts;
+  gboolean warned_of_dropped_bits, warned_of_size;
   FrameOutput output;
   Seeks seeks;
 };
@@ -140,13 +149,28 @@ stamp (GstRawFrameParse *self, GstBuffer *out, GstBuffer *in, guint64 number)
   self->last_pts = pts;
 }
 
+static void
+stamp_as_camera (GstRawFrameParse *self, GstBuffer *out)
+{
+  gst_buffer_copy_into (
+      out, self->arrival, GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS, 0, -1);
+  if (!GST_BUFFER_PTS_IS_VALID (out))
+    GST_BUFFER_PTS (out) = GST_BUFFER_DTS (out) = self->next_pts;
+  if (!GST_BUFFER_DURATION_IS_VALID (out) && !self->settings.rate_varies)
+    GST_BUFFER_DURATION (out) = time_of_frame (&self->settings, 1);
+  self->next_pts = GST_BUFFER_PTS (out) + time_of_frame (&self->settings, 1);
+}
+
 /* Behind a source of times the base class takes ours off, also if that source gave none. */
 static GstFlowReturn
 pre_push_frame (GstBaseParse *parse, GstBaseParseFrame *frame)
 {
-  if (!GST_BUFFER_PTS_IS_VALID (frame->buffer))
-    GST_BUFFER_PTS (frame->buffer) = GST_BUFFER_DTS (frame->buffer) =
-        GST_RAW_FRAME_PARSE (parse)->last_pts;
+  GstRawFrameParse *self = GST_RAW_FRAME_PARSE (parse);
+
+  if (self->buffer_is_frame && self->arrival)
+    stamp_as_camera (self, frame->buffer);
+  else if (!GST_BUFFER_PTS_IS_VALID (frame->buffer))
+    GST_BUFFER_PTS (frame->buffer) = GST_BUFFER_DTS (frame->buffer) = self->last_pts;
   frame->flags |= GST_BASE_PARSE_FRAME_FLAG_CLIP;
   return GST_FLOW_OK;
 }
@@ -159,6 +183,42 @@ is_in_segment (GstRawFrameParse *self, guint64 number)
       gst_segment_clip (&GST_BASE_PARSE (self)->segment, GST_FORMAT_TIME,
           time_of_frame (&self->settings, number), time_of_frame (&self->settings, number + 1),
           NULL, NULL);
+}
+
+static GstFlowReturn
+unpack_frame (GstRawFrameParse *self, GstBaseParseFrame *frame, const StoredFrame *stored,
+    const guint8 *data, GError **error)
+{
+  const gboolean rate_varies = self->buffer_is_frame && self->settings.rate_varies;
+
+  if (!frame_output_prepare (&self->output, GST_BASE_PARSE_SRC_PAD (self), &stored->format,
+          rate_varies ? 0 : self->settings.fps_n, self->settings.fps_d, error))
+    return GST_FLOW_NOT_NEGOTIATED;
+
+  g_autoptr (GstBuffer) out = NULL;
+  GstFlowReturn flow = gst_buffer_pool_acquire_buffer (self->output.pool, &out, NULL);
+  if (flow != GST_FLOW_OK)
+    return flow;
+
+  RawFrame mapped;
+  gboolean dropped_bits = FALSE;
+  gboolean unpacked = raw_frame_map (&mapped, &self->output.format, out, GST_MAP_WRITE, error) &&
+      stored_frame_unpack (stored, data, &mapped, &dropped_bits, error);
+  raw_frame_unmap (&mapped);
+  if (!unpacked)
+    return GST_FLOW_ERROR;
+
+  /* No error, since some receivers repeat the top bits there. */
+  if (dropped_bits && !self->warned_of_dropped_bits) {
+    self->warned_of_dropped_bits = TRUE;
+    GST_ELEMENT_WARNING (self, STREAM, FORMAT,
+        ("packing: bits below the top %d are set, and are dropped; if the samples are low-aligned, "
+         "set packing=none",
+            stored->format.depth),
+        (NULL));
+  }
+  frame->out_buffer = g_steal_pointer (&out);
+  return GST_FLOW_OK;
 }
 
 static GstFlowReturn
@@ -175,34 +235,37 @@ make_frame (GstRawFrameParse *self, GstBaseParseFrame *frame, const StoredFrame 
     self->has_skipped = TRUE;
     return GST_FLOW_OK;
   }
-  if (!frame_output_prepare (&self->output, GST_BASE_PARSE_SRC_PAD (self), &stored->format,
-          self->settings.fps_n, self->settings.fps_d, error))
-    return GST_FLOW_NOT_NEGOTIATED;
 
-  g_autoptr (GstBuffer) out = NULL;
-  GstMapInfo map;
-  if (gst_buffer_pool_acquire_buffer (self->output.pool, &out, NULL) != GST_FLOW_OK ||
-      !gst_buffer_map (out, &map, GST_MAP_WRITE))
-    return GST_FLOW_ERROR;
-  gboolean dropped_bits;
-  gboolean unpacked =
-      stored_frame_unpack (stored, data, &self->output.format, map.data, &dropped_bits, error);
-  gst_buffer_unmap (out, &map);
-  if (!unpacked)
-    return GST_FLOW_ERROR;
-
-  /* No error, since some receivers repeat the top bits there. */
-  if (dropped_bits && !self->warned_of_dropped_bits) {
-    self->warned_of_dropped_bits = TRUE;
-    GST_ELEMENT_WARNING (self, STREAM, FORMAT,
-        ("packing: bits below the top %d are set, and are dropped; if the samples are low-aligned, "
-         "set packing=none",
-            stored->format.depth),
-        (NULL));
-  }
-  stamp (self, out, frame->buffer, number);
-  frame->out_buffer = g_steal_pointer (&out);
+  GstFlowReturn flow = unpack_frame (self, frame, stored, data, error);
+  if (flow != GST_FLOW_OK)
+    return flow;
+  stamp (self, frame->out_buffer, frame->buffer, number);
+  if (self->arrival && gst_buffer_get_size (self->arrival) == stored->total_bytes &&
+      gst_buffer_get_size (frame->buffer) == stored->total_bytes)
+    camera_buffer_copy_metas (self->arrival, frame->out_buffer);
   return GST_FLOW_OK;
+}
+
+static GstFlowReturn
+make_frame_of_buffer (
+    GstRawFrameParse *self, GstBaseParseFrame *frame, const guint8 *data, GError **error)
+{
+  StoredFrame stored;
+  g_autofree char *doubt = NULL;
+
+  if (!stored_frame_init (&stored, &self->settings, NULL, error) ||
+      !stored_frame_fit_buffer (
+          &stored, &self->settings, &self->sent, self->arrival, &doubt, error))
+    return GST_FLOW_ERROR;
+  if (doubt && !self->warned_of_size) {
+    self->warned_of_size = TRUE;
+    GST_ELEMENT_WARNING (self, STREAM, FORMAT, ("%s", doubt), (NULL));
+  }
+
+  GstFlowReturn flow = unpack_frame (self, frame, &stored, data, error);
+  if (flow == GST_FLOW_OK)
+    camera_buffer_copy_metas (self->arrival, frame->out_buffer);
+  return flow;
 }
 
 /* What handle_frame has at hand, and what it makes of it. */
@@ -282,11 +345,54 @@ is_whole (GstRawFrameParse *self, Bytes *bytes, const StoredFrame *stored, GErro
   return FALSE;
 }
 
-static gboolean
-take_settings (GstRawFrameParse *self, GError **error)
+static ParseSettings
+get_properties (GstRawFrameParse *self)
 {
   GST_OBJECT_LOCK (self);
-  self->settings = self->properties;
+  ParseSettings properties = self->properties;
+  GST_OBJECT_UNLOCK (self);
+  return properties;
+}
+
+/* A PGM header goes before any caps. */
+static gboolean
+may_be_pgm (GstRawFrameParse *self, const Bytes *bytes)
+{
+  PnmHeader header;
+
+  if (self->index || self->buffer_is_frame)
+    return self->index && self->has_headers;
+  PnmParseResult result = pnm_parse_header (bytes->data, bytes->size, &header, NULL);
+  return result == PNM_PARSE_OK ||
+      (result == PNM_PARSE_NEED_MORE && bytes->size < 64 && bytes->data[0] == 'P');
+}
+
+static gboolean
+take_settings (GstRawFrameParse *self, const Bytes *bytes, GError **error)
+{
+  GstPad *sink = GST_BASE_PARSE_SINK_PAD (self);
+  /* A caps filter sends no event to an element that pulls. */
+  g_autoptr (GstCaps) caps = GST_PAD_MODE (sink) == GST_PAD_MODE_PULL
+      ? gst_pad_peer_query_caps (sink, NULL)
+      : gst_pad_get_current_caps (sink);
+  const ParseSettings properties = get_properties (self);
+  ParseSettings settings = properties;
+  const gboolean is_one_buffer =
+      self->arrival && gst_buffer_get_size (self->arrival) == bytes->size;
+  const gboolean has_raw_caps = !may_be_pgm (self, bytes) &&
+      sink_caps_read (caps, is_one_buffer ? bytes->size : 0, &self->sent);
+  StoredFrame stored;
+
+  if (has_raw_caps)
+    sink_caps_complete (&settings, &self->sent);
+  self->caps_are_new = FALSE;
+  self->buffer_is_frame = has_raw_caps && is_one_buffer && !self->index &&
+      stored_frame_init (&stored, &settings, NULL, NULL) &&
+      (self->buffer_is_frame ||
+          camera_buffer_is_one_frame (
+              self->arrival, self->upstream_has_times, &properties, &self->sent, &stored));
+  GST_OBJECT_LOCK (self);
+  self->settings = settings;
   GST_OBJECT_UNLOCK (self);
 
   gint64 total = self->settings.offset_bytes ? stream_bytes (self) : -1;
@@ -298,13 +404,39 @@ take_settings (GstRawFrameParse *self, GError **error)
   return FALSE;
 }
 
+/* Leaves the frame's size in `bytes`, if it makes one. */
+static GstFlowReturn
+read_frame (GstRawFrameParse *self, GstBaseParseFrame *frame, Bytes *bytes, GError **error)
+{
+  const gboolean has_settings = !self->caps_are_new && (self->index || self->buffer_is_frame);
+  StoredFrame stored = { 0 };
+
+  if (bytes->size == 0 || (!has_settings && !take_settings (self, bytes, error)))
+    return GST_FLOW_OK;
+  if (self->buffer_is_frame) {
+    /* Without an arrival, these are the bytes of a buffer that has been refused. */
+    if (!self->arrival || gst_buffer_get_size (self->arrival) > bytes->size)
+      bytes->skip_bytes = bytes->size;
+    else
+      bytes->skip_bytes = bytes->size - gst_buffer_get_size (self->arrival);
+    bytes->wanted_bytes = 1;
+    return bytes->skip_bytes ? GST_FLOW_OK : make_frame_of_buffer (self, frame, bytes->data, error);
+  }
+  bytes->skip_bytes = bytes_before_frame (self, bytes);
+  if (bytes->skip_bytes || !describe_frame (self, bytes, &stored, error) ||
+      !is_whole (self, bytes, &stored, error))
+    return GST_FLOW_OK;
+  /* The next PGM picture may be smaller, and must not wait for bytes beyond its end. */
+  bytes->wanted_bytes = self->has_headers ? 1 : stored.total_bytes;
+  bytes->size = MIN (bytes->size, stored.total_bytes);
+  return make_frame (self, frame, &stored, bytes->data, error);
+}
+
 static GstFlowReturn
 handle_frame (GstBaseParse *parse, GstBaseParseFrame *frame, gint *skip_bytes)
 {
   GstRawFrameParse *self = GST_RAW_FRAME_PARSE (parse);
   g_autoptr (GError) error = NULL;
-  GstFlowReturn flow = GST_FLOW_OK;
-  StoredFrame stored = { 0 };
   GstMapInfo map;
 
   /* A source that pushes then stops wherever it is, which is no frame cut short. */
@@ -313,12 +445,8 @@ handle_frame (GstBaseParse *parse, GstBaseParseFrame *frame, gint *skip_bytes)
   if (!gst_buffer_map (frame->buffer, &map, GST_MAP_READ))
     return GST_FLOW_ERROR;
   Bytes bytes = { map.data, map.size, frame->offset, GST_BASE_PARSE_DRAINING (parse) };
-  if (map.size > 0 && (self->index || take_settings (self, &error))) {
-    *skip_bytes = bytes_before_frame (self, &bytes);
-    if (*skip_bytes == 0 && describe_frame (self, &bytes, &stored, &error) &&
-        is_whole (self, &bytes, &stored, &error))
-      flow = make_frame (self, frame, &stored, map.data, &error);
-  }
+  GstFlowReturn flow = read_frame (self, frame, &bytes, &error);
+  *skip_bytes = bytes.skip_bytes;
   gst_buffer_unmap (frame->buffer, &map);
   self->segment_is_over = flow == GST_FLOW_EOS;
 
@@ -327,16 +455,54 @@ handle_frame (GstBaseParse *parse, GstBaseParseFrame *frame, gint *skip_bytes)
         g_strdup (error->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
     return flow == GST_FLOW_OK ? GST_FLOW_ERROR : flow;
   }
-  if (!frame->out_buffer) {
-    if (bytes.wanted_bytes)
-      gst_base_parse_set_min_frame_size (parse, bytes.wanted_bytes);
+  if (bytes.wanted_bytes)
+    gst_base_parse_set_min_frame_size (parse, bytes.wanted_bytes);
+  if (!frame->out_buffer)
     return flow;
-  }
-  /* The next PGM picture may be smaller, and must not wait for bytes beyond its end. */
-  gst_base_parse_set_min_frame_size (parse, self->has_headers ? 1 : stored.total_bytes);
-  flow = gst_base_parse_finish_frame (parse, frame, MIN (stored.total_bytes, bytes.size));
+  flow = gst_base_parse_finish_frame (parse, frame, bytes.size);
   self->segment_is_over = flow == GST_FLOW_EOS;
   return flow;
+}
+
+static GstFlowReturn
+chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
+{
+  GstRawFrameParse *self = GST_RAW_FRAME_PARSE (parent);
+
+  self->arrival = gst_buffer_ref (buffer);
+  GstFlowReturn flow = self->base_chain (pad, parent, buffer);
+  gst_clear_buffer (&self->arrival);
+  return flow;
+}
+
+static gboolean
+set_sink_caps (GstBaseParse *parse, GstCaps *caps)
+{
+  GST_RAW_FRAME_PARSE (parse)->caps_are_new = TRUE;
+  gst_base_parse_set_min_frame_size (parse, 1);
+  return TRUE;
+}
+
+static GstCaps *
+get_sink_caps (GstBaseParse *parse, GstCaps *filter)
+{
+  const ParseSettings properties = get_properties (GST_RAW_FRAME_PARSE (parse));
+
+  return sink_caps_query (
+      &properties, GST_BASE_PARSE_SINK_PAD (parse), GST_BASE_PARSE_SRC_PAD (parse), filter);
+}
+
+/* Downstream's pool is for unpacked frames, so upstream is not told of it. */
+static gboolean
+sink_query (GstBaseParse *parse, GstQuery *query)
+{
+  if (GST_QUERY_TYPE (query) != GST_QUERY_ALLOCATION)
+    return GST_BASE_PARSE_CLASS (gst_raw_frame_parse_parent_class)->sink_query (parse, query);
+
+  const ParseSettings properties = get_properties (GST_RAW_FRAME_PARSE (parse));
+  if (!parse_settings_are_complete (&properties) && !properties.offset_bytes)
+    gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+  return TRUE;
 }
 
 static gboolean
@@ -352,6 +518,7 @@ sink_event (GstBaseParse *parse, GstEvent *event)
 
   gboolean handled = seeks_handle_segment (&self->seeks, parse, event);
   self->segment_is_over = FALSE;
+  self->next_pts = parse->segment.start;
   return handled;
 }
 
@@ -373,7 +540,8 @@ stop (GstBaseParse *parse)
   self->seeks = (Seeks){ 0 };
   GST_OBJECT_UNLOCK (self);
   frame_output_clear (&self->output);
-  self->upstream_has_times = self->segment_is_over = self->warned_of_dropped_bits = FALSE;
+  self->upstream_has_times = self->segment_is_over = self->buffer_is_frame = FALSE;
+  self->warned_of_dropped_bits = self->warned_of_size = FALSE;
   return TRUE;
 }
 
@@ -396,7 +564,13 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 static void
 gst_raw_frame_parse_init (GstRawFrameParse *self)
 {
+  GstPad *sink = GST_BASE_PARSE_SINK_PAD (self);
+
   parse_settings_init (&self->properties);
+  self->base_chain = GST_PAD_CHAINFUNC (sink);
+  gst_pad_set_chain_function (sink, chain);
+  GST_PAD_SET_ACCEPT_TEMPLATE (sink);
+  raw_pad_take_alias (GST_BASE_PARSE_SRC_PAD (self));
 }
 
 static void
@@ -412,6 +586,9 @@ gst_raw_frame_parse_class_init (GstRawFrameParseClass *klass)
   G_OBJECT_CLASS (klass)->get_property = get_property;
   parse_settings_install_properties (G_OBJECT_CLASS (klass));
   parse_class->stop = stop;
+  parse_class->set_sink_caps = set_sink_caps;
+  parse_class->get_sink_caps = get_sink_caps;
+  parse_class->sink_query = sink_query;
   parse_class->sink_event = sink_event;
   parse_class->src_event = src_event;
   parse_class->handle_frame = handle_frame;
@@ -423,5 +600,6 @@ gst_raw_frame_parse_class_init (GstRawFrameParseClass *klass)
   gst_element_class_add_pad_template (
       element_class, gst_pad_template_new ("src", GST_PAD_SRC, GST_PAD_ALWAYS, src_caps));
   gst_element_class_set_static_metadata (element_class, "Raw frame parser", "Codec/Parser/Video",
-      "Cuts raw files and PGM pictures into timestamped sensor frames", "The gst-imager authors");
+      "Makes sensor frames of raw files, PGM pictures and packed camera formats",
+      "The gst-imager authors");
 }

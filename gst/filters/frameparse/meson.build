@@ -1,3 +1,3 @@
-filter_sources += files('gstrawframeparse.c', 'frame-index.c', 'frame-output.c',
-  'parse-settings.c', 'seeks.c', 'stored-frame.c')
+filter_sources += files('gstrawframeparse.c', 'camera-buffer.c', 'frame-index.c',
+  'frame-output.c', 'parse-settings.c', 'seeks.c', 'sink-caps.c', 'stored-frame.c')
 filter_elements += 'rawframeparse'

@@ -27,6 +27,8 @@ static const GEnumValue packing_values[] = {
   { UNPACK_BIG_ENDIAN, "Big-endian words, sample in the low bits", "big-endian" },
   { UNPACK_HIGH_ALIGNED, "Little-endian words, sample in the high bits", "high-aligned" },
   { UNPACK_MIPI, "MIPI CSI-2 RAW8, RAW10, RAW12 or RAW14", "mipi" },
+  { UNPACK_GENICAM, "GenICam 10p, 12p or 14p: a stream of bits, the lowest first", "genicam" },
+  { UNPACK_GIGE, "GigE Vision 10Packed or 12Packed: two samples in three bytes", "gige" },
   { 0 },
 };
 
@@ -51,6 +53,9 @@ int_property (ParseSettings *properties, guint id)
 void
 parse_settings_set (ParseSettings *properties, guint id, const GValue *value)
 {
+  properties->order_is_set |= id == PROP_ORDER;
+  properties->packing_is_set |= id == PROP_PACKING;
+  properties->rate_is_set |= id == PROP_FRAMERATE;
   if (id == PROP_FRAMERATE) {
     properties->fps_n = gst_value_get_fraction_numerator (value);
     properties->fps_d = gst_value_get_fraction_denominator (value);
@@ -79,23 +84,25 @@ parse_settings_install_properties (GObjectClass *klass)
 {
   const GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY;
   GParamSpec *specs[] = {
-    [PROP_WIDTH] = g_param_spec_int (
-        "width", "Width", "Pixels in a row (0: from a PGM header)", 0, RAW_MAX_SIZE, 0, flags),
-    [PROP_HEIGHT] = g_param_spec_int (
-        "height", "Height", "Rows in a frame (0: from a PGM header)", 0, RAW_MAX_SIZE, 0, flags),
-    [PROP_ORDER] = g_param_spec_enum ("order", "Order", "Colours of the top left 2x2 pixels",
+    [PROP_WIDTH] = g_param_spec_int ("width", "Width",
+        "Pixels in a row (0: from the caps or a PGM header)", 0, RAW_MAX_SIZE, 0, flags),
+    [PROP_HEIGHT] = g_param_spec_int ("height", "Height",
+        "Rows in a frame (0: from the caps or a PGM header)", 0, RAW_MAX_SIZE, 0, flags),
+    [PROP_ORDER] = g_param_spec_enum ("order", "Order",
+        "Colours of the top left 2x2 pixels (unset: from the caps)",
         g_enum_register_static ("GstRawFrameParseOrder", order_values), PARSE_ORDER_MONO, flags),
     [PROP_BIT_DEPTH] = g_param_spec_int ("bit-depth", "Bit depth",
-        "Bits of a sample, stored in the 1, 2 or 4 bytes that hold it (0: from a PGM header)", 0,
-        32, 0, flags),
-    [PROP_PACKING] = g_param_spec_enum ("packing", "Packing", "How samples lie in the bytes",
+        "Bits of a sample (0: from the caps or a PGM header)", 0, 32, 0, flags),
+    [PROP_PACKING] = g_param_spec_enum ("packing", "Packing",
+        "How samples lie in the bytes (unset: from the caps)",
         g_enum_register_static ("GstRawFrameParsePacking", packing_values), UNPACK_NONE, flags),
     [PROP_STRIDE] = g_param_spec_int ("stride", "Stride",
-        "Bytes from one row to the next (0: rows have no padding)", 0, G_MAXINT, 0, flags),
+        "Bytes from one row to the next (0: as a camera's buffers show it; in a file, no padding)",
+        0, G_MAXINT, 0, flags),
     [PROP_OFFSET] = g_param_spec_uint64 (
         "offset", "Offset", "Bytes to skip before the first frame", 0, G_MAXINT64, 0, flags),
-    [PROP_FRAMERATE] = gst_param_spec_fraction (
-        "framerate", "Frame rate", "Frames a second", 1, 86400, 1000000, 1, DEFAULT_FPS, 1, flags),
+    [PROP_FRAMERATE] = gst_param_spec_fraction ("framerate", "Frame rate",
+        "Frames a second (unset: from the caps)", 1, 86400, 1000000, 1, DEFAULT_FPS, 1, flags),
   };
 
   g_object_class_install_properties (klass, G_N_ELEMENTS (specs), specs);

@@ -1,4 +1,4 @@
-/* rawframeparse's properties. */
+/* rawframeparse's properties, which the sink's caps may complete. */
 #pragma once
 
 #include "common/raw-format.h"
@@ -15,7 +15,21 @@ typedef struct {
   int stride_bytes;
   guint64 offset_bytes;
   int fps_n, fps_d;
+  gboolean order_is_set, packing_is_set, rate_is_set; /* their defaults are values too */
+
+  /* What only caps can say; all zero without them. */
+  int word_bytes;
+  int top_bit; /* of a high-aligned sample within its word, counted from 1 */
+  RawMargins black;
+  gboolean rate_varies;
 } ParseSettings;
+
+/* Whether the properties describe frames without the help of caps or a header. */
+static inline gboolean
+parse_settings_are_complete (const ParseSettings *settings)
+{
+  return settings->width && settings->height && settings->bit_depth;
+}
 
 void parse_settings_install_properties (GObjectClass *klass);
 void parse_settings_init (ParseSettings *properties);

@@ -1,9 +1,10 @@
 #include "stored-frame.h"
 
-#include "kernels/base/plane.h"
+#include "common/raw-stride.h"
 
 /* GstBaseParse counts a frame's bytes in an int. */
 #define MAX_FRAME_BYTES (1u << 30)
+#define PAGE_BYTES 4096
 
 #define REFUSE(...) \
   (g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT, __VA_ARGS__), FALSE)
@@ -37,6 +38,45 @@ adopt_header (ParseSettings *settings, const PnmHeader *header, GError **error)
   return TRUE;
 }
 
+static UnpackFormat
+stored_format (const ParseSettings *s)
+{
+  UnpackFormat format = { s->packing, s->bit_depth, unpack_sample_bytes (s->bit_depth) };
+
+  if (unpack_is_packed (s->packing))
+    return format;
+  format.sample_bytes = MAX (format.sample_bytes, (guint) s->word_bytes);
+  int top_bit = s->packing == UNPACK_HIGH_ALIGNED ? 8 * (int) format.sample_bytes : s->top_bit;
+  format.in_shift = MAX (top_bit - s->bit_depth, 0);
+  return format;
+}
+
+/* A stride of 0 is no padding. */
+static gboolean
+place_rows (StoredFrame *frame, gsize header_bytes, gsize stride_bytes, GError **error)
+{
+  const int width = frame->format.width, height = frame->format.height;
+  const gsize row_bytes = unpack_stored_bytes (&frame->stored, width);
+
+  if (!stride_bytes && !unpack_rows_run_on (frame->stored.packing))
+    stride_bytes = row_bytes;
+  if (stride_bytes && stride_bytes < row_bytes)
+    return REFUSE ("stride: %zu bytes cannot hold a row of %d pixels, which takes %zu; give it in "
+                   "bytes, or check packing",
+        stride_bytes, width, row_bytes);
+
+  guint64 bytes = stride_bytes ? (guint64) stride_bytes * height
+                               : unpack_stored_bytes (&frame->stored, (guint64) width * height);
+  if (bytes > MAX_FRAME_BYTES || header_bytes > MAX_FRAME_BYTES)
+    return REFUSE ("height, stride: %d rows of %zu bytes are over the limit of 1 GiB a frame",
+        height, MAX (stride_bytes, row_bytes));
+  frame->header_bytes = header_bytes;
+  frame->stride_bytes = stride_bytes;
+  frame->total_bytes = header_bytes + bytes;
+  frame->least_bytes = frame->total_bytes - (stride_bytes ? stride_bytes - row_bytes : 0);
+  return TRUE;
+}
+
 gboolean
 stored_frame_init (
     StoredFrame *frame, const ParseSettings *settings, const PnmHeader *header, GError **error)
@@ -45,24 +85,20 @@ stored_frame_init (
 
   if (header && !adopt_header (&s, header, error))
     return FALSE;
-  if (!s.width || !s.height || !s.bit_depth)
-    return REFUSE ("%s: not set, and the stream has no binary PGM header to give it; set width, "
-                   "height and bit-depth",
+  if (!parse_settings_are_complete (&s))
+    return REFUSE ("%s: not set, and the stream has neither a binary PGM header nor grey or Bayer "
+                   "caps to give it; set width, height and bit-depth",
         !s.width        ? "width"
             : !s.height ? "height"
                         : "bit-depth");
 
-  gsize row_bytes = unpack_row_bytes (s.packing, s.bit_depth, s.width);
-  if (!row_bytes)
-    return REFUSE ("bit-depth: packing=mipi has 8, 10, 12 or 14 bits, not %d", s.bit_depth);
-  gsize stride_bytes = s.stride_bytes ? (gsize) s.stride_bytes : row_bytes;
-  if (stride_bytes < row_bytes)
-    return REFUSE ("stride: %zu bytes cannot hold a row of %d pixels, which takes %zu; give it in "
-                   "bytes, or check packing",
-        stride_bytes, s.width, row_bytes);
-  if ((guint64) stride_bytes * s.height > MAX_FRAME_BYTES)
-    return REFUSE ("height, stride: %d rows of %zu bytes are over the limit of 1 GiB a frame",
-        s.height, stride_bytes);
+  const UnpackFormat stored = stored_format (&s);
+  if (!unpack_stored_bytes (&stored, 1))
+    return REFUSE ("bit-depth: packing=%s bits, not %d",
+        s.packing == UNPACK_MIPI       ? "mipi has 8, 10, 12 or 14"
+            : s.packing == UNPACK_GIGE ? "gige has 8, 10 or 12"
+                                       : "genicam has 8, 10, 12 or 14",
+        s.bit_depth);
 
   gboolean mono = s.order == PARSE_ORDER_MONO;
   *frame = (StoredFrame){
@@ -70,24 +106,89 @@ stored_frame_init (
         .order = mono ? RAW_ORDER_RGGB : s.order,
         .width = s.width,
         .height = s.height,
-        .sample_bytes = unpack_sample_bytes (s.bit_depth),
+        .sample_bytes = stored.sample_bytes,
         .bpp = s.bit_depth,
-        .depth = s.bit_depth },
-    .packing = s.packing,
-    .header_bytes = header ? header->header_bytes : 0,
-    .stride_bytes = stride_bytes,
+        .depth = s.bit_depth,
+        .black = s.black },
+    .stored = stored,
+    .is_pgm = header != NULL,
   };
   frame->max_code =
       MIN (raw_format_max_code (&frame->format), header ? header->maxval : G_MAXUINT32);
-  frame->total_bytes = frame->header_bytes + stride_bytes * s.height;
-  frame->least_bytes = frame->total_bytes - (stride_bytes - row_bytes);
+  return place_rows (frame, header ? header->header_bytes : 0, s.stride_bytes, error);
+}
+
+static RawRows
+describe_rows (const UnpackFormat *stored, gboolean is_bayer, int width, int height)
+{
+  const RawFormat words = { .kind = is_bayer ? RAW_KIND_BAYER : RAW_KIND_MONO,
+    .width = width,
+    .sample_bytes = stored->sample_bytes };
+  const gsize row_bytes = unpack_stored_bytes (stored, width);
+  RawLayout usual;
+
+  if (unpack_is_packed (stored->packing))
+    return (RawRows){ row_bytes, row_bytes, 1, height };
+  raw_format_default_layout (&words, &usual);
+  return (RawRows){ row_bytes, usual.stride[0], stored->sample_bytes, height };
+}
+
+/* The stride that a buffer's size shows, or 0 for rows without padding. */
+static gsize
+infer_stride (const StoredFrame *frame, const ParseSettings *sent, gsize size, char **doubt)
+{
+  const RawFormat *format = &frame->format;
+  const UnpackFormat sent_format = stored_format (sent);
+  const gboolean is_bayer = sent->order != PARSE_ORDER_MONO;
+  const RawRows sent_rows = describe_rows (&sent_format, is_bayer, sent->width, sent->height);
+  RawRows rows = describe_rows (&frame->stored, is_bayer, format->width, format->height);
+  const gsize row_bytes = rows.row_bytes;
+
+  /* Properties may ask for a part of what was sent, or say that its bytes mean something else. */
+  const gboolean is_part = (sent->width > format->width || sent->height > format->height) &&
+      sent_rows.row_bytes >= row_bytes && size / sent->height >= sent_rows.row_bytes;
+  if (is_part)
+    rows = sent_rows;
+
+  const gboolean ends_inside_byte = !is_part && frame->total_bytes < row_bytes * format->height;
+  if (size / rows.n_rows < rows.row_bytes ||
+      (ends_inside_byte && size != row_bytes * format->height &&
+          size == GST_ROUND_UP_N (frame->total_bytes, PAGE_BYTES)))
+    return 0;
+
+  const RawStrideGuess guess = raw_stride_infer (&rows, size);
+  *doubt = raw_stride_describe_doubt (&guess, &rows, size);
+  return guess.fits || !ends_inside_byte ? guess.stride : 0;
+}
+
+gboolean
+stored_frame_fit_buffer (StoredFrame *frame, const ParseSettings *settings,
+    const ParseSettings *sent, GstBuffer *buffer, char **doubt, GError **error)
+{
+  const GstVideoMeta *meta = raw_frame_get_video_meta (buffer);
+  const gsize size = gst_buffer_get_size (buffer);
+  gsize stride = settings->stride_bytes;
+
+  if (!stride && meta &&
+      meta->stride[0] < (gssize) unpack_stored_bytes (&frame->stored, frame->format.width))
+    return REFUSE ("The buffer's GstVideoMeta gives rows of %d bytes, too few for %d pixels; check "
+                   "width, bit-depth and packing, or set stride",
+        meta->stride[0], frame->format.width);
+  if (!stride)
+    stride = meta ? (gsize) meta->stride[0] : infer_stride (frame, sent, size, doubt);
+  if (!place_rows (frame, meta ? meta->offset[0] : 0, stride, error))
+    return FALSE;
+  if (size < frame->least_bytes)
+    return REFUSE ("The buffer is too short: %zu bytes, where a %dx%d frame of %d bits needs %zu; "
+                   "check the caps, and width, height, bit-depth, packing and stride",
+        size, frame->format.width, frame->format.height, frame->format.depth, frame->least_bytes);
   return TRUE;
 }
 
 static gboolean
 refuse_sample (const StoredFrame *frame, int y, guint32 sample, GError **error)
 {
-  if (!frame->header_bytes)
+  if (!frame->is_pgm)
     return REFUSE ("bit-depth: row %d holds %u, which does not fit into %d bits; check bit-depth, "
                    "packing, stride and offset",
         y, sample, frame->format.depth);
@@ -98,26 +199,22 @@ refuse_sample (const StoredFrame *frame, int y, guint32 sample, GError **error)
 }
 
 gboolean
-stored_frame_unpack (const StoredFrame *frame, const guint8 *data, const RawFormat *out_format,
-    guint8 *out, gboolean *dropped_bits, GError **error)
+stored_frame_unpack (const StoredFrame *frame, const guint8 *data, const RawFrame *out,
+    gboolean *dropped_bits, GError **error)
 {
-  const RawFormat *format = &frame->format;
-  RawLayout layout;
-  raw_format_default_layout (out_format, &layout);
-  RawPlane plane = { out, layout.stride[0], format->width, format->height, format->sample_bytes };
-  gsize row_bytes = (gsize) format->width * format->sample_bytes;
+  const RawPlane *plane = &out->planes[0];
   UnpackFindings findings = { 0 };
 
-  for (int y = 0; y < format->height; y++) {
-    guint8 *row = raw_plane_row (&plane, y);
-    unpack_row (data + frame->header_bytes + y * frame->stride_bytes, row, format->width,
-        frame->packing, format->depth, out_format->shift, &findings);
-    memset (row + row_bytes, 0, plane.stride - row_bytes);
+  for (int y = 0; y < plane->height; y++) {
+    unpack_row (&frame->stored, data + frame->header_bytes + y * frame->stride_bytes,
+        frame->stride_bytes ? 0 : (gsize) y * plane->width, raw_plane_row (plane, y), plane->width,
+        out->format.shift, &findings);
     if (findings.highest > frame->max_code)
       return refuse_sample (frame, y, findings.highest, error);
   }
-  if (out_format->big_endian)
-    raw_plane_copy (&plane, &plane, TRUE);
+  if (out->format.big_endian)
+    raw_plane_copy (plane, plane, TRUE);
+  raw_frame_clear_padding (out);
   *dropped_bits = findings.dropped_bits != 0;
   return TRUE;
 }

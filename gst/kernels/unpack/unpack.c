@@ -15,15 +15,26 @@ mipi_group_pixels (guint bit_depth)
   return bit_depth == 12 ? 2 : 4;
 }
 
-gsize
-unpack_row_bytes (UnpackPacking packing, guint bit_depth, guint width)
+guint64
+unpack_stored_bytes (const UnpackFormat *format, guint64 count)
 {
-  if (packing != UNPACK_MIPI || bit_depth == 8)
-    return (gsize) width * unpack_sample_bytes (bit_depth);
-  if (bit_depth != 10 && bit_depth != 12 && bit_depth != 14)
+  const guint depth = format->bit_depth;
+
+  if (!unpack_is_packed (format->packing) || depth == 8)
+    return count * format->sample_bytes;
+  if (depth != 10 && depth != 12 && (depth != 14 || format->packing == UNPACK_GIGE))
     return 0;
-  gsize pixels = mipi_group_pixels (bit_depth);
-  return (width + pixels - 1) / pixels * (pixels * bit_depth / 8);
+  if (format->packing == UNPACK_MIPI)
+    count = (count + mipi_group_pixels (depth) - 1) / mipi_group_pixels (depth) *
+        mipi_group_pixels (depth);
+  return (count * (format->packing == UNPACK_GIGE ? 12 : depth) + 7) / 8;
+}
+
+static inline void
+put_sample (guint8 *out, gsize x, guint sample)
+{
+  guint16 word = GUINT16_TO_LE (sample);
+  memcpy (out + 2 * x, &word, sizeof word);
 }
 
 static inline void
@@ -36,8 +47,7 @@ unpack_mipi_group (const guint8 *in, guint8 *out, guint count, guint bit_depth, 
     lows |= (guint32) in[pixels + i] << (8 * i);
   for (guint i = 0; i < count; i++) {
     guint sample = in[i] << low_bits | (lows >> (i * low_bits) & ((1u << low_bits) - 1));
-    guint16 word = GUINT16_TO_LE (sample << out_shift);
-    memcpy (out + 2 * (gsize) i, &word, sizeof word);
+    put_sample (out, i, sample << out_shift);
   }
 }
 
@@ -53,6 +63,77 @@ unpack_mipi (
   if (width % pixels)
     unpack_mipi_group (
         in + groups * group_bytes, out + groups * pixels * 2, width % pixels, bit_depth, out_shift);
+}
+
+/* GenICam's PFNC packs samples into one stream of bits, the lowest first. */
+static inline guint
+genicam_sample (const guint8 *in, gsize index, guint bit_depth)
+{
+  const guint8 *at = in + (guint64) index * bit_depth / 8;
+  guint skip = index % 8 * bit_depth % 8;
+  guint32 bits = at[0] | at[1] << 8 | (skip + bit_depth > 16 ? at[2] << 16 : 0);
+
+  return bits >> skip & ((1u << bit_depth) - 1);
+}
+
+static inline void
+unpack_genicam (const guint8 *restrict in, gsize first, guint8 *restrict out, gsize width,
+    guint bit_depth, guint out_shift)
+{
+  gsize x = 0;
+
+  /* Four samples end on a byte. */
+  for (; x < width && (first + x) % 4; x++)
+    put_sample (out, x, genicam_sample (in, first + x, bit_depth) << out_shift);
+  for (const guint8 *group = in + (first + x) / 4 * (bit_depth / 2); x + 4 <= width;
+       x += 4, group += bit_depth / 2) {
+    for (guint i = 0; i < 4; i++)
+      put_sample (out, x + i, genicam_sample (group, i, bit_depth) << out_shift);
+  }
+  for (; x < width; x++)
+    put_sample (out, x, genicam_sample (in, first + x, bit_depth) << out_shift);
+}
+
+/* GigE Vision puts a pair's top bytes on either side of a byte that has a nibble for the low bits
+ * of each. */
+static inline guint
+gige_sample (const guint8 *pair, guint second, guint bit_depth)
+{
+  guint low_bits = bit_depth - 8;
+
+  return pair[second ? 2 : 0] << low_bits | (pair[1] >> 4 * second & ((1u << low_bits) - 1));
+}
+
+static inline void
+unpack_gige (const guint8 *restrict in, gsize first, guint8 *restrict out, gsize width,
+    guint bit_depth, guint out_shift)
+{
+  const guint8 *pair = in + first / 2 * 3;
+  gsize x = 0;
+
+  if (first % 2) {
+    put_sample (out, x++, gige_sample (pair, 1, bit_depth) << out_shift);
+    pair += 3;
+  }
+  for (; x + 2 <= width; x += 2, pair += 3) {
+    put_sample (out, x, gige_sample (pair, 0, bit_depth) << out_shift);
+    put_sample (out, x + 1, gige_sample (pair, 1, bit_depth) << out_shift);
+  }
+  if (x < width)
+    put_sample (out, x, gige_sample (pair, 0, bit_depth) << out_shift);
+}
+
+/* Inlined once for each depth, which makes every shift a constant. */
+__attribute__ ((always_inline)) static inline void
+unpack_packed (UnpackPacking packing, const guint8 *in, gsize first, guint8 *out, guint width,
+    guint bit_depth, guint out_shift)
+{
+  if (packing == UNPACK_MIPI)
+    unpack_mipi (in, out, width, bit_depth, out_shift);
+  else if (packing == UNPACK_GENICAM)
+    unpack_genicam (in, first, out, width, bit_depth, out_shift);
+  else
+    unpack_gige (in, first, out, width, bit_depth, out_shift);
 }
 
 #define KEEP(word) (word)
@@ -82,23 +163,22 @@ DEFINE_UNPACK_WORDS (unpack_words, guint16, SWAP_16, GUINT16_TO_LE)
 DEFINE_UNPACK_WORDS (unpack_longs, guint32, __builtin_bswap32, GUINT32_TO_LE)
 
 void
-unpack_row (const guint8 *in, guint8 *out, guint width, UnpackPacking packing, guint bit_depth,
+unpack_row (const UnpackFormat *format, const guint8 *in, gsize first, guint8 *out, guint width,
     guint out_shift, UnpackFindings *findings)
 {
-  guint sample_bytes = unpack_sample_bytes (bit_depth);
-  guint in_shift = packing == UNPACK_HIGH_ALIGNED ? 8 * sample_bytes - bit_depth : 0;
+  const UnpackPacking packing = format->packing;
   gboolean swap = (packing == UNPACK_BIG_ENDIAN) != (G_BYTE_ORDER == G_BIG_ENDIAN);
 
-  if (sample_bytes == 1)
-    unpack_bytes (in, out, width, FALSE, in_shift, out_shift, findings);
-  else if (sample_bytes == 4)
-    unpack_longs (in, out, width, swap, in_shift, out_shift, findings);
-  else if (packing != UNPACK_MIPI)
-    unpack_words (in, out, width, swap, in_shift, out_shift, findings);
-  else if (bit_depth == 10)
-    unpack_mipi (in, out, width, 10, out_shift);
-  else if (bit_depth == 12)
-    unpack_mipi (in, out, width, 12, out_shift);
+  if (format->sample_bytes == 1)
+    unpack_bytes (in + first, out, width, FALSE, format->in_shift, out_shift, findings);
+  else if (format->sample_bytes == 4)
+    unpack_longs (in, out, width, swap, format->in_shift, out_shift, findings);
+  else if (!unpack_is_packed (packing))
+    unpack_words (in, out, width, swap, format->in_shift, out_shift, findings);
+  else if (format->bit_depth == 10)
+    unpack_packed (packing, in, first, out, width, 10, out_shift);
+  else if (format->bit_depth == 12)
+    unpack_packed (packing, in, first, out, width, 12, out_shift);
   else
-    unpack_mipi (in, out, width, 14, out_shift);
+    unpack_packed (packing, in, first, out, width, 14, out_shift);
 }
