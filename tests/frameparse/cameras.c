@@ -168,6 +168,20 @@ GST_START_TEST (test_high_aligned_caps_keep_their_codes)
 }
 GST_END_TEST
 
+GST_START_TEST (test_preset_leaves_the_rest_to_the_caps)
+{
+  const Packing packing = { PACK_MIPI, 12, 64, 9 };
+  g_autoptr (GstElement) saved = gst_element_factory_make ("rawframeparse", NULL);
+  g_autoptr (GstHarness) harness = parser_new ("", BAYER ("rggb12m,framerate=7/1"), &packing);
+
+  gst_util_set_object_arg (G_OBJECT (saved), "order", "bggr");
+  ck_assert (gst_preset_save_preset (GST_PRESET (saved), "flipped"));
+  ck_assert (gst_preset_load_preset (GST_PRESET (harness->element), "flipped"));
+  ck_assert (gst_preset_delete_preset (GST_PRESET (saved), "flipped"));
+  push_and_check (harness, packer_pack (&packing), &packing, BAYER ("bggr12le,framerate=7/1"));
+}
+GST_END_TEST
+
 /* pylonsrc, with as many planes as GstVideoInfo counts: none for Bayer. */
 GST_START_TEST (test_video_meta)
 {
@@ -395,6 +409,7 @@ cameras_suite (void)
   tcase_add_loop_test (tests, test_camera, 0, G_N_ELEMENTS (cameras));
   tcase_add_loop_test (tests, test_file_of_every_width, 0, 5);
   tcase_add_test (tests, test_high_aligned_caps_keep_their_codes);
+  tcase_add_test (tests, test_preset_leaves_the_rest_to_the_caps);
   tcase_add_loop_test (tests, test_video_meta, 0, 2);
   tcase_add_loop_test (tests, test_times_and_metas_are_kept, 0, 3);
   tcase_add_loop_test (tests, test_new_caps_mid_stream, 0, 2);

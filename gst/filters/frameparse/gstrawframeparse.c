@@ -548,8 +548,12 @@ stop (GstBaseParse *parse)
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
+  /* A preset holds every property, also those that were never set. */
+  gboolean by_hand = !raw_preset_is_loading (object) ||
+      gst_value_compare (value, g_param_spec_get_default_value (pspec)) != GST_VALUE_EQUAL;
+
   GST_OBJECT_LOCK (object);
-  parse_settings_set (&GST_RAW_FRAME_PARSE (object)->properties, id, value);
+  parse_settings_set (&GST_RAW_FRAME_PARSE (object)->properties, id, value, by_hand);
   GST_OBJECT_UNLOCK (object);
 }
 

@@ -51,12 +51,14 @@ int_property (ParseSettings *properties, guint id)
 }
 
 void
-parse_settings_set (ParseSettings *properties, guint id, const GValue *value)
+parse_settings_set (ParseSettings *properties, guint id, const GValue *value, gboolean by_hand)
 {
-  properties->order_is_set |= id == PROP_ORDER;
-  properties->packing_is_set |= id == PROP_PACKING;
-  properties->rate_is_set |= id == PROP_FRAMERATE;
+  if (id == PROP_ORDER)
+    properties->order_is_set = by_hand;
+  if (id == PROP_PACKING)
+    properties->packing_is_set = by_hand;
   if (id == PROP_FRAMERATE) {
+    properties->rate_is_set = by_hand;
     properties->fps_n = gst_value_get_fraction_numerator (value);
     properties->fps_d = gst_value_get_fraction_denominator (value);
   } else if (id == PROP_OFFSET) {

@@ -33,5 +33,7 @@ parse_settings_are_complete (const ParseSettings *settings)
 
 void parse_settings_install_properties (GObjectClass *klass);
 void parse_settings_init (ParseSettings *properties);
-void parse_settings_set (ParseSettings *properties, guint id, const GValue *value);
+/* Without `by_hand`, caps may still replace an order, a packing or a rate. */
+void parse_settings_set (
+    ParseSettings *properties, guint id, const GValue *value, gboolean by_hand);
 void parse_settings_get (ParseSettings *properties, guint id, GValue *value);
