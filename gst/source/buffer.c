@@ -41,7 +41,7 @@ copy_to_pool (GstImagerSrc *self, const ImagerFrame *frame, GstBuffer **buffer)
     GST_ELEMENT_ERROR (self, RESOURCE, WRITE, ("%s", error->message), (NULL));
     return GST_FLOW_ERROR;
   }
-  for (int i = 0; i < out.n_planes; i++) {
+  for (int i = 0; i < raw_format_n_planes (raw); i++) {
     const RawPlane *plane = &out.planes[raw->kind == RAW_KIND_PLANAR ? gbr_planes[i] : 0];
 
     target.planes[i] = plane->data;
