@@ -45,7 +45,7 @@ decide_allocation (GstBaseTransform *trans, GstQuery *query)
     return FALSE;
 
   g_autoptr (GstBufferPool) chosen = get_first_pool (query);
-  priv->peer_pool_type = chosen == offered ? G_OBJECT_TYPE (chosen) : 0;
+  priv->peer_pool_type = offered && chosen == offered ? G_OBJECT_TYPE (offered) : 0;
   return TRUE;
 }
 
