@@ -20,9 +20,9 @@ raw_pool_get_special_allocator (GstQuery *query)
 
   if (gst_query_get_n_allocation_params (query) > 0)
     gst_query_parse_nth_allocation_param (query, 0, &allocator, NULL);
-  /* Only a pool of its own can use an allocator with a custom function. */
-  if (!allocator || allocator == system ||
-      GST_OBJECT_FLAG_IS_SET (allocator, GST_ALLOCATOR_FLAG_CUSTOM_ALLOC))
+  /* Not GST_ALLOCATOR_FLAG_CUSTOM_ALLOC: the shared memory allocator inherits that flag, and still
+   * allocates. */
+  if (!allocator || allocator == system || !GST_ALLOCATOR_GET_CLASS (allocator)->alloc)
     return NULL;
   return g_steal_pointer (&allocator);
 }

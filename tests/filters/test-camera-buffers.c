@@ -173,9 +173,7 @@ shared_allocator_new (void)
         sizeof (GstFdAllocatorClass), shared_allocator_class_init, sizeof (GstFdAllocator), NULL,
         0);
 
-  GstAllocator *allocator = gst_object_ref_sink (g_object_new (type, NULL));
-  GST_OBJECT_FLAG_UNSET (allocator, GST_ALLOCATOR_FLAG_CUSTOM_ALLOC);
-  return allocator;
+  return gst_object_ref_sink (g_object_new (type, NULL));
 }
 
 GST_START_TEST (test_dmabuf_is_read_and_never_written)
