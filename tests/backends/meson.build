@@ -7,5 +7,6 @@ foreach name : ['board', 'byte-stream']
     'dependencies': backends_rig_dep}
 endforeach
 
-# tests/kernel/run.sh runs this one, in its guest.
+# tests/kernel/run.sh uses these in its guest.
 executable('kernel-backends', '../kernel/backends.c', dependencies: backends_rig_dep)
+shared_module('pad-rows', '../kernel/pad-rows.c')

@@ -14,7 +14,7 @@ limit_s=900
 
 ./bootstrap --no-build kernel
 [ -f build/build.ninja ] || meson setup build
-meson compile -C build gstimager gstrawfilters kernel-backends >/dev/null ||
+meson compile -C build gstimager gstrawfilters kernel-backends pad-rows >/dev/null ||
   meson compile -C build
 tests/kernel/unpack.sh "$kernel"
 release=$(cat "$kernel/release")
