@@ -34,7 +34,8 @@ class Controls:
             return self.attach(spec, Gtk.Entry(placeholder_text="Enter applies"), "text", "activate")
         if kind.is_a(GObject.TYPE_ENUM):
             choices = Gtk.ComboBoxText()
-            for number, choice in spec.enum_class.__enum_values__.items():
+            enum = type(self.element.get_property(spec.name))
+            for number, choice in enum.__enum_values__.items():
                 choices.append(str(number), choice.value_nick)
             return self.attach(spec, choices, "active-id")
         if kind in INTEGERS or kind == GObject.TYPE_DOUBLE:
