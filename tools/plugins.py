@@ -59,11 +59,11 @@ def inspect_default(element: str, name: str) -> str:
     return str(re.findall(rf"^  {name} +:.*?Default: (\S+)", page, re.M | re.S)[0])
 
 
-def describe_property(element: str, pspec: Any) -> Property:
+def describe_property(element: Any, pspec: Any) -> Property:
     kind, default, limits, choices = pspec.value_type.name, "", None, {}
     if pspec.value_type.is_a(GObject.TYPE_ENUM):
-        values = type(pspec.default_value).__enum_values__
-        kind, default = "enum", pspec.default_value.value_nick
+        values = type(element.get_property(pspec.name)).__enum_values__
+        kind, default = "enum", values[int(pspec.default_value)].value_nick
         choices = {value.value_nick: code for code, value in values.items()}
     elif kind == "gboolean":
         default = str(bool(pspec.default_value)).lower()
@@ -72,7 +72,7 @@ def describe_property(element: str, pspec: Any) -> Property:
     elif kind == "gchararray":
         default = pspec.default_value or ""
     elif kind == "GstFraction":
-        default = inspect_default(element, pspec.name)
+        default = inspect_default(element.get_factory().get_name(), pspec.name)
     return Property(pspec.name, kind, pspec.blurb, get_access(pspec.flags), default, limits, choices)
 
 
@@ -92,7 +92,7 @@ def describe_element(factory: Any) -> Element:
         factory.get_name(), factory.get_metadata("description"),
         {pad.get_name(): pad.get_pad_template_caps() for pad in element.pads},
         {pad.get_name(): element.get_pad_template(pad.get_name()).get_caps() for pad in element.pads},
-        [describe_property(factory.get_name(), pspec) for pspec in element.list_properties()
+        [describe_property(element, pspec) for pspec in element.list_properties()
          if is_ours(pspec.owner_type)],
         list_signals(element.__gtype__), isinstance(element, Gst.Preset))
 

@@ -26,12 +26,14 @@ static const char *const color_paths[] = {
   "interlace=true ! rawdevelop auto-white-balance=false transfer=linear",
 };
 
+/* bayer2rgb cannot give RGB, so videoconvert lends it a pool. In 1.26 its own buffers are too
+ * small. */
 GST_START_TEST (test_colors)
 {
   g_autofree char *bars = write_bars ();
   g_autoptr (Stream) stream =
       stream_new ("lm9627src is-live=false emulator-defects=0 "
-                  "emulator-scene=%s %s ! videoconvert ! video/x-raw,format=RGBx",
+                  "emulator-scene=%s %s ! videoconvert ! video/x-raw,format=RGB",
           bars, color_paths[__i__]);
   guint8 rgb[4][3];
   int width = 0;
@@ -39,7 +41,7 @@ GST_START_TEST (test_colors)
   stream_pull (stream);
   gst_structure_get_int (stream->caps, "width", &width);
   for (int bar = 0; bar < 4; bar++)
-    gst_buffer_extract (stream->buffer, (100 * width + width * (2 * bar + 1) / 8) * 4, rgb[bar], 3);
+    gst_buffer_extract (stream->buffer, (100 * width + width * (2 * bar + 1) / 8) * 3, rgb[bar], 3);
   for (int bar = 0; bar < 3; bar++) {
     fail_unless (rgb[bar][bar] > 120, "bar %d: %d", bar, rgb[bar][bar]);
     fail_unless (rgb[bar][(bar + 1) % 3] < 50 && rgb[bar][(bar + 2) % 3] < 50);
