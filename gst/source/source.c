@@ -53,6 +53,14 @@ imager_src_post (GstImagerSrc *self, GstMessageType type, const GError *error)
 }
 
 static void
+post_warnings (GstImagerSrc *self)
+{
+  for (char *text; (text = imager_device_take_warning (self->device)); g_free (text))
+    imager_src_post (
+        self, GST_MESSAGE_WARNING, &(GError){ IMAGER_ERROR, IMAGER_ERROR_INVALID, text });
+}
+
+static void
 announce_emulator (GstImagerSrc *self)
 {
   g_autofree char *text =
@@ -76,6 +84,7 @@ imager_src_start (GstBaseSrc *base)
   }
   if (imager_device_is_emulated (self->device))
     announce_emulator (self);
+  post_warnings (self);
   imager_src_reset_times (self);
   g_atomic_int_set (&self->has_started, FALSE);
   g_atomic_int_set (&self->restart, TRUE);
@@ -181,8 +190,10 @@ imager_src_create (GstPushSrc *push, GstBuffer **buffer)
     ImagerFrame *frame = NULL;
     gboolean started = start_if_due (self, &error);
 
+    post_warnings (self); /* before a wait that may last until a trigger */
     if (started)
       frame = imager_device_read_frame (self->device, &error);
+    post_warnings (self);
     if (frame)
       return imager_src_make_buffer (self, frame, buffer);
     if (started && g_error_matches (error, IMAGER_ERROR, IMAGER_ERROR_TIMEOUT) && has_paused (self))

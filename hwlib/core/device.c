@@ -27,6 +27,8 @@ imager_device_new (const ImagerChip *chip)
   device->context.chip = chip;
   device->context.settings = imager_settings_new (chip);
   device->context.achieved = imager_settings_new (chip);
+  device->context.warned = g_hash_table_new (g_str_hash, g_str_equal);
+  device->context.warnings = g_async_queue_new_full (g_free);
   device->wanted = imager_settings_new (chip);
   device->reported = imager_settings_new (chip);
   device->origins = g_new0 (ImagerOrigin, device->wanted->length);
@@ -46,6 +48,8 @@ imager_device_free (ImagerDevice *device)
   imager_device_close (device);
   imager_settings_free (device->context.settings);
   imager_settings_free (device->context.achieved);
+  g_hash_table_unref (device->context.warned);
+  g_async_queue_unref (device->context.warnings);
   imager_settings_free (device->wanted);
   imager_settings_free (device->reported);
   g_clear_pointer (&device->before_hold, imager_settings_free);
@@ -136,6 +140,7 @@ imager_device_close (ImagerDevice *device)
 
   imager_device_disconnect (device);
   g_clear_error (&device->deferred_error);
+  g_hash_table_remove_all (device->context.warned);
   device->streaming = FALSE;
   g_atomic_int_set (&device->opened, FALSE);
   forget_numbers (device->context.achieved);
@@ -146,6 +151,12 @@ gboolean
 imager_device_is_emulated (ImagerDevice *device)
 {
   return g_atomic_int_get (&device->opened) && g_atomic_int_get (&device->emulated);
+}
+
+char *
+imager_device_take_warning (ImagerDevice *device)
+{
+  return g_async_queue_try_pop (device->context.warnings);
 }
 
 void

@@ -1,6 +1,9 @@
 /* A driver's way to its board. */
 #include "core/driver.h"
 
+/* A program need not take its warnings, so the oldest make room. */
+#define MAX_WARNINGS 32
+
 gboolean
 imager_write (ImagerContext *context, guint8 address, guint8 value, GError **error)
 {
@@ -72,4 +75,23 @@ imager_refuse (GError **error, const char *format, ...)
       error, g_error_new_valist (IMAGER_ERROR, IMAGER_ERROR_INVALID, format, arguments));
   va_end (arguments);
   return FALSE;
+}
+
+void
+imager_warn_if (
+    ImagerContext *context, gboolean condition, const char *topic, const char *format, ...)
+{
+  va_list arguments;
+
+  if (!condition) {
+    g_hash_table_remove (context->warned, topic);
+    return;
+  }
+  if (!g_hash_table_add (context->warned, (gpointer) topic))
+    return;
+  if (g_async_queue_length (context->warnings) >= MAX_WARNINGS)
+    g_free (g_async_queue_try_pop (context->warnings));
+  va_start (arguments, format);
+  g_async_queue_push (context->warnings, g_strdup_vprintf (format, arguments));
+  va_end (arguments);
 }

@@ -19,6 +19,8 @@ typedef struct {
   ImagerFormat request, format; /* of the running stream, before and after `resolve` */
   guint pending_triggers; /* the driver counts them down as it starts snapshots */
   void *state; /* the driver's own: `state_size` bytes, zeroed when the device opens */
+  GHashTable *warned; /* the topics of the warnings that stand */
+  GAsyncQueue *warnings; /* texts that the user has yet to take */
 } ImagerContext;
 
 /* What the chip is doing while no buffer comes. */
@@ -93,6 +95,12 @@ gint64 imager_now_ns (ImagerContext *context);
 
 /* Sets IMAGER_ERROR_INVALID and returns FALSE. */
 gboolean imager_refuse (GError **error, const char *format, ...) G_GNUC_PRINTF (2, 3);
+
+/* Tells the user of a fault that does not stop the stream. The text is sent when `condition` begins
+ * to hold, and not again until it has been FALSE or the device has been closed. `topic` is a static
+ * string that tells one warning from another. */
+void imager_warn_if (ImagerContext *context, gboolean condition, const char *topic,
+    const char *format, ...) G_GNUC_PRINTF (4, 5);
 
 /* A frame whose pixels lie in the buffer, which it releases when freed. */
 ImagerFrame *imager_frame_wrap (const ImagerFormat *format, ImagerCaptureBuffer *buffer);

@@ -94,6 +94,7 @@ capture (Invocation *invocation, GError **error)
   if (!imager_device_open (invocation->device, error) ||
       !imager_device_start (invocation->device, &invocation->format, error))
     return FALSE;
+  invocation_print_warnings (invocation);
 
   g_autoptr (ImagerFrame) frame = take_frame (invocation, error);
   if (!frame || !save_frame (frame, error))

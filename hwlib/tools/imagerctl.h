@@ -38,6 +38,7 @@ extern const Command timing_command, capture_command, calibrate_command, selftes
 
 /* `argv` starts at the command's name. Answers --help itself, and exits. */
 gboolean invocation_parse (Invocation *self, const Command *command, char **argv, GError **error);
+void invocation_print_warnings (const Invocation *self);
 void invocation_clear (Invocation *self);
 gboolean invocation_has_set (const Invocation *self, const char *control);
 gboolean invocation_is_emulated (const Invocation *self);

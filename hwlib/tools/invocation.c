@@ -145,8 +145,17 @@ invocation_parse (Invocation *self, const Command *command, char **argv, GError 
 }
 
 void
+invocation_print_warnings (const Invocation *self)
+{
+  for (char *text; (text = imager_device_take_warning (self->device)); g_free (text))
+    fprintf (stderr, "imagerctl: warning: %s\n", text);
+}
+
+void
 invocation_clear (Invocation *self)
 {
+  if (self->device)
+    invocation_print_warnings (self);
   g_clear_pointer (&self->device, imager_device_free);
   g_ptr_array_unref (self->operands);
   g_ptr_array_unref (self->controls);

@@ -83,6 +83,11 @@ IMAGER_API ImagerFrame *imager_device_read_frame (ImagerDevice *device, GError *
  * () in its turn. */
 IMAGER_API gboolean imager_device_trigger (ImagerDevice *device, GError **error);
 
+/* The oldest warning not yet taken, or NULL. Free it with g_free (). A warning tells of a fault
+ * that does not stop the stream, such as a clamped exposure, and comes once while its cause lasts.
+ * Look after opening, starting and reading. It never blocks. */
+IMAGER_API char *imager_device_take_warning (ImagerDevice *device);
+
 /* While set, every wait ends at once with IMAGER_ERROR_INTERRUPTED. */
 IMAGER_API void imager_device_interrupt (ImagerDevice *device, gboolean interrupt);
 
