@@ -15,7 +15,7 @@ Gst.init(None)
 N_FRAMES = 12  # enough for a pool's buffers to be used again
 CAMERA = f"lm9617src is-live=false num-buffers={N_FRAMES}"
 BALL = (f"videotestsrc pattern=ball num-buffers={N_FRAMES}"
-        " ! video/x-bayer,format=grbg12le,width=67,height=48")
+        " ! video/x-bayer,format=grbg12le,width=68,height=48")  # no padding, which could hold anything
 
 
 class Unixfd(unittest.TestCase):
