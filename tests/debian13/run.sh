@@ -9,9 +9,12 @@ cd "$(dirname "$0")/../.."
 left_out='^(hwlib|emulator|backends|calibration|imagerctl|embedding|examples-scan|badpixel-quality'
 left_out+='|stress-source-(bus-faults|solver|streams))'
 
-./bootstrap --no-build test manual kernel
+./bootstrap --no-build
+# Installing keeps only one core busy, so what the build does not need comes in meanwhile.
+./bootstrap --no-build test manual kernel >build/packages.log 2>&1 &
 if [ -f build/build.ninja ]; then meson configure build --werror; else meson setup build --werror; fi
 meson compile -C build
+wait $! || { cat build/packages.log; exit 1; }
 
 status=0
 mapfile -t tests < <(meson test -C build --list | sed 's,.* / ,,' | grep -v -E "$left_out")
