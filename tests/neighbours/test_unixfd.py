@@ -48,7 +48,7 @@ class Unixfd(unittest.TestCase):
         self.check(f"{CAMERA} ! rawblacklevel level=16")
 
     def test_crop(self):
-        self.check(f"{BALL} ! rawblacklevel black-left=3 crop=true")
+        self.check(f"{BALL} ! rawblacklevel black-left=3 black-right=1 crop=true")
 
     def test_rawdevelop(self):
         self.check(f"{BALL} ! rawdevelop")
