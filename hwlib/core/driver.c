@@ -78,13 +78,19 @@ imager_refuse (GError **error, const char *format, ...)
 }
 
 void
+imager_end_warning (ImagerContext *context, const char *topic)
+{
+  g_hash_table_remove (context->warned, topic);
+}
+
+void
 imager_warn_if (
     ImagerContext *context, gboolean condition, const char *topic, const char *format, ...)
 {
   va_list arguments;
 
   if (!condition) {
-    g_hash_table_remove (context->warned, topic);
+    imager_end_warning (context, topic);
     return;
   }
   if (!g_hash_table_add (context->warned, (gpointer) topic))

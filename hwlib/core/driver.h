@@ -101,6 +101,8 @@ gboolean imager_refuse (GError **error, const char *format, ...) G_GNUC_PRINTF (
  * string that tells one warning from another. */
 void imager_warn_if (ImagerContext *context, gboolean condition, const char *topic,
     const char *format, ...) G_GNUC_PRINTF (4, 5);
+/* Lets that warning come again, as if its condition had been FALSE. */
+void imager_end_warning (ImagerContext *context, const char *topic);
 
 /* A frame whose pixels lie in the buffer, which it releases when freed. */
 ImagerFrame *imager_frame_wrap (const ImagerFormat *format, ImagerCaptureBuffer *buffer);

@@ -112,7 +112,9 @@ assert_slave (const char *chip)
 {
   g_autoptr (ImagerBoard) board = open_board (chip, "flat");
 
+  rig_expect_violation ("*against the host*");
   g_assert_true (comes_broken (board, make_slave_format (60000000, 100000)));
+  g_test_assert_expected_messages ();
   rig_write (board, MCFG1, 0x04);
   rig_start_format (board, whole_array);
   rig_assert_silent (board);

@@ -156,6 +156,44 @@ test_forbidden_settings (void)
   }
 }
 
+/* Section 5.6 sets and clears bit 3, and nothing else. */
+static void
+test_unlock_changes_one_bit (void)
+{
+  g_autoptr (ImagerBoard) board = open_board ();
+
+  rig_write (board, MCFG1, 0x04);
+  rig_expect_violation ("*more of MCFG1 than bit 3");
+  rig_unlock (board);
+  g_test_assert_expected_messages ();
+}
+
+/* The master mode timing table gives pclk 74.4 ns to 1 us. Halving the columns halves pclk. */
+static void
+test_pclk_limits (void)
+{
+  static const struct {
+    double mclk_hz;
+    guint8 divider, mcfg1;
+    gboolean legal;
+  } cases[] = { { 14e6, 1, 0, FALSE }, { 27e6, 2, 0, FALSE }, { 13.44e6, 1, 0, TRUE },
+    { 14e6, 1, 0x20, TRUE }, { 12e6, 6, 0x20, TRUE }, { 12e6, 7, 0x20, FALSE } };
+  ImagerEmulatorSettings settings = rig_settings ("dark");
+
+  for (gsize i = 0; i < 2 * G_N_ELEMENTS (cases); i++) {
+    settings.mclk_hz = cases[i / 2].mclk_hz;
+
+    g_autoptr (ImagerBoard) board = rig_open (i % 2 ? "lm9617" : "kac9617", &settings);
+
+    rig_write (board, VCLKGEN, cases[i / 2].divider);
+    rig_write (board, MCFG1, cases[i / 2].mcfg1);
+    if (!cases[i / 2].legal)
+      rig_expect_violation ("*pclk*");
+    frame_release (rig_take (board));
+    g_test_assert_expected_messages ();
+  }
+}
+
 static void
 test_passing_fault_is_allowed (void)
 {
@@ -218,6 +256,8 @@ main (int argc, char **argv)
   g_test_add_func ("/emulator/registers/pins", test_pins);
   g_test_add_func ("/emulator/registers/forbidden-writes", test_forbidden_writes);
   g_test_add_func ("/emulator/registers/forbidden-settings", test_forbidden_settings);
+  g_test_add_func ("/emulator/registers/unlock-changes-one-bit", test_unlock_changes_one_bit);
+  g_test_add_func ("/emulator/registers/pclk-limits", test_pclk_limits);
   g_test_add_func ("/emulator/registers/passing-fault-is-allowed", test_passing_fault_is_allowed);
   g_test_add_func ("/emulator/registers/bad-settings", test_bad_settings);
   g_test_add_func ("/emulator/registers/failing-transfer", test_failing_transfer);

@@ -139,6 +139,117 @@ test_anti_flicker (void)
   g_assert_cmpfloat (measure_bands (60, "60hz"), <, 0.01);
 }
 
+/* At 30 fps a sub-sampled frame is 252 + 261 rows of 65 us. The KAC-9617 then integrates for at
+ * most (504 + 261) / 2 rows, or 24.8 ms; an LM part for the whole frame. At 15 fps the limits
+ * are 41.6 and 58 ms. */
+static void
+test_anti_flicker_within_the_limit (const char *chip)
+{
+  static const struct {
+    const char *settings;
+    double rate_hz, kac_us, lm_us;
+  } cases[] = {
+    { "anti-flicker=50hz subsample-y=2:1", 30, 20000, 30000 },
+    { "anti-flicker=50hz subsample-y=4:2", 15, 40000, 50000 },
+    { "anti-flicker=60hz subsample-y=2:1", 25, 25000, 33333 },
+    { "anti-flicker=50hz subsample-y=2:1", 25, 40000, 40000 }, /* the whole frame is 4 periods */
+    { "anti-flicker=50hz interlace=true", 30, 30000, 30000 },
+  };
+
+  for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autofree char *settings = g_strconcat (
+        "emulator-scene=flat emulator-light=0.05 auto-exposure=true ", cases[i].settings, NULL);
+    g_autoptr (ImagerDevice) device =
+        rig_start (chip, settings, &(ImagerFormat){ .rate_hz = cases[i].rate_hz });
+
+    rig_skip (device, 8);
+
+    g_autoptr (ImagerFrame) frame = rig_read (device);
+    g_assert_cmpfloat_with_epsilon (
+        frame->exposure_us, g_str_equal (chip, "kac9617") ? cases[i].kac_us : cases[i].lm_us, 40);
+    rig_assert_warning (device, NULL);
+  }
+}
+
+/* The flat scene gives 2000 codes in 1/30 s, so this light wants 31 ms: past the limit of 24.8 ms,
+ * and short of the frame. */
+static void
+test_auto_exposure_between_limit_and_frame (void)
+{
+  g_autoptr (ImagerDevice) device = rig_start ("kac9617",
+      "emulator-scene=flat emulator-light=0.56 auto-exposure=true subsample-y=2:1", NULL);
+
+  rig_skip (device, 8);
+
+  g_autoptr (ImagerFrame) frame = rig_read (device);
+  g_assert_cmpfloat_with_epsilon (frame->exposure_us, 382 * 65, 0.01);
+  g_assert_cmpfloat_with_epsilon (rig_frame_mean (frame), 1024, 40);
+}
+
+/* The flat scene gives 60 codes a millisecond at full light. */
+static void
+assert_exposed_as_stated (const ImagerFrame *frame)
+{
+  int last = frame->format.height - 1;
+
+  for (int y = 0; y <= last; y += last)
+    g_assert_cmpfloat_with_epsilon (
+        rig_mean (frame, 0, 0, y, frame->format.width, 1), 0.03 * frame->exposure_us, 8);
+}
+
+/* Section 7.2 lets an LM part integrate a sub-sampled frame for longer than the frame lasts. */
+static void
+test_first_frame_is_whole (const char *chip)
+{
+  static const struct {
+    const char *settings;
+    ImagerFormat format;
+  } cases[] = {
+    { "subsample-y=2:1 exposure=33000", { .rate_hz = 60 } },
+    { "subsample-y=4:2 exposure=30000 mclk=24000000", { .rate_hz = 50 } },
+    { "subsample-y=2:1 exposure=13000", { 648, 100, 0, 150 } },
+    { "interlace=true exposure=33000", { 0 } },
+  };
+
+  for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autofree char *settings =
+        g_strconcat ("emulator-scene=flat emulator-light=0.5 ", cases[i].settings, NULL);
+    ImagerFormat format = cases[i].format;
+    g_autoptr (ImagerDevice) device = rig_start (chip, settings, &format);
+    g_autoptr (ImagerFrame) frame = rig_read (device);
+
+    g_assert_false (frame->settling);
+    assert_exposed_as_stated (frame);
+  }
+}
+
+static void
+test_clamped_exposure_warns (const char *chip)
+{
+  g_autoptr (ImagerDevice) device = rig_start (chip, "exposure=50000", &(ImagerFormat){ 72, 16 });
+  static const char *const steps[][2] = {
+    { "", "exposure: 50000 us*33345 us. Lower the frame rate*" },
+    { "gain=2", NULL },
+    { "exposure=60000", "exposure: 60000 us*" },
+    { "exposure=10", "exposure: 10 us*65 us. One row*" },
+    { "exposure=10030", NULL }, /* rounded, not clamped */
+    { "exposure=0", NULL },
+    { "exposure=50000 auto-exposure=true", NULL },
+  };
+
+  for (guint i = 0; i < G_N_ELEMENTS (steps); i++) {
+    rig_set (device, steps[i][0]);
+    rig_skip (device, 4);
+    rig_assert_warning (device, steps[i][1]);
+  }
+  rig_set (device, "auto-exposure=false");
+  for (int i = 0; i < 10; i++) {
+    imager_device_set (device, "exposure", 70000 + i, NULL);
+    rig_skip (device, 1);
+  }
+  rig_assert_warning (device, "exposure: 70000 us*");
+}
+
 int
 main (int argc, char **argv)
 {
@@ -147,5 +258,9 @@ main (int argc, char **argv)
   rig_add_for_cameras ("/exposure/auto/sixteenfold-steps", test_sixteenfold_steps);
   g_test_add_func ("/exposure/auto/region-and-target", test_region_and_target);
   g_test_add_func ("/exposure/auto/anti-flicker", test_anti_flicker);
+  rig_add_for_cameras ("/exposure/auto/anti-flicker-limit", test_anti_flicker_within_the_limit);
+  g_test_add_func ("/exposure/auto/past-the-limit", test_auto_exposure_between_limit_and_frame);
+  rig_add_for_cameras ("/exposure/first-frame-is-whole", test_first_frame_is_whole);
+  rig_add_for_cameras ("/exposure/clamp-warns", test_clamped_exposure_warns);
   return g_test_run ();
 }

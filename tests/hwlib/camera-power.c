@@ -80,6 +80,63 @@ test_reset (const char *chip)
   g_assert_cmpfloat_with_epsilon (next_level (device, &gain), before, 1);
 }
 
+/* SlaveMode is bit 2 of 03h, and TriState bit 0 of 07h. */
+static void
+test_port_is_released (const char *chip)
+{
+  for (guint mode = 0; mode < 4; mode++) {
+    g_autoptr (ImagerDevice) device = rig_new (chip, "");
+
+    imager_device_set (device, "slave-mode", mode & 1, NULL);
+    imager_device_set (device, "tri-state", mode >> 1, NULL);
+    g_assert_true (imager_device_open (device, NULL));
+    for (int step = 0; step < 3; step++) {
+      g_assert_cmphex (rig_register (device, 0x03), ==, (mode & 1) << 2);
+      g_assert_cmphex (rig_register (device, 0x07), ==, mode >> 1);
+      if (step == 1)
+        g_assert_true (imager_device_start (device, &(ImagerFormat){ 0 }, NULL));
+      g_assert_true (imager_device_reset (device, NULL));
+    }
+  }
+}
+
+static gboolean (*set_real_pin) (ImagerPins *, const char *, gboolean, GError **);
+static GString *pin_log;
+
+static gboolean
+log_pin (ImagerPins *pins, const char *name, gboolean level, GError **error)
+{
+  g_string_append_printf (pin_log, "%s=%d ", name, level);
+  return set_real_pin (pins, name, level, error);
+}
+
+/* A reset clears SlaveMode, and a busy chip takes no write. */
+static void
+test_oe_covers_a_reset (void)
+{
+  g_autoptr (ImagerDevice) device = rig_start ("kac9617", "slave-mode=true", NULL);
+  g_autoptr (GString) log = pin_log = g_string_new (NULL);
+  ImagerPins *pins = device->context.board->pins;
+
+  set_real_pin = pins->set;
+  pins->set = log_pin;
+  g_assert_true (imager_device_reset (device, NULL));
+  pins->set = set_real_pin;
+  g_assert_true (g_pattern_match_simple ("oe=1 *reset=0 reset=1 oe=0 ", log->str));
+}
+
+/* A slave resets no rows before its first trigger. */
+static void
+test_first_frame_of_a_slave (const char *chip)
+{
+  g_autoptr (ImagerDevice) device = rig_start (chip, "slave-mode=true exposure=20000", NULL);
+  g_autoptr (ImagerFrame) first = rig_read (device);
+  g_autoptr (ImagerFrame) second = rig_read (device);
+
+  g_assert_true (first->settling);
+  g_assert_false (second->settling);
+}
+
 static void
 test_reconnect (const char *chip)
 {
@@ -143,6 +200,9 @@ main (int argc, char **argv)
   rig_add_for_cameras ("/power/amplifier-and-adc", test_amplifier_and_adc);
   rig_add_for_cameras ("/power/first-frame-after-sleep", test_first_frame_after_sleep);
   rig_add_for_cameras ("/power/reset", test_reset);
+  rig_add_for_cameras ("/power/port-is-released", test_port_is_released);
+  g_test_add_func ("/power/oe-covers-a-reset", test_oe_covers_a_reset);
+  rig_add_for_cameras ("/power/first-frame-of-a-slave", test_first_frame_of_a_slave);
   rig_add_for_cameras ("/power/reconnect", test_reconnect);
   rig_add_for_cameras ("/power/never-ready", test_never_ready);
   g_test_add_func ("/power/attach", test_attach_leaves_the_chip_alone);

@@ -54,6 +54,56 @@ test_one_frame_a_trigger (const char *chip)
   }
 }
 
+/* KAC-9617 section 6.3 allows 2047 rows at any rate. An LM part keeps the limit of its section 7.2:
+ * 513 rows at 30 fps, and 3077 at 5 fps. A row is 65 us. */
+static void
+test_longest_shutter (const char *chip)
+{
+  static const struct {
+    double rate_hz, exposure_us;
+    int kac_rows, lm_rows;
+  } cases[] = { { 30, 130000, 2000, 513 }, { 30, 500000, 2047, 513 }, { 5, 195000, 2047, 3000 } };
+
+  for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autoptr (ImagerDevice) device = rig_start (chip,
+        FLAT "emulator-light=0.1 trigger-mode=pulse external-shutter=true exposure=65",
+        &(ImagerFormat){ .rate_hz = cases[i].rate_hz });
+    double expected_us = 65 * (IS_KAC (chip) ? cases[i].kac_rows : cases[i].lm_rows);
+
+    imager_device_set (device, "exposure", cases[i].exposure_us, NULL);
+
+    g_autoptr (ImagerFrame) frame = snap (device);
+    g_assert_false (frame->settling);
+    g_assert_cmpfloat_with_epsilon (frame->exposure_us, expected_us, 0.01);
+    g_assert_cmpfloat_with_epsilon (rig_frame_mean (frame), 0.006 * expected_us, 4);
+    rig_assert_warning (device, expected_us < cases[i].exposure_us ? "exposure: *extsync*" : NULL);
+  }
+}
+
+/* The pulse outlasts 26 of these frames, and has to end before the next stream begins. */
+static void
+test_restart_during_a_long_pulse (void)
+{
+  ImagerFormat format = { 72, 60, 0, 200 };
+  g_autoptr (ImagerDevice) device = rig_start (
+      "kac9617", FLAT "trigger-mode=pulse external-shutter=true exposure=133000", &format);
+
+  g_assert_true (imager_device_trigger (device, NULL));
+  rig_set (device, "trigger-mode=off exposure=3250");
+  g_assert_true (imager_device_start (device, &format, NULL));
+
+  g_autoptr (ImagerFrame) frame = rig_read (device);
+  g_assert_cmpfloat_with_epsilon (rig_frame_mean (frame), 0.06 * frame->exposure_us, 6);
+}
+
+static void
+test_unused_exposure_warns (const char *chip)
+{
+  g_autoptr (ImagerDevice) device = rig_start (chip, "trigger-mode=pulse exposure=5000", NULL);
+
+  rig_assert_warning (device, "exposure: 5000 us*33345 us*external-shutter*");
+}
+
 /* Queued triggers follow each other at once, so the spacing is the length of a sequence. */
 static void
 test_reset_frames (const char *chip)
@@ -183,6 +233,9 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   rig_add_for_cameras ("/snapshot/one-frame-a-trigger", test_one_frame_a_trigger);
+  rig_add_for_cameras ("/snapshot/longest-shutter", test_longest_shutter);
+  g_test_add_func ("/snapshot/restart-during-a-long-pulse", test_restart_during_a_long_pulse);
+  rig_add_for_cameras ("/snapshot/unused-exposure-warns", test_unused_exposure_warns);
   rig_add_for_cameras ("/snapshot/reset-frames", test_reset_frames);
   rig_add_for_cameras ("/snapshot/level-repeats", test_level_repeats);
   rig_add_for_cameras ("/snapshot/restart", test_restart_during_a_sequence);

@@ -103,6 +103,16 @@ rig_assert_error (const GError *error, ImagerError code, const char *pattern)
 }
 
 void
+rig_assert_warning (ImagerDevice *device, const char *pattern)
+{
+  g_autofree char *text = imager_device_take_warning (device);
+
+  if (!text != !pattern || (text && !g_pattern_match_simple (pattern, text)))
+    g_error ("the warning \"%s\" does not match \"%s\"", text ? text : "", pattern ? pattern : "");
+  g_assert_cmpstr (imager_device_take_warning (device), ==, NULL);
+}
+
+void
 rig_expect_refusal (
     const char *chip, const char *settings, ImagerFormat format, const char *pattern)
 {

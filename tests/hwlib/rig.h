@@ -22,6 +22,8 @@ double rig_frame_mean (const ImagerFrame *frame);
 void rig_expect_refusal (
     const char *chip, const char *settings, ImagerFormat format, const char *pattern);
 void rig_assert_error (const GError *error, ImagerError code, const char *pattern);
+/* Takes the device's warnings: exactly one that matches the glob, or none if that is NULL. */
+void rig_assert_warning (ImagerDevice *device, const char *pattern);
 
 /* Adds the test once for each camera, whose name it gets. */
 void rig_add_for_cameras (const char *path, void (*test) (const char *chip));

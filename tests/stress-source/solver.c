@@ -4,6 +4,7 @@
 
 #define N_CASES 150
 #define ROW_CLOCKS 780
+#define MAX_PCLK_HZ (1 / 74.4e-9)
 
 typedef struct {
   double mclk_hz, rate_hz;
@@ -53,9 +54,9 @@ check_registers (ImagerDevice *device, const Request *request, double stated_hz)
 
 /* With no delays and the fastest clock. Rounding may add a row to the scan. */
 static double
-get_sure_rate_hz (const Request *request)
+get_sure_rate_hz (const Request *request, double max_hclk_hz)
 {
-  double hclk_hz = request->mclk_hz / ceil (request->mclk_hz / 14e6);
+  double hclk_hz = request->mclk_hz / ceil (request->mclk_hz / max_hclk_hz);
 
   return hclk_hz / ROW_CLOCKS / (request->rows + 1) * (request->halved ? 2 : 1);
 }
@@ -80,14 +81,23 @@ try_request (const char *chip, GRand *rand)
   g_assert_true (imager_device_open (device, NULL));
   if (!imager_device_start (device, &format, &error)) {
     rig_assert_error (error, IMAGER_ERROR_INVALID, "framerate: * out of reach*");
-    g_assert_cmpfloat (request.rate_hz, >, get_sure_rate_hz (&request));
+    g_assert_cmpfloat (request.rate_hz, >, get_sure_rate_hz (&request, 14e6));
     return FALSE;
   }
   check_registers (device, &request, format.rate_hz);
 
+  /* Only a rate that needs it gets too fast a pclk. */
+  gboolean too_fast = request.mclk_hz / get_field (device, "HclkGen") > MAX_PCLK_HZ;
+  rig_assert_warning (device, too_fast ? "mclk: *pclk*" : NULL);
+  if (too_fast) {
+    g_assert_cmpfloat (request.rate_hz, >, get_sure_rate_hz (&request, MAX_PCLK_HZ));
+    g_test_expect_message ("imager", G_LOG_LEVEL_WARNING, "*pclk*");
+  }
+
   g_autoptr (ImagerFrame) first = rig_read (device);
   g_autoptr (ImagerFrame) second = rig_read (device);
   g_assert_cmpfloat_with_epsilon (second->time_ns - first->time_ns, 1e9 / format.rate_hz, 2);
+  g_test_assert_expected_messages ();
   return TRUE;
 }
 

@@ -148,6 +148,38 @@ follow_power_controls (ImagerContext *context, GError **error)
       context, imager_settings_get_int (context->settings, "power-down"), error);
 }
 
+static void
+warn_of_port (ImagerContext *context)
+{
+  const CameraPlan *plan = &((Camera *) context->state)->plan;
+  double legal_rate_hz = floor (plan->legal_rate_hz * 100) / 100;
+  g_autofree char *cure = context->format.rate_hz > legal_rate_hz && legal_rate_hz > 0
+      ? g_strdup_printf ("Ask for %.2f fps or less, or change mclk.", legal_rate_hz)
+      : g_strdup ("Leave clock-divider, row-delay and frame-delay automatic.");
+
+  imager_warn_if (context, plan->pclk_ns < MIN_PCLK_NS || plan->pclk_ns > MAX_PCLK_NS, "pclk",
+      "mclk: a clock-divider of %u gives pclk a period of %.1f ns, and the %s is specified for "
+      "%.1f to %.0f ns. %s",
+      plan->timing.divider, plan->pclk_ns, context->chip->title, MIN_PCLK_NS, MAX_PCLK_NS, cure);
+  imager_warn_if (context,
+      plan->n_fields == 1 && imager_settings_get_int (context->settings, "vsync-field"),
+      "vsync-field",
+      "vsync-field: without interlace there are no fields, so vsync may never mark a frame. Switch "
+      "it off, or set interlace=true.");
+}
+
+/* Without a latch, the rows that were reset under the old settings have to pass. A sub-sampled
+ * frame's exposure can be longer than the frame. */
+static gboolean
+wait_for_old_rows (ImagerContext *context, GError **error)
+{
+  const CameraPlan *plan = &((Camera *) context->state)->plan;
+  double wait_us = fmax (camera_exposure_us (plan, 0),
+      camera_exposure_us (plan, imager_field_get (ITIME, context->shadow.sent)));
+
+  return imager_sleep (context, llround (wait_us * NS_PER_US), error);
+}
+
 static gboolean
 camera_start (ImagerContext *context, GError **error)
 {
@@ -162,6 +194,7 @@ camera_start (ImagerContext *context, GError **error)
       !camera_plan (context->settings, &format, &camera->plan, error))
     return FALSE;
 
+  warn_of_port (context);
   imager_shadow_reset (&context->shadow, context->chip->registers);
   stage_plan (context);
   stage_controls (context);
@@ -169,12 +202,14 @@ camera_start (ImagerContext *context, GError **error)
   camera_snapshot_arm (context, error);
   if (camera_variant (context->chip)->latched)
     latch_and_wait (context, old_frame_ns, error);
-  else /* rows that were reset under the old settings have to pass */
-    imager_sleep (context, llround (camera->plan.timing.field_ns * camera->plan.n_fields), error);
+  else
+    wait_for_old_rows (context, error);
 
   camera_timeline_reset (&camera->timeline, context->shadow.sent);
   start_capture (context, error);
   camera->last_end_ns = camera->snapshot.polled_ns = imager_now_ns (context);
+  if (imager_field_get (SLAVE_MODE, context->shadow.sent))
+    camera->woken_ns = camera->last_end_ns;
   return follow_power_controls (context, error);
 }
 

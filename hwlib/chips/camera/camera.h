@@ -9,6 +9,9 @@
 #define BLACK_BORDER 8 /* pixels, on every side */
 #define ADC_BITS 12
 #define ROW_OPERATION_HCLKS 780
+/* The port's timing table, t0. */
+#define MIN_PCLK_NS 74.4
+#define MAX_PCLK_NS 1000.0
 
 extern const ImagerChip imager_lm9617, imager_lm9627, imager_kac9617;
 
@@ -44,6 +47,9 @@ typedef struct {
 
 /* All that the registers and the limits of Hclk allow. */
 CameraTimingRange camera_timing_range (double mclk_hz, guint max_divider, double rows);
+/* Keeps the dividers that give pclk a legal period. FALSE, with no change, if none does. */
+gboolean camera_timing_limit_pclk (CameraTimingRange *range, gboolean halve_columns);
+double camera_timing_pclk_ns (double mclk_hz, guint divider, gboolean halve_columns);
 double camera_timing_min_rate_hz (const CameraTimingRange *range);
 double camera_timing_max_rate_hz (const CameraTimingRange *range);
 /* Gives the nearest timing. FALSE if that is more than 0.1 % off the field rate. */
@@ -65,6 +71,8 @@ typedef struct {
   CameraSpan scan;
   double mode_factor;
   CameraTiming timing;
+  double pclk_ns;
+  double legal_rate_hz; /* the highest with a legal pclk; 0 if clock-divider rules that out */
   guint max_itime;
 
   CameraTrigger trigger;
@@ -95,6 +103,8 @@ void camera_timeline_reset (CameraTimeline *timeline, const guint8 *image);
 void camera_timeline_clear (CameraTimeline *timeline);
 void camera_timeline_record (CameraTimeline *timeline, const CameraVariant *variant, guint8 address,
     guint8 value, gint64 begin_ns, gint64 end_ns);
+/* The longest exposure among that of `image` and those on their way. */
+double camera_timeline_longest_exposure_us (const CameraTimeline *timeline, const CameraPlan *plan);
 /* Brings `image` up to a frame. Returns TRUE if a write may have reached only part of it. */
 gboolean camera_timeline_advance (CameraTimeline *timeline, const CameraFrameTimes *times);
 
@@ -118,7 +128,7 @@ typedef struct {
   CameraTimeline timeline;
   CameraSnapshot snapshot;
   gboolean asleep;
-  gint64 woken_ns; /* 0 if the chip has not slept */
+  gint64 woken_ns; /* when it last began to scan after sleep, or as a slave; else 0 */
 
   gint64 last_end_ns; /* of the latest buffer */
   guint64 next_sequence;
@@ -130,6 +140,8 @@ typedef struct {
   gboolean latch_leads; /* the other registers of that change are still to be written */
 
   double auto_light; /* exposure x gain as auto-exposure wants it, or 0 */
+  double asked_us; /* the `exposure` control, as last staged */
+  gboolean asked_before; /* and it was the same the time before */
 } Camera;
 
 struct CameraVariant {
@@ -191,5 +203,5 @@ gboolean camera_snapshot_check (
 gboolean camera_snapshot_poll (ImagerContext *context, ImagerStatus *status, GError **error);
 /* Whether the latest buffer, which came `gap_ns` later than video would have, is a snapshot. */
 gboolean camera_snapshot_accept (ImagerContext *context, gint64 gap_ns, GError **error);
-/* The longest that a sequence takes. */
+/* The longest that a sequence takes, with the exposures that are in force or on their way. */
 gint64 camera_snapshot_duration_ns (ImagerContext *context);

@@ -21,8 +21,8 @@ const ImagerControlEntry camera_controls[] = {
       "The mains frequency of the emulated light, which flickers at twice this; 0 for steady"),
 
   CONTROL_REAL ("exposure", LIVE, "microseconds", 0, 1e6, 0,
-      "Integration time, in steps of one row and at most the frame's; 0 is the whole frame. "
-      "Reading gives what the chip achieved"),
+      "Integration time, in steps of one row; 0 is the whole frame. A time out of reach is "
+      "clamped, with a warning. Reading gives what the chip achieved"),
   CONTROL_SWITCH ("auto-exposure", LIVE, FALSE,
       "Choose exposure and gain from the frames. Off again, the values that were set return"),
   CONTROL_REAL ("auto-exposure-target", LIVE, "share of full scale", 0.01, 0.8, 0.25,
@@ -80,7 +80,7 @@ const ImagerControlEntry camera_controls[] = {
   CONTROL_SWITCH ("hsync-invert", AT_START, FALSE, "hsync is active low", HSYN_POL),
   CONTROL_SWITCH ("vsync-invert", AT_START, FALSE, "vsync is active low", VSYN_POL),
   CONTROL_SWITCH ("vsync-field", AT_START, FALSE,
-      "vsync tells the odd field from the even one", ODD_EVEN_EN),
+      "vsync tells the odd field from the even one; for interlace", ODD_EVEN_EN),
   CONTROL_SWITCH ("slave-mode", AT_START, FALSE,
       "The receiver triggers each row and frame on hsync and vsync", SLAVE_MODE),
   CONTROL_SWITCH ("tri-state", LIVE, FALSE,

@@ -61,9 +61,7 @@ get_times (ImagerContext *context)
   const Camera *camera = context->state;
   const CameraTiming *timing = &camera->plan.timing;
   gint64 start_ns = camera->last_end_ns - llround (timing->field_ns);
-  double exposure_us =
-      fmax (camera_exposure_us (&camera->plan, imager_field_get (ITIME, camera->timeline.image)),
-          camera_exposure_us (&camera->plan, imager_field_get (ITIME, context->shadow.sent)));
+  double exposure_us = camera_timeline_longest_exposure_us (&camera->timeline, &camera->plan);
   CameraFrameTimes times = {
     .latch_safe_ns = start_ns - llround (LATCH_DOUBT_ROWS * timing->row_ns),
     .latch_ns = start_ns,
@@ -150,7 +148,8 @@ make_frame (ImagerContext *context, ImagerCaptureBuffer *buffer)
       buffer->data + imager_field_get (HSYNC_ADJUST, before.image) * buffer->sample_bytes;
   ImagerFrame *frame;
 
-  /* A sleeping chip resets no rows, so the exposure of those that are read first is unknown. */
+  /* A chip that sleeps, or a slave without triggers, resets no rows. So the exposure of those that
+   * are read first is unknown. */
   settling |= times.exposure_ns < camera->woken_ns && camera->woken_ns < times.end_ns &&
       !camera->plan.trigger && camera->woken_ns != 0;
   if (camera->plan.n_fields == 2) {

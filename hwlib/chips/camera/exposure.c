@@ -60,11 +60,54 @@ get_auto_exposure_us (ImagerContext *context)
   double period_us =
       flicker_periods_us[imager_settings_get_int (context->settings, "anti-flicker")];
   double row_us = camera->plan.timing.row_ns / NS_PER_US;
-  double exposure_us = fmin (camera->auto_light, camera_exposure_us (&camera->plan, 0));
+  double limit_us = camera->plan.max_itime * row_us;
+  double whole_us = camera->plan.shutter ? limit_us : camera_exposure_us (&camera->plan, 0);
+  double exposure_us = fmin (camera->auto_light, fmin (limit_us, whole_us));
+  gboolean has_periods = period_us > 0 && exposure_us >= period_us;
+  gboolean whole_is_steady = period_us > 0 && fabs (remainder (whole_us, period_us)) < row_us / 2;
 
-  if (period_us > 0 && exposure_us >= period_us)
+  /* The integration limit can lie below the whole frame, and nothing between the two exists. */
+  if (camera->auto_light >= whole_us && (!has_periods || whole_is_steady))
+    return whole_us;
+  if (has_periods)
     return floor (exposure_us / period_us) * period_us;
   return fmax (floor (exposure_us / row_us + 0.01), 1) * row_us;
+}
+
+static const char *
+explain_clamp (const CameraPlan *plan, double wanted_us)
+{
+  if (integrates_whole_frames (plan))
+    return "A snapshot integrates for one frame: change the frame rate, or set external-shutter.";
+  if (wanted_us * NS_PER_US < plan->timing.row_ns)
+    return "One row is the shortest.";
+  if (plan->shutter)
+    return "That is the longest extsync pulse. A lower frame rate with a higher row-delay gives "
+           "more.";
+  if (wanted_us < camera_exposure_us (plan, 0))
+    return "Nothing lies between the chip's integration limit and the whole frame: change the "
+           "frame rate.";
+  return "Lower the frame rate for a longer one.";
+}
+
+/* Each new value that is clamped gets a warning, but a ramp that moves with every frame gets one.
+ */
+static void
+warn_of_clamp (ImagerContext *context, double exposure_us)
+{
+  Camera *camera = context->state;
+  double asked_us = imager_settings_get (context->settings, "exposure");
+  double wanted_us = asked_us > 0 ? asked_us : camera_exposure_us (&camera->plan, 0);
+  gboolean clamped = !imager_settings_get_int (context->settings, "auto-exposure") &&
+      fabs (exposure_us - wanted_us) * NS_PER_US > camera->plan.timing.row_ns / 2 + 1;
+
+  if (asked_us != camera->asked_us && camera->asked_before)
+    imager_end_warning (context, "exposure");
+  camera->asked_before = asked_us == camera->asked_us;
+  camera->asked_us = asked_us;
+  imager_warn_if (context, clamped, "exposure",
+      "exposure: %.0f us is out of the %s's reach, so it takes %.0f us. %s", wanted_us,
+      context->chip->title, exposure_us, explain_clamp (&camera->plan, wanted_us));
 }
 
 void
@@ -85,6 +128,7 @@ camera_stage_exposure (ImagerContext *context)
                           : imager_settings_get (context->settings, "gain");
   double code = round ((gain - 1) / variant->gain_step);
 
+  warn_of_clamp (context, exposure_us);
   imager_shadow_stage (&context->shadow, ITIME, itime);
   imager_shadow_stage (
       &context->shadow, VID_GAIN, (guint) CLAMP (code, 0, imager_field_max (VID_GAIN)));

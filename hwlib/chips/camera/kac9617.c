@@ -11,6 +11,9 @@
 #define COLOR_GAIN_STEP 0.03125
 #define MAX_COLOR_GAIN (1 + 127 * COLOR_GAIN_STEP)
 
+#define MAX_SHUTTER_ROWS 2047 /* section 6.3 */
+#define MCFG1_UNLOCK 0x08 /* section 5.6 */
+
 /* clang-format off */
 static const ImagerRegister registers[] = {
   { "UPDATE", UPDATE, 0x00, 0x01 },       { "REV", REV, 0x00, 0x00 },
@@ -108,20 +111,19 @@ kac_max_itime (const CameraPlan *plan)
 {
   double share = plan->n_fields == 2 ? 2 : plan->halve_rows ? 0.5 : 1;
 
-  return share * (plan->scan.count + plan->timing.frame_delay);
+  return plan->shutter ? MAX_SHUTTER_ROWS : share * (plan->scan.count + plan->timing.frame_delay);
 }
 
 /* Section 5.6: without this sequence after a reset, the breakpoints do nothing. */
 static gboolean
 unlock_breakpoints (ImagerContext *context, GError **error)
 {
-  static const struct {
-    guint8 address, value;
-  } steps[] = { { MCFG1, 0x08 }, { 0x32, 0x40 }, { 0x30, 0x40 }, { MCFG1, 0x00 } };
+  guint8 mcfg1 = context->shadow.sent[MCFG1];
 
-  for (guint i = 0; i < G_N_ELEMENTS (steps); i++)
-    imager_write (context, steps[i].address, steps[i].value, error);
-  return !*error;
+  imager_write (context, MCFG1, mcfg1 | MCFG1_UNLOCK, error);
+  imager_write (context, 0x32, 0x40, error);
+  imager_write (context, 0x30, 0x40, error);
+  return imager_write (context, MCFG1, mcfg1, error);
 }
 
 static void

@@ -7,7 +7,6 @@
 #define MIN_RATE_HZ 1.0
 #define MAX_FULL_SCAN_RATE_HZ 30.0
 #define RATE_SLACK 1.001
-#define MAX_SHUTTER_ROWS 2047 /* KAC-9617 section 6.3 */
 
 /* `count`, or one more, as the chip needs it. */
 static int
@@ -94,6 +93,35 @@ get_max_rate_hz (CameraTimingRange range, const CameraPlan *plan, CameraSpan sca
   return full ? fmin (rate_hz, MAX_FULL_SCAN_RATE_HZ) : rate_hz;
 }
 
+/* Takes the whole array where time allows, since the chip's black level block reads the black rows.
+ * FALSE if the nearest timing misses the rate. */
+static gboolean
+solve (CameraTimingRange range, CameraSpan shortest, CameraSpan longest, double rate_hz,
+    CameraPlan *plan)
+{
+  plan->scan = rate_hz <= get_max_rate_hz (range, plan, longest) ? longest : shortest;
+  range.rows = plan->scan.count * plan->mode_factor;
+  return camera_timing_solve (&range, rate_hz * plan->n_fields, &plan->timing);
+}
+
+static gboolean
+refuse_rate (const ImagerSettings *settings, CameraTimingRange range, const CameraPlan *plan,
+    CameraSpan shortest, double rate_hz, GError **error)
+{
+  gboolean pinned = range.min_row_delay == range.max_row_delay ||
+      range.min_frame_delay == range.max_frame_delay || range.min_divider == range.max_divider;
+
+  range.rows = plan->scan.count * plan->mode_factor;
+  return imager_refuse (error,
+      "framerate: %g fps is out of reach. With %d rows to scan and mclk=%.0f, the %s gives %g to "
+      "%.2f fps. %s",
+      rate_hz, shortest.count, range.mclk_hz, settings->chip->title,
+      fmax (MIN_RATE_HZ, camera_timing_min_rate_hz (&range) / plan->n_fields),
+      floor (get_max_rate_hz (range, plan, shortest) * 100) / 100,
+      pinned ? "Leave clock-divider, row-delay and frame-delay automatic."
+             : "Ask for a rate in that range; a window of fewer rows runs faster.");
+}
+
 static gboolean
 plan_timing (const ImagerSettings *settings, ImagerFormat *format, CameraPlan *plan, GError **error)
 {
@@ -111,31 +139,25 @@ plan_timing (const ImagerSettings *settings, ImagerFormat *format, CameraPlan *p
     shortest = longest = plan->scan;
   }
 
-  /* The whole array where time allows, since the chip's black level block reads the black rows. */
   plan->mode_factor = plan->halve_rows || plan->n_fields == 2 ? 0.5 : 1;
+
+  CameraTimingRange legal = range;
+  if (camera_timing_limit_pclk (&legal, plan->halve_columns))
+    plan->legal_rate_hz = get_max_rate_hz (legal, plan, shortest);
+
+  /* Only a rate that was asked for is worth a pclk outside the port's timing. */
   gboolean asked = format->rate_hz != 0;
-  double max_rate_hz = get_max_rate_hz (range, plan, shortest);
   double rate_hz =
-      asked ? format->rate_hz : fmin (DEFAULT_RATE_HZ, get_max_rate_hz (range, plan, longest));
-  plan->scan = rate_hz <= get_max_rate_hz (range, plan, longest) ? longest : shortest;
-  range.rows = plan->scan.count * plan->mode_factor;
+      asked ? format->rate_hz : fmin (DEFAULT_RATE_HZ, get_max_rate_hz (legal, plan, longest));
+  gboolean solved = solve (legal, shortest, longest, rate_hz, plan) || !asked ||
+      solve (range, shortest, longest, rate_hz, plan);
 
-  if (rate_hz * RATE_SLACK >= MIN_RATE_HZ && rate_hz <= max_rate_hz * RATE_SLACK &&
-      (camera_timing_solve (&range, rate_hz * plan->n_fields, &plan->timing) || !asked)) {
-    format->rate_hz = NS_PER_S / plan->timing.field_ns / plan->n_fields;
-    return TRUE;
-  }
-
-  gboolean pinned = range.min_row_delay == range.max_row_delay ||
-      range.min_frame_delay == range.max_frame_delay || range.min_divider == range.max_divider;
-  return imager_refuse (error,
-      "framerate: %g fps is out of reach. With %d rows to scan and mclk=%.0f, the %s gives %g to "
-      "%.2f fps. %s",
-      rate_hz, shortest.count, range.mclk_hz, settings->chip->title,
-      fmax (MIN_RATE_HZ, camera_timing_min_rate_hz (&range) / plan->n_fields),
-      floor (max_rate_hz * 100) / 100,
-      pinned ? "Leave clock-divider, row-delay and frame-delay automatic."
-             : "Ask for a rate in that range; a window of fewer rows runs faster.");
+  if (!solved || rate_hz * RATE_SLACK < MIN_RATE_HZ ||
+      rate_hz > get_max_rate_hz (range, plan, shortest) * RATE_SLACK)
+    return refuse_rate (settings, range, plan, shortest, rate_hz, error);
+  plan->pclk_ns = camera_timing_pclk_ns (range.mclk_hz, plan->timing.divider, plan->halve_columns);
+  format->rate_hz = NS_PER_S / plan->timing.field_ns / plan->n_fields;
+  return TRUE;
 }
 
 static gboolean
@@ -193,7 +215,6 @@ camera_plan (const ImagerSettings *settings, ImagerFormat *format, CameraPlan *p
       !plan_timing (settings, format, plan, error) ||
       !plan_triggers (settings, format, plan, error) || !check_metering (settings, format, error))
     return FALSE;
-  plan->max_itime = (guint) fmin (fmax (variant->max_itime (plan), 1),
-      plan->shutter ? MAX_SHUTTER_ROWS : imager_field_max (ITIME));
+  plan->max_itime = (guint) fmin (fmax (variant->max_itime (plan), 1), imager_field_max (ITIME));
   return TRUE;
 }

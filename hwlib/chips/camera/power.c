@@ -24,17 +24,29 @@ wait_until_ready (ImagerContext *context, GError **error)
   return !*error;
 }
 
+/* A reset leaves the chip driving its whole port, so these are the first writes that it gets. */
+static gboolean
+release_port (ImagerContext *context, gboolean slave, gboolean tri_state, GError **error)
+{
+  imager_shadow_stage (&context->shadow, SLAVE_MODE, slave);
+  imager_shadow_stage (&context->shadow, TRI_STATE, tri_state);
+  imager_flush (context, REGISTER (MCFG1) | REGISTER (VMODE1), error);
+  return imager_set_pin (context, "oe", tri_state, error);
+}
+
 gboolean
 camera_power_up (ImagerContext *context, GError **error)
 {
   const CameraVariant *variant = camera_variant (context->chip);
+  gboolean slave = imager_settings_get_int (context->settings, "slave-mode");
+  gboolean tri_state = imager_settings_get_int (context->settings, "tri-state");
   guint asleep = FALSE;
   Camera *camera = context->state;
 
   camera_forget_stream (camera);
   *camera = (Camera){ 0 };
+  imager_set_pin (context, "oe", slave || tri_state, error);
   imager_set_pin (context, "pdwn", FALSE, error);
-  imager_set_pin (context, "oe", FALSE, error);
   imager_set_pin (context, "reset", FALSE, error);
   imager_sleep (context, RESET_PULSE_NS, error);
   imager_set_pin (context, "reset", TRUE, error);
@@ -43,7 +55,7 @@ camera_power_up (ImagerContext *context, GError **error)
   /* With no reset pin, the chip is as its last user left it. */
   if (imager_read (context, PWR_DOWN, &asleep, error) && asleep)
     imager_write (context, MCFG0, 0, error);
-  return wait_until_ready (context, error) &&
+  return wait_until_ready (context, error) && release_port (context, slave, tri_state, error) &&
       (!variant->initialise || variant->initialise (context, error));
 }
 

@@ -6,7 +6,7 @@
 
 #define PULSE_NS (10 * NS_PER_US) /* the datasheets ask for two cycles of mclk */
 #define POLL_US 2000
-#define LONGEST_SEQUENCE_FRAMES 7 /* the rest of one, four resets, integration and readout */
+#define MAX_RESET_FRAMES 4
 
 static gboolean
 set_snapshot_pin (ImagerContext *context, gboolean active, GError **error)
@@ -16,15 +16,23 @@ set_snapshot_pin (ImagerContext *context, gboolean active, GError **error)
   return imager_set_pin (context, "snapshot", active == rising, error);
 }
 
+/* The rest of a video frame, the reset frames, the integration and the readout. */
+static gint64
+get_sequence_ns (const CameraPlan *plan, int n_reset_frames, double exposure_us)
+{
+  return llround ((n_reset_frames + 2) * plan->timing.field_ns +
+      fmax (plan->timing.field_ns, exposure_us * NS_PER_US));
+}
+
 /* A sequence runs to its end whatever is written, and its frame would pass for the first of the
  * next stream. SNAPMODE1 tells when it is over; the KAC-9617 takes UPDATE only then. */
 static void
 wait_for_sequence_end (ImagerContext *context, GError **error)
 {
   gboolean has_snapmode1 = camera_variant (context->chip)->has_snapmode1;
-  const CameraTiming *timing = &((Camera *) context->state)->plan.timing;
-  gint64 deadline_ns =
-      imager_now_ns (context) + llround (LONGEST_SEQUENCE_FRAMES * timing->field_ns);
+  const CameraPlan *plan = &((Camera *) context->state)->plan;
+  gint64 deadline_ns = imager_now_ns (context) +
+      get_sequence_ns (plan, MAX_RESET_FRAMES, camera_exposure_us (plan, plan->max_itime));
   guint running;
 
   if (!has_snapmode1)
@@ -99,11 +107,11 @@ camera_snapshot_check (ImagerContext *context, const ImagerSettings *settings, G
 gint64
 camera_snapshot_duration_ns (ImagerContext *context)
 {
-  const CameraPlan *plan = &((Camera *) context->state)->plan;
-  /* The rest of a video frame, the reset frames, the integration and the readout. */
-  int n_periods = imager_settings_get_int (context->settings, "snapshot-frames") + 3;
+  const Camera *camera = context->state;
 
-  return llround (n_periods * plan->timing.field_ns);
+  return get_sequence_ns (&camera->plan,
+      imager_settings_get_int (context->settings, "snapshot-frames"),
+      camera_timeline_longest_exposure_us (&camera->timeline, &camera->plan));
 }
 
 /* SNAPMODE1 is never read back to be modified: reading clears its flags, and the chip owns the bits

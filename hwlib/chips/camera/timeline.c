@@ -2,6 +2,7 @@
  * right when frames are dropped, or read long after they were taken. */
 #include "chips/camera/camera.h"
 
+#include <math.h>
 #include <string.h>
 
 /* If no frames come, the oldest writes are taken as having arrived. */
@@ -76,6 +77,24 @@ camera_timeline_record (CameraTimeline *timeline, const CameraVariant *variant, 
   if (timeline->writes->len == MAX_WRITES)
     arrive (timeline, 0);
   g_array_append_val (timeline->writes, write);
+}
+
+double
+camera_timeline_longest_exposure_us (const CameraTimeline *timeline, const CameraPlan *plan)
+{
+  double longest_us = camera_exposure_us (plan, imager_field_get (ITIME, timeline->image));
+  guint8 image[IMAGER_N_REGISTERS];
+
+  memcpy (image, timeline->image, sizeof image);
+  for (guint i = 0; i < timeline->writes->len; i++) {
+    const Write *write = &g_array_index (timeline->writes, Write, i);
+    gboolean half = i + 1 < timeline->writes->len && write[1].address == ITIMEL;
+
+    image[write->address] = write->value;
+    if (write->address == ITIMEL || (write->address == ITIMEH && !half))
+      longest_us = fmax (longest_us, camera_exposure_us (plan, imager_field_get (ITIME, image)));
+  }
+  return longest_us;
 }
 
 gboolean

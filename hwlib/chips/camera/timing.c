@@ -19,6 +19,28 @@ camera_timing_range (double mclk_hz, guint max_divider, double rows)
 }
 
 double
+camera_timing_pclk_ns (double mclk_hz, guint divider, gboolean halve_columns)
+{
+  return 1e9 * divider * (halve_columns ? 2 : 1) / mclk_hz;
+}
+
+gboolean
+camera_timing_limit_pclk (CameraTimingRange *range, gboolean halve_columns)
+{
+  guint min = range->min_divider, max = range->max_divider;
+
+  while (min <= max && camera_timing_pclk_ns (range->mclk_hz, min, halve_columns) < MIN_PCLK_NS)
+    min++;
+  while (min <= max && camera_timing_pclk_ns (range->mclk_hz, max, halve_columns) > MAX_PCLK_NS)
+    max--;
+  if (min > max)
+    return FALSE;
+  range->min_divider = min;
+  range->max_divider = max;
+  return TRUE;
+}
+
+double
 camera_timing_min_rate_hz (const CameraTimingRange *range)
 {
   return range->mclk_hz / range->max_divider /

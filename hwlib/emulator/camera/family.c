@@ -3,6 +3,9 @@
 
 #define HCLK_MIN_HZ 1e6
 #define HCLK_MAX_HZ 14e6
+/* The master mode timing table, t0. */
+#define PCLK_MIN_NS 74.4
+#define PCLK_MAX_NS 1000
 /* The rate table's own 1 fps is a little slow. */
 #define RATE_MIN_HZ 0.99
 
@@ -90,11 +93,14 @@ emu_family_find_fault (const EmuCameraSetup *setup, double mclk_hz)
 {
   const EmuFramer *framer = &setup->framer;
   double hclk_hz = mclk_hz / setup->clock_divider;
+  double pclk_ns = (framer->halve_columns ? 2e9 : 1e9) * setup->clock_divider / mclk_hz;
   double mode_factor = framer->halve_rows || framer->interlaced ? 0.5 : 1;
   double period_rows = mode_factor * emu_span_get_length (setup->scan) + setup->frame_delay_rows;
 
   if (hclk_hz < HCLK_MIN_HZ || hclk_hz > HCLK_MAX_HZ)
     return "Hclk is outside 1 to 14 MHz";
+  if (pclk_ns < PCLK_MIN_NS || pclk_ns > PCLK_MAX_NS)
+    return "the period of pclk is outside 74.4 ns to 1 us";
   if (setup->scan.first > setup->scan.last || setup->scan.last >= EMU_ROWS)
     return "the scan window is empty or leaves the array";
   if (framer->rows.first > framer->rows.last || framer->columns.first > framer->columns.last)

@@ -95,9 +95,13 @@ write_unlock_key (EmuRegisters *registers, EmuHost *host, guint8 reg, guint8 val
 }
 
 static void
-follow_unlock_bit (EmuRegisters *registers, EmuHost *host, gboolean set)
+follow_unlock_bit (EmuRegisters *registers, EmuHost *host, guint8 mcfg1)
 {
-  if (set) {
+  guint8 changed = mcfg1 ^ registers->written[MCFG1];
+
+  if ((changed & MCFG1_UNLOCK) && changed != MCFG1_UNLOCK)
+    emu_host_violation (host, "the unlock sequence changes more of MCFG1 than bit 3");
+  if (mcfg1 & MCFG1_UNLOCK) {
     registers->unlock_step = MAX (registers->unlock_step, UNLOCK_OPENED);
     return;
   }
@@ -116,7 +120,7 @@ write_register (EmuRegisters *registers, EmuHost *host, guint8 reg, guint8 value
     return;
   }
   if (reg == MCFG1)
-    follow_unlock_bit (registers, host, value & MCFG1_UNLOCK);
+    follow_unlock_bit (registers, host, value);
   if (reg == PCR && bit (value, 2) != bit (value, 1))
     emu_host_violation (host, "PwdnCGA is neither 00 nor 11");
   if (reg == SNAPMODE && bit (value, 0) && bits (value, 7, 6) == 0)

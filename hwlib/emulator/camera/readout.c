@@ -11,12 +11,20 @@ expose (EmuCamera *self, gint64 until_ns, gint64 exposure_ns)
       (EmuExposure){ (until_ns - self->host->capture_start_ns) / 1e9, exposure_ns / 1e9 });
 }
 
+static const char *
+find_frame_fault (const EmuCamera *self)
+{
+  if (emu_receiver_get_triggers (self->host->receiver) && !(self->setup.port & IMAGER_PORT_SLAVE))
+    return "the chip drives hsync and vsync against the host, since SlaveMode is clear";
+  return self->timing.fault ? self->timing.fault : self->setup.fault;
+}
+
 void
 emu_readout_begin (EmuCamera *self, gint64 exposure_ns)
 {
   EmuReceiver *receiver = self->host->receiver;
 
-  self->frame_fault = self->timing.fault ? self->timing.fault : self->setup.fault;
+  self->frame_fault = find_frame_fault (self);
   if (!emu_camera_drives_port (self) ||
       !emu_receiver_begin_frame (receiver, self->timing.interlaced, self->second_field))
     return;
