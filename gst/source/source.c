@@ -105,10 +105,15 @@ imager_src_stop (GstBaseSrc *base)
   return TRUE;
 }
 
+/* GStreamer 1.26 also unlocks a live source to pause it. If the pause is over before the read has
+ * given up, the task stops for good. So a pause interrupts nothing, as in 1.22. */
+static _Thread_local GstBaseSrc *pausing;
+
 static gboolean
 imager_src_unlock (GstBaseSrc *base)
 {
-  imager_device_interrupt (GST_IMAGER_SRC (base)->device, TRUE);
+  if (base != pausing)
+    imager_device_interrupt (GST_IMAGER_SRC (base)->device, TRUE);
   return TRUE;
 }
 
@@ -240,7 +245,12 @@ imager_src_change_state (GstElement *element, GstStateChange transition)
     self->paused_at = paused_at;
     GST_OBJECT_UNLOCK (self);
   }
-  return GST_ELEMENT_CLASS (gst_imager_src_parent_class)->change_state (element, transition);
+
+  pausing = transition == GST_STATE_CHANGE_PLAYING_TO_PAUSED ? GST_BASE_SRC (self) : NULL;
+  GstStateChangeReturn result =
+      GST_ELEMENT_CLASS (gst_imager_src_parent_class)->change_state (element, transition);
+  pausing = NULL;
+  return result;
 }
 
 static void

@@ -99,6 +99,24 @@ GST_START_TEST (test_state_cycles)
 }
 GST_END_TEST
 
+/* The pause is over before the streaming thread has noticed it. */
+GST_START_TEST (test_short_pauses)
+{
+  g_autoptr (GRand) rand = stress_rand_new (__i__);
+  g_autoptr (Stream) stream = stream_new ("%s " PLAIN " ! " SMALL, stress_sources[__i__]);
+
+  make_synchronous (stream);
+  for (int i = 0; i < 10; i++) {
+    set_state (stream, GST_STATE_PLAYING);
+    g_usleep (g_rand_int_range (rand, 0, 3000));
+    set_state (stream, GST_STATE_PAUSED);
+    set_state (stream, GST_STATE_PLAYING);
+    stream_pull (stream);
+    set_state (stream, GST_STATE_NULL);
+  }
+}
+GST_END_TEST
+
 static Stream *
 play_live_or_not (int index)
 {
@@ -163,6 +181,7 @@ cycles_suite (void)
   Suite *suite = stress_suite_new ("stress-source-cycles", &tests);
 
   tcase_add_loop_test (tests, test_state_cycles, 0, N_SOURCES);
+  tcase_add_loop_test (tests, test_short_pauses, 0, N_SOURCES);
   tcase_add_loop_test (tests, test_flushes, 0, 2 * N_SOURCES);
   tcase_add_loop_test (tests, test_caps_changes, 0, 2 * N_SOURCES);
   return suite;
