@@ -147,6 +147,22 @@ GST_START_TEST (test_stride_by_hand)
 }
 GST_END_TEST
 
+/* A pooled buffer comes back with what the last user left in it. */
+GST_START_TEST (test_output_padding_is_zero)
+{
+  const char *element = __i__ ? "rawdevelop" : "rawblacklevel level=64";
+  g_autoptr (GstHarness) h = camera_harness (element, 5, 2);
+
+  for (int frame = 0; frame < 2; frame++) {
+    g_autoptr (GstBuffer) out = gst_harness_push_and_pull (h, camera_buffer (5, 2, 10, 20));
+
+    /* Five pixels of RGB, or of 16 bits, have rows of 16 bytes. */
+    ck_assert (gst_buffer_memcmp (out, 15, "", 1) == 0 && gst_buffer_memcmp (out, 31, "", 1) == 0);
+    gst_buffer_memset (out, 0, 0xff, 32);
+  }
+}
+GST_END_TEST
+
 /* Memory behind a descriptor, as a camera exports it and as unixfdsink asks for it. */
 static GstMemory *
 alloc_behind_fd (GstAllocator *allocator, gsize size, GstAllocationParams *params)
@@ -333,6 +349,7 @@ camera_buffers_suite (void)
   suite_add_tcase (suite, tests);
   tcase_add_loop_test (tests, test_stride_from_size, 0, G_N_ELEMENTS (layouts));
   tcase_add_loop_test (tests, test_stride_by_hand, 0, G_N_ELEMENTS (filters));
+  tcase_add_loop_test (tests, test_output_padding_is_zero, 0, 2);
   tcase_add_loop_test (tests, test_dmabuf_is_read_and_never_written, 0, G_N_ELEMENTS (filters));
   tcase_add_loop_test (tests, test_allocator_of_downstream, 0, G_N_ELEMENTS (filters));
   tcase_add_loop_test (tests, test_pool_of_downstream, 0, G_N_ELEMENTS (sources));

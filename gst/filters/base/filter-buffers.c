@@ -155,6 +155,17 @@ import_input (GstRawFilter *self, RawFrame *in, const RawFrame *room)
     raw_staging_import (&PRIVATE (self)->staging, in, room);
 }
 
+static void
+clear_video_padding (const GstVideoFrame *frame)
+{
+  const RawPlane bytes = { GST_VIDEO_FRAME_PLANE_DATA (frame, 0),
+    GST_VIDEO_FRAME_PLANE_STRIDE (frame, 0),
+    GST_VIDEO_FRAME_WIDTH (frame) * GST_VIDEO_FRAME_COMP_PSTRIDE (frame, 0),
+    GST_VIDEO_FRAME_HEIGHT (frame), 1 };
+
+  raw_frame_clear_padding (&(RawFrame){ .n_planes = 1, .planes = { bytes }, .map = frame->map[0] });
+}
+
 static gboolean
 process_to_video (GstRawFilter *self, RawFrame *in, GstBuffer *output, GError **error)
 {
@@ -168,6 +179,7 @@ process_to_video (GstRawFilter *self, RawFrame *in, GstBuffer *output, GError **
     return FALSE;
   }
   import_input (self, in, NULL);
+  clear_video_padding (&out);
 
   gboolean done = GST_RAW_FILTER_GET_CLASS (self)->process_video (self, in, &out, error);
   gst_video_frame_unmap (&out);
@@ -190,6 +202,8 @@ process_buffers (GstRawFilter *self, GstBuffer *input, GstBuffer *output, GError
   if (!raw_frame_map (&out, &priv->out, output, GST_MAP_READWRITE, error))
     return FALSE;
 
+  if (input != output)
+    raw_frame_clear_padding (&out);
   if (priv->copy_only) {
     for (int i = 0; i < in.n_planes; i++)
       raw_plane_copy (&out.planes[i], &in.planes[i], FALSE);
