@@ -4,6 +4,8 @@
 #include <unistd.h>
 
 #include "bus/node.h"
+#include "capture/frame-counter.h"
+#include "capture/media-graph.h"
 #include "capture/v4l2-ring.h"
 
 /* A timestamp further from the present than this is not of our clock, whatever its flags say. */
@@ -13,13 +15,13 @@ typedef struct {
   ImagerCapture capture;
   ImagerV4l2Node node;
   ImagerAlignment alignment;
+  ImagerMediaGraph *graph; /* NULL if the video node is all there is to set */
+  GError *graph_error; /* why the graph is out of reach, which matters only if it is set wrongly */
 
   ImagerV4l2Ring *ring; /* NULL while stopped */
   ImagerCaptureFormat format;
   gint64 start_ns;
-  guint32 driver_sequence; /* of the latest buffer */
-  guint64 n_frames; /* the same, counted from the first buffer and without wrapping */
-  guint64 next_sequence;
+  ImagerFrameCounter counter;
 } V4l2;
 
 static const ImagerNodeKind video_kind = { "device", "video",
@@ -31,12 +33,41 @@ v4l2_stop (ImagerCapture *capture)
   g_clear_pointer (&((V4l2 *) capture)->ring, imager_v4l2_ring_close);
 }
 
+/* A pixel format is fed by the bus code of its own depth. Failing that, a receiver may widen the
+ * chip's samples to it. */
+static gboolean
+set_up_graph (V4l2 *self, const ImagerV4l2Format *format, GError **error)
+{
+  const ImagerCaptureFormat *chip = &self->format;
+  ImagerPadFormat pad = { imager_media_bus_code (format->color, format->bits), chip->width,
+    chip->height, chip->interlaced ? V4L2_FIELD_ALTERNATE : V4L2_FIELD_NONE };
+
+  if (!self->graph || imager_media_graph_set_up (self->graph, &pad, NULL))
+    return TRUE;
+  pad.code = imager_media_bus_code (format->color, MAX (8, chip->bits + chip->bits % 2));
+  return imager_media_graph_set_up (self->graph, &pad, error);
+}
+
+/* Most receivers report a graph that does not fit as EPIPE; sun6i-csi and dcmipp say EINVAL. */
+static gboolean
+explain_refusal (const V4l2 *self, int cause, GError **error)
+{
+  if (cause != EPIPE && cause != ENOLINK &&
+      (cause != EINVAL || (!self->graph && !self->graph_error)))
+    return imager_v4l2_fail (&self->node, "start streaming", cause, error);
+  return imager_fail (error, IMAGER_ERROR_INVALID,
+      "device: the media graph behind %s does not carry %dx%d at %d bits. The kernel's log (dmesg) "
+      "may say why, and 'media-ctl -p' shows the links and formats.",
+      self->node.path, self->format.width, self->format.height, self->format.bits);
+}
+
 static gboolean
 start_with (V4l2 *self, const ImagerV4l2Format *format, GError **error)
 {
   ImagerV4l2Layout layout;
 
-  if (!imager_v4l2_set_format (&self->node, format, &self->format, self->alignment, &layout, error))
+  if (!set_up_graph (self, format, error) ||
+      !imager_v4l2_set_format (&self->node, format, &self->format, self->alignment, &layout, error))
     return FALSE;
   self->ring = imager_v4l2_ring_new (&self->node, &layout, error);
   if (!self->ring)
@@ -46,12 +77,23 @@ start_with (V4l2 *self, const ImagerV4l2Format *format, GError **error)
   if (cause == 0)
     return TRUE;
   v4l2_stop (&self->capture);
-  if (cause == EPIPE || cause == ENOLINK)
-    return imager_fail (error, IMAGER_ERROR_INVALID,
-        "device: the media graph behind %s does not carry %dx%d at %d bits. Enable its links and "
-        "set that format on each pad, with media-ctl.",
-        self->node.path, self->format.width, self->format.height, self->format.bits);
-  return imager_v4l2_fail (&self->node, "start streaming", cause, error);
+  return explain_refusal (self, cause, error);
+}
+
+/* Asked first, so that the pads do not change under another program's stream. */
+static gboolean
+check_idle (const V4l2 *self, GError **error)
+{
+  struct v4l2_requestbuffers none = { 0, self->node.type, V4L2_MEMORY_MMAP };
+
+  return !self->graph || imager_node_call (self->node.fd, VIDIOC_REQBUFS, &none) != EBUSY ||
+      imager_v4l2_fail (&self->node, "allocate buffers", EBUSY, error);
+}
+
+static gboolean
+is_free_running (const ImagerCaptureFormat *format)
+{
+  return !(format->port & IMAGER_PORT_SLAVE);
 }
 
 /* A receiver lists all that it can store, and only starting shows what its media graph carries. So
@@ -65,7 +107,10 @@ v4l2_start (ImagerCapture *capture, const ImagerCaptureFormat *format, GError **
   v4l2_stop (capture);
   self->format = *format;
   self->start_ns = imager_monotonic_ns ();
-  self->n_frames = self->next_sequence = 0;
+  imager_frame_counter_start (
+      &self->counter, is_free_running (format) ? format->period_ns : 0, format->interlaced);
+  if (!check_idle (self, error))
+    return FALSE;
 
   g_autoptr (GArray) formats =
       imager_v4l2_list_formats (&self->node, format, self->alignment, error);
@@ -83,30 +128,12 @@ v4l2_start (ImagerCapture *capture, const ImagerCaptureFormat *format, GError **
     if (!refusal)
       refusal = g_steal_pointer (&failure);
   }
-  g_propagate_error (error, g_steal_pointer (&refusal));
+  g_propagate_error (
+      error, self->graph_error ? g_error_copy (self->graph_error) : g_steal_pointer (&refusal));
   return FALSE;
 }
 
-/* V4L2 gives both fields of a frame one number. Some drivers do not count at all. */
-static void
-number_buffer (V4l2 *self, const struct v4l2_buffer *info, ImagerCaptureBuffer *buffer)
-{
-  gint32 step = (gint32) (info->sequence - self->driver_sequence);
-
-  if (self->next_sequence > 0 && step > 0)
-    self->n_frames += step;
-  self->driver_sequence = info->sequence;
-
-  if (self->format.interlaced) {
-    buffer->second_field = info->field == V4L2_FIELD_BOTTOM;
-    buffer->sequence = MAX (2 * self->n_frames, self->next_sequence);
-    buffer->sequence += (buffer->sequence & 1) != (guint) buffer->second_field;
-  } else {
-    buffer->sequence = MAX (self->n_frames, self->next_sequence);
-  }
-  self->next_sequence = buffer->sequence + 1;
-}
-
+/* 0 if the driver gives no time that can be used. */
 static gint64
 get_end_ns (const V4l2 *self, const struct v4l2_buffer *info)
 {
@@ -117,7 +144,7 @@ get_end_ns (const V4l2 *self, const struct v4l2_buffer *info)
 
   if ((info->flags & V4L2_BUF_FLAG_TIMESTAMP_MASK) != V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC ||
       time_ns < self->start_ns - MAX_AHEAD_NS || time_ns > now_ns + MAX_AHEAD_NS)
-    return now_ns;
+    return 0;
   if ((info->flags & V4L2_BUF_FLAG_TSTAMP_SRC_MASK) == V4L2_BUF_FLAG_TSTAMP_SRC_SOE)
     time_ns += format->row_ns ? format->row_ns * format->height : format->period_ns;
   return time_ns;
@@ -135,8 +162,13 @@ v4l2_try_next (
   if (!imager_v4l2_ring_take (self->ring, buffer, &info, wait, error))
     return FALSE;
   if (*buffer) {
-    number_buffer (self, &info, *buffer);
-    (*buffer)->end_ns = get_end_ns (self, &info);
+    gint64 end_ns = get_end_ns (self, &info);
+    gboolean second_field = self->format.interlaced && info.field == V4L2_FIELD_BOTTOM;
+
+    (*buffer)->second_field = second_field;
+    (*buffer)->sequence =
+        imager_frame_counter_next (&self->counter, info.sequence, end_ns, second_field);
+    (*buffer)->end_ns = end_ns ? end_ns : imager_monotonic_ns ();
   }
   return TRUE;
 }
@@ -147,6 +179,8 @@ v4l2_free (ImagerCapture *capture)
   V4l2 *self = (V4l2 *) capture;
 
   v4l2_stop (capture);
+  g_clear_pointer (&self->graph, imager_media_graph_free);
+  g_clear_error (&self->graph_error);
   close (self->node.fd);
   g_free (self->node.path);
   g_free (self);
@@ -184,8 +218,10 @@ imager_v4l2_new (const ImagerLinuxSettings *settings, GError **error)
   self->capture = (ImagerCapture){ v4l2_start, v4l2_try_next, v4l2_stop, v4l2_free };
   self->node = (ImagerV4l2Node){ fd, g_strdup (settings->device) };
   self->alignment = settings->alignment;
-  if (find_buffer_type (&self->node, error))
-    return &self->capture;
-  v4l2_free (&self->capture);
-  return NULL;
+  if (!find_buffer_type (&self->node, error)) {
+    v4l2_free (&self->capture);
+    return NULL;
+  }
+  imager_media_graph_open (fd, settings->device, &self->graph, &self->graph_error);
+  return &self->capture;
 }
