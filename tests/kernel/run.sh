@@ -19,9 +19,10 @@ meson compile -C build gstimager gstrawfilters kernel-backends pad-rows >/dev/nu
 tests/kernel/unpack.sh "$kernel"
 release=$(cat "$kernel/release")
 
-# gpio-sim, which Debian leaves out, and each modules/*.c.
+# gpio-sim, which Debian leaves out, the sensor subdevice, and each modules/*.c.
 build_modules() {
-  local folder=$work/modules sources=("$kernel"/source/* tests/kernel/modules/*) file
+  local folder=$work/modules file
+  local sources=("$kernel"/source/* hwlib/linux/*.c tests/kernel/modules/*)
   mkdir -p "$folder"
   cp -p "${sources[@]}" "$folder"
   for file in "${sources[@]}"; do
