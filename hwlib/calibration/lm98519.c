@@ -312,6 +312,9 @@ calibrate_lm98519_by_loops (CalibrationRun *run, GError **error)
 {
   Strip strip;
 
+  /* What the loops find can only be read from the chip. */
+  if (imager_device_get (run->device, "write-only") != 0)
+    return calibrate_lm98519_by_hand (run, error);
   if (!prepare (&strip, run, "both", error))
     return FALSE;
   if (strip.format.black.left == 0)

@@ -27,7 +27,8 @@ static const struct {
   { "clock-divider", NAN }, { "row-delay", NAN }, { "frame-delay", NAN },
   { "chip-black-level", FALSE }, { "chip-bad-pixel", FALSE },
   { "breakpoint1-slope", 0 }, { "breakpoint2-slope", 0 },
-  { "line-distance", 0 }, { "test-pattern", NAN }, { "swap-red-blue", FALSE },
+  { "line-distance", 0 }, { "line-distance-fraction", 0 },
+  { "test-pattern", NAN }, { "swap-red-blue", FALSE },
   { "black-loop-lines", NAN }, { "white-loop-hold", FALSE }, { "timing-monitor", FALSE },
   { "output-red", TRUE }, { "output-green", TRUE }, { "output-blue", TRUE },
 };

@@ -32,6 +32,7 @@ strip_init (Strip *self, CalibrationRun *run, GError **error)
   *self = (Strip){ .run = run,
     .used = find_channels (mode),
     .paired = g_str_equal (mode, "six-channel"),
+    .first_pixel = (int) imager_device_get (run->device, "dummy-pixels"),
     .format = {
         .width = user.width - user.black.left + (int) imager_device_get (run->user, "black-pixels"),
         .height = N_LINES,
@@ -80,7 +81,7 @@ get_channel (const Strip *self, int plane, int x, int y)
   if (color == IMAGER_COLOR_MONO)
     return g_bit_nth_lsf (self->used, -1);
   if (color == IMAGER_COLOR_RGB)
-    return 2 * plane + (self->paired ? x & 1 : 0);
+    return 2 * plane + (self->paired ? (self->first_pixel + x) % 2 : 0);
 
   int order = (int) color - IMAGER_COLOR_RGGB;
   return 2 * (((x ^ order) & 1) + ((y ^ order >> 1) & 1));

@@ -22,6 +22,7 @@ typedef struct {
   ImagerFormat format; /* the user's line and line rate, in short frames with the black pixels */
   guint used; /* a bit for each channel that the colour mode uses */
   gboolean paired; /* six-channel mode */
+  int first_pixel; /* the frame's, in the sensor's line, whose parity picks the channel */
   double full_scale;
   ImagerView view;
   gboolean all_dark; /* every pixel counts as black, not only the masked ones */

@@ -31,7 +31,7 @@ typedef struct {
   ImagerLineLayout layout;
   int dummy, black, active; /* pixels */
   int input; /* of a sensor with one output: 0, 1 or 2 for the chip's red, green or blue input */
-  int distance; /* lines by which green sees the page after red, and blue after green */
+  double distance; /* lines by which green sees the page after red, and blue after green */
   int lead_in; /* lines before the page's top reaches the first row */
   gboolean two_outputs; /* even pixels come on a colour's input 1, odd ones on its input 2 */
   gboolean has_reference; /* a CCD: each pixel has a reference level for double sampling */

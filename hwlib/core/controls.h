@@ -52,6 +52,7 @@ typedef struct {
   guint length;
   double *numbers;
   char **texts;
+  gboolean *given; /* by the user or a calibration, even if the value is the default */
 } ImagerSettings;
 
 ImagerSettings *imager_settings_new (const ImagerChip *chip);

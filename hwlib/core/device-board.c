@@ -23,7 +23,9 @@ get_emulator_settings (const ImagerSettings *settings)
     .defects = (guint) get_or_zero (settings, "emulator-defects"),
     .live = imager_settings_get_int (settings, "is-live"),
     .curve_error = get_or_zero (settings, "emulator-curve-error"),
-    .gpio_bus = get_or_zero (settings, "emulator-bus") != 0,
+    .gpio_bus = get_or_zero (settings, "emulator-bus") == 1,
+    .minimal_bus = get_or_zero (settings, "emulator-bus") == 2,
+    .counts_pairs = get_or_zero (settings, "emulator-count-pairs") != 0,
     .stuck_high = (guint) get_or_zero (settings, "emulator-stuck-high"),
     .stuck_low = (guint) get_or_zero (settings, "emulator-stuck-low"),
     .swapped = (guint) get_or_zero (settings, "emulator-swapped"),
@@ -102,6 +104,8 @@ imager_device_halt (ImagerDevice *device)
   if (!device->running)
     return;
   device->context.board->capture->stop (device->context.board->capture);
+  if (device->context.chip->driver->stop)
+    device->context.chip->driver->stop (&device->context);
   device->running = FALSE;
   imager_waiter_wake (device->waiter);
 }

@@ -282,6 +282,8 @@ imager_device_propose (ImagerDevice *device, ImagerControlTiming from)
     return settings;
   for (ImagerControlTiming timing = from; timing <= IMAGER_CONTROL_LIVE; timing++)
     imager_settings_take (settings, source, timing);
+  for (guint i = 0; i < settings->length; i++)
+    settings->given[i] = device->origins[i] != IMAGER_ORIGIN_INITIAL;
   return settings;
 }
 

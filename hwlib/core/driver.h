@@ -48,6 +48,8 @@ typedef struct {
 
   /* Writes every register for `context->format`, and starts the board's capture. */
   gboolean (*start) (ImagerContext *context, GError **error);
+  /* The capture has stopped. May be NULL. */
+  void (*stop) (ImagerContext *context);
   /* Takes over a buffer. Returns the frame that it completes, if any, with `sequence` counted from
    * the start and `time_ns` on the board's clock. */
   ImagerFrame *(*decode) (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **error);

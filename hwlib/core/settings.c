@@ -12,6 +12,7 @@ imager_settings_new (const ImagerChip *chip)
   while (imager_chip_get_control (chip, settings->length))
     settings->length++;
   settings->numbers = g_new (double, settings->length);
+  settings->given = g_new0 (gboolean, settings->length);
   settings->texts = g_new0 (char *, settings->length);
   for (guint i = 0; i < settings->length; i++)
     settings->numbers[i] = imager_chip_get_control (chip, i)->initial;
@@ -25,6 +26,7 @@ imager_settings_copy (const ImagerSettings *settings)
 
   for (guint i = 0; i < copy->length; i++) {
     copy->numbers[i] = settings->numbers[i];
+    copy->given[i] = settings->given[i];
     copy->texts[i] = g_strdup (settings->texts[i]);
   }
   return copy;
@@ -36,6 +38,7 @@ imager_settings_free (ImagerSettings *settings)
   for (guint i = 0; i < settings->length; i++)
     g_free (settings->texts[i]);
   g_free (settings->texts);
+  g_free (settings->given);
   g_free (settings->numbers);
   g_free (settings);
 }

@@ -70,6 +70,9 @@
 #define EMU_CLAMP_START_V 5.0
 #define EMU_CLAMP_HARMLESS_V 0.1
 #define EMU_CLAMP_KEPT_PER_LINE 0.748
+/* A contact sensor's has the 5.4 uF and 2 mV of equation 12, and only the switch's 50 ohm. */
+#define EMU_CIS_CLAMP_HARMLESS_V 0.002
+#define EMU_CIS_CLAMP_KEPT_PER_LINE exp (-4.5e-6 / (50 * 5.4e-6))
 /* What a CCD's reset level adds when no double sampling takes it away. */
 #define EMU_CCD_RESIDUAL_V 0.25f
 

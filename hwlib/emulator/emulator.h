@@ -18,6 +18,8 @@ typedef struct {
   guint defects;
   gboolean live;
   gboolean gpio_bus; /* a scanner chip's serial port is wired to pins, so the board has no bus */
+  gboolean minimal_bus; /* that port is on a bus that only writes, and no pin is wired */
+  gboolean counts_pairs; /* an LM98519 with six channels takes two words for a pixel */
   guint stuck_high, stuck_low; /* faulty data lines: bit 10 x colour + n is line n of that colour */
   guint swapped; /* likewise; the two lines that are set are crossed */
   double curve_error; /* how far the true response is off the nominal model: 0.2 is 20 % */

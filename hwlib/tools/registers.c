@@ -62,16 +62,17 @@ parse_register (const ImagerChip *chip, const char *text, guint *address, GError
 }
 
 static gboolean
-is_write_only (const ImagerChip *chip)
+is_write_only (const Invocation *invocation)
 {
-  return g_strv_contains (write_only_chips, imager_chip_get_name (chip));
+  return g_strv_contains (write_only_chips, imager_chip_get_name (invocation->chip)) ||
+      imager_device_get (invocation->device, "write-only") == 1;
 }
 
 static gboolean
 attach (Invocation *invocation, GError **error)
 {
   invocation_announce (invocation);
-  if (is_write_only (invocation->chip))
+  if (is_write_only (invocation))
     fprintf (stderr,
         "imagerctl: the %s's registers are write-only. This is the driver's shadow copy, which "
         "knows only what this command wrote\n",
@@ -112,7 +113,7 @@ probe_serial (Invocation *invocation, GError **error)
   const char *title = imager_chip_get_title (invocation->chip);
   guint8 value;
 
-  if (is_write_only (invocation->chip))
+  if (is_write_only (invocation))
     return usage_error (
         error, "probe: the %s is write-only, and cannot answer. Try `imagerctl capture`.", title);
   if (!attach (invocation, error))

@@ -9,6 +9,7 @@
 #define MAX_CODE ((1U << N_BITS) - 1)
 #define FRAME_LINES 8
 #define MAX_SETTLING_FRAMES 8
+#define PAIRS_HINT " If all lines are named, try the other value of count-pairs."
 
 /* Bit 10 x colour + n stands for a colour's line n. */
 typedef guint32 Lines;
@@ -25,10 +26,10 @@ static const char *const colors[N_COLORS] = { "red", "green", "blue" };
 
 /* Whatever would keep a pattern from reaching the frame as the chip drives it. */
 static const char *const plain_controls[][2] = { { "optical-black", "false" },
-  { "line-distance", "0" }, { "test-line-delay", "0" }, { "swap-red-blue", "false" },
-  { "power-down", "false" }, { "timing-monitor", "false" }, { "output-red", "true" },
-  { "output-green", "true" }, { "output-blue", "true" }, { "test-pitch", "1" },
-  { "test-step", "1" } };
+  { "line-distance", "0" }, { "line-distance-fraction", "0" }, { "test-line-delay", "0" },
+  { "swap-red-blue", "false" }, { "power-down", "false" }, { "timing-monitor", "false" },
+  { "output-red", "true" }, { "output-green", "true" }, { "output-blue", "true" },
+  { "test-pitch", "1" }, { "test-step", "1" } };
 
 static ImagerFrame *
 take_pattern (
@@ -156,18 +157,37 @@ report_faults (const Survey *survey)
   return n_faults;
 }
 
+static gboolean
+has_six_channels (ImagerDevice *device)
+{
+  return imager_device_get (device, "color-mode") != 0;
+}
+
+/* The ramp rises by one for each pixel that the chip counts. */
+static Lines
+get_ramp_code (int x, int first_pixel, int words_per_pixel)
+{
+  return (x + first_pixel % words_per_pixel) / words_per_pixel & MAX_CODE;
+}
+
 /* A ramp switches the lines at full speed, and is the same on every line of the frame. */
 static gboolean
 check_ramp (Invocation *invocation, GError **error)
 {
   g_autoptr (ImagerFrame) frame = take_pattern (invocation, "horizontal", "all", 0, error);
+  ImagerDevice *device = invocation->device;
+  int first_pixel = (int) (imager_device_get (device, "black-pixels") +
+      (imager_device_get (device, "white-loop-reference") != 0
+              ? 0
+              : imager_device_get (device, "dummy-pixels")));
+  int words = has_six_channels (device) && imager_device_get (device, "count-pairs") != 0 ? 2 : 1;
   Lines wrong = 0;
 
   if (!frame)
     return FALSE;
   for (int y = 0; y < frame->format.height; y++) {
     for (int x = 0; x < frame->format.width; x++) {
-      Lines code = x & MAX_CODE;
+      Lines code = get_ramp_code (x, first_pixel, words);
 
       wrong |= get_word (frame, x, y) ^ (code | code << N_BITS | code << 2 * N_BITS);
     }
@@ -179,7 +199,8 @@ check_ramp (Invocation *invocation, GError **error)
   if (wrong)
     g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_CALIBRATION,
         "selftest: steady levels arrive, but a ramp does not. Check the edge that the receiver "
-        "samples on, and where its lines start.");
+        "samples on, and where its lines start.%s",
+        has_six_channels (device) ? PAIRS_HINT : "");
   return !wrong;
 }
 
@@ -211,8 +232,9 @@ selftest (Invocation *invocation, GError **error)
   int n_faults = report_faults (&survey);
   if (n_faults > 0) {
     g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_CALIBRATION,
-        "selftest: %d fault%s. Check those lines between the chip and the receiver.", n_faults,
-        n_faults == 1 ? "" : "s");
+        "selftest: %d fault%s. Check those lines between the chip and the receiver.%s", n_faults,
+        n_faults == 1 ? "" : "s",
+        n_faults >= N_LINES && has_six_channels (device) ? PAIRS_HINT : "");
     return FALSE;
   }
   if (!check_ramp (invocation, error))

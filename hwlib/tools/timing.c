@@ -27,7 +27,8 @@ solve_timing (Invocation *invocation, GError **error)
       printf ("%-8s %u\n", field, imager_chip_decode_field (invocation->chip, i, values));
   }
   if (invocation_is_scanner (invocation))
-    printf ("lines    %.2f Hz\n", format->rate_hz * format->height);
+    printf ("lines    %.*f Hz\n", format->rate_hz * format->height < 1 ? 4 : 2,
+        format->rate_hz * format->height);
   printf ("rate     %.4f fps\n", format->rate_hz);
   return TRUE;
 }

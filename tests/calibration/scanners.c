@@ -173,9 +173,10 @@ main (int argc, char **argv)
   static const char *const lm9810[] = { "color-mode=line-rate", "color-mode=pixel-rate",
     "color-mode=mono-red", "color-mode=mono-green", "color-mode=mono-blue", "color-mode=bayer",
     "color-mode=green-stripe", "color-mode=bayer black-pixels=15", "black-pixels=0",
-    "line-distance=4", NULL };
+    "line-distance=4", "color-mode=mono-green sampling=cis", "emulator-bus=spi-minimal", NULL };
   static const char *const lm98519[] = { "color-mode=six-channel", "color-mode=three-channel",
-    "black-pixels=33", "line-distance=4", NULL };
+    "black-pixels=33", "line-distance=4", "dummy-pixels=33", "dummy-pixels=33 black-pixels=33",
+    "write-only=true emulator-bus=spi-minimal", NULL };
 
   g_test_init (&argc, &argv, NULL);
   add_levels ("lm9810 all", lm9810);

@@ -89,6 +89,24 @@ test_forbidden_captures (void)
 }
 
 static void
+test_bias_from_another_source (void)
+{
+  static const guint8 writes[][2] = { { 0x00, 0x2c }, { 0x04, 0x80 } };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (writes); i++) {
+    g_autoptr (ImagerBoard) board = afe_open (rig_settings ("dark"));
+
+    afe_write (board, 0x00, 0xa8);
+    rig_sleep (board, 18000000);
+    afe_write (board, 0x00, 0x28);
+    afe_write (board, writes[i][0], writes[i][1]);
+    rig_expect_violation ("*another source*");
+    frame_release (afe_take (board));
+    g_test_assert_expected_messages ();
+  }
+}
+
+static void
 test_gains (void)
 {
   ImagerEmulatorSettings settings = rig_settings ("flat");
@@ -238,6 +256,7 @@ main (int argc, char **argv)
   g_test_add_func ("/emulator/lm98519/registers-and-resets", test_registers_and_resets);
   g_test_add_func ("/emulator/lm98519/forbidden-writes", test_forbidden_writes);
   g_test_add_func ("/emulator/lm98519/forbidden-captures", test_forbidden_captures);
+  g_test_add_func ("/emulator/lm98519/bias-source", test_bias_from_another_source);
   g_test_add_func ("/emulator/lm98519/gains", test_gains);
   g_test_add_func ("/emulator/lm98519/offsets", test_offsets);
   g_test_add_func ("/emulator/lm98519/clock-modes", test_clock_modes);

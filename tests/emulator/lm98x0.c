@@ -62,7 +62,7 @@ typedef struct {
 static Levels
 measure (ImagerBoard *board, int mode, ImagerLineSensor sensor)
 {
-  g_autoptr (Frame) frame = take (board, mode, sensor, 2);
+  g_autoptr (Frame) frame = take (board, mode, sensor, sensor.has_reference ? 2 : 31);
   int black = get_code (frame, SCAN_DUMMY, 0);
 
   return (Levels){ black, get_code (frame, SCAN_MIDDLE, 0) - black };
@@ -206,6 +206,25 @@ test_newline_holds_the_lines (void)
 }
 
 static void
+test_board_without_newline (void)
+{
+  ImagerEmulatorSettings settings = rig_settings ("dark");
+
+  settings.minimal_bus = TRUE;
+
+  g_autoptr (ImagerBoard) board = rig_open ("lm9810", &settings);
+
+  g_assert_false (board->pins->has (board->pins, "newline"));
+  write_register (board, 1, 0);
+  scan_start (board, scan_sensor (), 2 * (8 + SCAN_PIXELS), 8);
+  rig_expect_violation ("*before all eight*");
+  rig_expect_violation ("*while NewLine is low*");
+  rig_sleep (board, SCAN_LINE_NS / 2);
+  write_register (board, 1, 0);
+  g_test_assert_expected_messages ();
+}
+
+static void
 test_forbidden (void)
 {
   ImagerEmulatorSettings settings = rig_settings ("dark");
@@ -248,6 +267,7 @@ main (int argc, char **argv)
   g_test_add_func ("/emulator/lm98x0/wrong-sensor", test_wrong_sensor);
   g_test_add_func ("/emulator/lm98x0/clamp-and-power", test_clamp_and_power);
   g_test_add_func ("/emulator/lm98x0/newline-holds-the-lines", test_newline_holds_the_lines);
+  g_test_add_func ("/emulator/lm98x0/without-newline", test_board_without_newline);
   g_test_add_func ("/emulator/lm98x0/forbidden", test_forbidden);
   return g_test_run ();
 }

@@ -47,7 +47,7 @@ get_worst_black_error (ImagerDevice *device, int n_frames, double target)
 }
 
 #define TARGET_120 "black-target-red=120 black-target-green=120 black-target-blue=120 "
-#define FROM_THE_START TARGET_120 "discard-lines=0 "
+#define FROM_THE_START TARGET_120 "discard-lines=0 black-loop=both "
 
 static void
 test_black_loop_modes (void)
@@ -76,6 +76,65 @@ test_black_loop_pace (void)
   g_assert_cmpfloat (get_worst_black_error (slow, 1, 120), >, 20);
   g_assert_cmpfloat (get_worst_black_error (fast, 1, 120), <, 12);
   g_assert_cmpfloat (get_worst_black_error (brief, 8, 120), >, 20);
+}
+
+static guint64
+get_coarse_codes (ImagerDevice *device)
+{
+  guint64 codes = 0;
+
+  for (int channel = 0; channel < 6; channel++)
+    codes = codes << 8 | rig_register (device, 0x09 + 4 * channel);
+  return codes;
+}
+
+/* Section 7.3.5.2: FDAC only (23h bit 0) while scanning, however tall the first buffer is. */
+static void
+test_coarse_dacs_rest_during_a_scan (void)
+{
+  for (int height = HEIGHT; height <= 1024; height *= 16) {
+    g_autoptr (ImagerDevice) device = rig_start ("lm98519",
+        TARGET_120 "emulator-scene=flat optical-black=true", &(ImagerFormat){ WIDTH, height });
+    g_autoptr (ImagerFrame) first = rig_read (device);
+    guint64 codes = get_coarse_codes (device);
+
+    g_assert_false (first->settling);
+    g_assert_cmpfloat_with_epsilon (rig_mean (first, 1, 0, 0, 32, 1), 120, 1);
+    g_assert_cmphex (rig_register (device, 0x23), ==, 0x0d);
+    g_assert_cmphex (rig_register (device, 0x24), ==, 0x84);
+
+    /* 30 codes are two coarse steps. */
+    g_assert_true (imager_device_write_register (device, 0x21, 90, NULL));
+    for (int i = 0; i < 4; i++) {
+      g_autoptr (ImagerFrame) frame = rig_read (device);
+
+      g_assert_false (frame->settling);
+      if (i == 3)
+        g_assert_cmpfloat_with_epsilon (get_black (frame, 2), 90, 1.5);
+    }
+    g_assert_cmphex (get_coarse_codes (device), ==, codes);
+  }
+}
+
+/* 88 codes are 104 mV, beyond the fine DAC's 60. */
+static void
+test_new_target_gets_a_coarse_run (void)
+{
+  g_autoptr (ImagerDevice) device = start ("discard-lines=0");
+  g_autoptr (ImagerFrame) first = rig_read (device);
+  int n_settling = 0;
+
+  g_assert_true (first->settling);
+  rig_set (device, TARGET_120);
+  for (int i = 0; i < 5; i++) {
+    g_autoptr (ImagerFrame) frame = rig_read (device);
+
+    n_settling += frame->settling;
+    if (!frame->settling)
+      g_assert_cmpfloat_with_epsilon (rig_mean (frame, 0, 0, 0, 32, 1), n_settling ? 120 : 32, 1.5);
+  }
+  g_assert_cmpint (n_settling, ==, 1);
+  g_assert_cmphex (rig_register (device, 0x23), ==, 0x0d);
 }
 
 /* What the controls read can be set on another device, whose loop then stays off. */
@@ -153,6 +212,9 @@ test_white_loop (void)
     { "white-loop-start=pin agc-invert=true emulator-bus=gpio white-loop-reference=blkclp", WIDTH,
         TRUE },
     { "color-mode=three-channel white-loop-black=false", WIDTH, FALSE },
+    { "count-pairs=true emulator-count-pairs=true dummy-pixels=40 white-loop-x=32 "
+      "white-loop-width=20",
+        52, TRUE },
     { "white-loop-x=32 white-loop-width=20", 52, TRUE },
   };
 
@@ -277,6 +339,8 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/loops/black/modes", test_black_loop_modes);
   g_test_add_func ("/loops/black/pace", test_black_loop_pace);
+  g_test_add_func ("/loops/black/coarse-rests", test_coarse_dacs_rest_during_a_scan);
+  g_test_add_func ("/loops/black/new-target", test_new_target_gets_a_coarse_run);
   g_test_add_func ("/loops/black/read-back", test_read_back);
   g_test_add_func ("/loops/black/stuck", test_stuck_loop_is_freed);
   g_test_add_func ("/loops/white/converges", test_white_loop);

@@ -178,6 +178,93 @@ test_realignment (gconstpointer chip)
   }
 }
 
+/* The white bar ends at line 32 in every colour, so lines 16 to 47 hold 16 lines' worth of light.
+ * Half a line off, the sensor and then the interpolation each spread that edge by a half. */
+static void
+test_fractional_distance (gconstpointer chip)
+{
+  static const char *const cases[] = { "line-distance=2 line-distance-fraction=0.5",
+    "line-distance-fraction=-0.5 buffer-lines=1", "line-distance=-3 line-distance-fraction=0.3",
+    "line-distance=1 line-distance-fraction=0.25 buffer-lines=5" };
+
+  for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autoptr (ImagerFrame) frame = scan (chip, cases[i]);
+
+    for (int color = 0; color < 3; color++) {
+      double white = get_light (frame, color, 56, 8), sum = 0;
+
+      for (int y = 16; y < 48; y++)
+        sum += get_light (frame, color, 56, y) / white;
+      g_assert_cmpfloat_with_epsilon (sum, 16, 0.08);
+      if (i < 2)
+        g_assert_cmpfloat_with_epsilon (
+            get_light (frame, color, 56, 32) / white, color == 1 ? 0.25 : 0, 0.02);
+    }
+  }
+}
+
+static void
+assert_swapped (const ImagerFrame *frame, const ImagerFrame *plain)
+{
+  for (int i = 0; i < 3 * SIDE * SIDE; i++)
+    g_assert_cmpfloat_with_epsilon (
+        (double) imager_frame_get_code (frame, 2 - i % 3, i / 3 % SIDE, i / 3 / SIDE),
+        (double) imager_frame_get_code (plain, i % 3, i / 3 % SIDE, i / 3 / SIDE), 2.5);
+}
+
+/* The distance belongs to the sensor's rows, whichever pins they leave the chip on. */
+static void
+test_swap_keeps_the_alignment (void)
+{
+  g_autoptr (ImagerFrame) plain = scan ("lm98519", "");
+  g_autoptr (ImagerFrame) ahead = scan ("lm98519", "swap-red-blue=true line-distance=4");
+  g_autoptr (ImagerFrame) behind = scan ("lm98519", "swap-red-blue=true line-distance=-7");
+  g_autofree char *settings = g_strdup_printf ("emulator-scene=%s line-distance=4", page_path);
+  g_autoptr (ImagerDevice) device = rig_start ("lm98519", settings, &(ImagerFormat){ SIDE, SIDE });
+
+  assert_swapped (ahead, plain);
+  assert_swapped (behind, plain);
+  rig_set (device, "swap-red-blue=true");
+  for (int i = 0; i < 5; i++) {
+    g_autoptr (ImagerFrame) frame = rig_read (device);
+
+    g_assert_cmpuint (frame->lost, ==, 0);
+    g_assert_true (i < 4 || !frame->settling);
+    if (!frame->settling)
+      assert_swapped (frame, plain);
+  }
+}
+
+static void
+test_slow_lines (gconstpointer chip)
+{
+  g_autoptr (ImagerDevice) device = rig_start (chip, "line-rate=0.001", &(ImagerFormat){ 8, 4000 });
+  g_autoptr (ImagerFrame) first = rig_read (device);
+  g_autoptr (ImagerFrame) second = rig_read (device);
+
+  g_assert_cmpfloat_with_epsilon ((second->time_ns - first->time_ns) / 1e9, 4000 * 1000, 1e-3);
+}
+
+/* Equation 16, with the capacitor and the error of equation 12. */
+static void
+test_cis_discards_more (void)
+{
+  double lines = ceil (50 * 5.4e-6 / 4.5e-6 * log (5 / 0.002));
+  g_autoptr (ImagerDevice) device = rig_start ("lm9820",
+      LIFTED "sampling=cis color-mode=mono-red emulator-scene=dark", &(ImagerFormat){ 8, 200 });
+  g_autoptr (ImagerFrame) frame = rig_read (device);
+
+  g_assert_cmpfloat (imager_device_get (device, "discard-lines"), ==, lines);
+  g_assert_cmpfloat (rig_mean (frame, 0, 0, 0, 8, 1), ==, rig_mean (frame, 0, 0, 199, 8, 1));
+
+  /* A value that is set counts, even the default. */
+  rig_set (device, "discard-lines=16");
+  g_assert_true (imager_device_start (device, &(ImagerFormat){ 8, 200 }, NULL));
+
+  g_autoptr (ImagerFrame) early = rig_read (device);
+  g_assert_cmpfloat (rig_mean (early, 0, 0, 0, 8, 1), ==, 4095);
+}
+
 static void
 test_discarded_lines_hide_the_clamp (void)
 {
@@ -283,6 +370,7 @@ main (int argc, char **argv)
     const char *name;
     GTestDataFunc run;
   } for_both[] = { { "realignment", test_realignment }, { "times", test_line_rate_sets_the_times },
+    { "fractional-distance", test_fractional_distance }, { "slow", test_slow_lines },
     { "gain-while-streaming", test_gain_while_streaming }, { "power-down", test_power_down } };
 
   g_test_init (&argc, &argv, NULL);
@@ -291,6 +379,8 @@ main (int argc, char **argv)
   g_test_add_func ("/lines/gains-follow-the-colors", test_gains_follow_the_colors);
   g_test_add_func ("/lines/latency", test_latency_is_removed);
   g_test_add_func ("/lines/discard", test_discarded_lines_hide_the_clamp);
+  g_test_add_func ("/lines/cis-discard", test_cis_discards_more);
+  g_test_add_func ("/lines/swap", test_swap_keeps_the_alignment);
   g_test_add_func ("/lines/lost-buffer", test_lost_buffer);
   for (guint i = 0; i < 2 * G_N_ELEMENTS (for_both); i++) {
     g_autofree char *path = g_strconcat ("/lines/", for_both[i / 2].name, "/", chips[i % 2], NULL);

@@ -195,16 +195,18 @@ test_lm98519_table_10 (void)
     { BY_HAND "fdac-range-blue=large", 0x03, 0x20 },
     /* The black loop. */
     { "black-target-green=100", 0x21, 100 },
-    { "", 0x23, 0x0c },
+    { "black-loop=both", 0x23, 0x0c },
+    { "", 0x23, 0x0c | 0xc2 }, /* at first, 64 lines at high speed */
+    { "discard-lines=63", 0x23, 0x0c | 0x82 },
     { "offset-red=1", 0x23, 0x08 },
     { "black-loop=fine black-loop-fast=true black-loop-fast-step=half black-loop-lines=32-lines "
       "black-pulse=pin",
         0x23, 0x97 },
-    { "black-loop-pixels=4 black-loop-smoothing=0", 0x24, 0x00 },
-    { "black-pixels=31", 0x24, 0x34 },
-    { "", 0x24, 0x84 },
-    { "black-pixels=100 black-loop-smoothing=6", 0x24, 0x96 },
-    { "black-pixels=600", 0x24, 0xfc },
+    { BY_HAND "black-loop-pixels=4 black-loop-smoothing=0", 0x24, 0x00 },
+    { BY_HAND "black-pixels=31", 0x24, 0x34 },
+    { BY_HAND, 0x24, 0x84 },
+    { BY_HAND "black-pixels=100 black-loop-smoothing=6", 0x24, 0x96 },
+    { BY_HAND "black-pixels=600", 0x24, 0xfc },
     { "", 0x25, 314 >> 2 },
     { "", 0x26, (314 & 3) << 6 },
     { "fdac-range-red=large fdac-range-green=large fdac-range-blue=large", 0x25, 184 >> 2 },
@@ -220,6 +222,10 @@ test_lm98519_table_10 (void)
     { "white-loop-x=200", 0x2b, 8 },
     { "", 0x2c, 1 },
     { "", 0x2d, 44 },
+    { "count-pairs=true", 0x2b, (32 + 32) / 2 },
+    { "count-pairs=true", 0x2d, 300 / 2 },
+    { "count-pairs=true", 0x24, 0x1c }, /* 16 pairs */
+    { "count-pairs=true color-mode=three-channel", 0x2b, 32 + 32 },
     { "white-loop-width=9", 0x2d, 9 },
     { "white-loop-reference=blkclp", 0x2b, 32 },
     { "white-loop-lines=200", 0x2e, 200 },
@@ -263,6 +269,9 @@ test_forbidden (void)
     { "lm98519", "white-loop-x=2048", "white-loop-x*" },
     { "lm98519", "white-loop-hold=true", "white-loop-hold: *" },
     { "lm9810", "color-mode=bayer line-distance=4", "line-distance: *" },
+    { "lm9810", "color-mode=bayer line-distance-fraction=0.5", "line-distance: *" },
+    { "lm98519", "write-only=true white-loop-start=pin", "white-loop-start: *write-only*" },
+    { "lm9810", "line-rate=0.0005", "line-rate: *out of reach*" },
     { "lm9810", "line-rate=2000", "line-rate: 2000 *out of reach*1851*" }, /* 6 M / 3 / 1080 */
   };
 

@@ -149,6 +149,72 @@ test_lm98x0_slow_mclk (void)
   g_assert_cmpfloat (imager_device_get (device, "emulator-violations"), ==, 0);
 }
 
+/* Section 1.1: the port is there only while NewLine is high. */
+static void
+test_lm98x0_without_newline (void)
+{
+  g_autoptr (ImagerDevice) device = open_watched ("lm9810", "emulator-bus=spi-minimal gain-red=2");
+  g_autoptr (GError) refusal = NULL;
+  g_autoptr (GError) warning = NULL;
+
+  g_assert_true (imager_device_start (device, &(ImagerFormat){ 64, 2 }, NULL));
+  g_assert_false (imager_device_write_register (device, 4, 2, &refusal));
+  rig_assert_error (refusal, IMAGER_ERROR_INVALID, "pins: has no newline*");
+  rig_set (device, "gain-red=3");
+  for (int i = 0; i < 3 && !warning; i++)
+    imager_frame_free (imager_device_read_frame (device, &warning));
+  rig_assert_error (warning, IMAGER_ERROR_REFUSED, "pins: has no newline*next start*");
+  rig_skip (device, 2);
+  g_assert_cmpuint (spy.words->len, ==, 8);
+  g_assert_cmpfloat_with_epsilon (imager_device_get (device, "gain-red"), 2, 0.01);
+
+  g_assert_true (imager_device_start (device, &(ImagerFormat){ 64, 2 }, NULL));
+  find_word (8, 0777, 0437);
+  imager_device_stop (device);
+  g_assert_true (imager_device_write_register (device, 4, 2, NULL));
+}
+
+static void
+test_lm98519_write_only (void)
+{
+  g_autoptr (ImagerDevice) reading = rig_new ("lm98519", "emulator-bus=spi-minimal");
+  g_autoptr (ImagerDevice) device = open_watched (
+      "lm98519", "emulator-bus=spi-minimal write-only=true gain-red=2 emulator-light=0.5");
+  g_autoptr (GError) error = NULL;
+
+  g_assert_false (imager_device_open (reading, &error));
+  rig_assert_error (error, IMAGER_ERROR_NO_ACK, "*write-only=true*");
+  g_assert_true (imager_device_reset (device, NULL));
+  g_assert_true (imager_device_start (device, &(ImagerFormat){ 64, 64 }, NULL));
+  rig_skip (device, 4);
+
+  g_autoptr (ImagerFrame) frame = rig_read (device);
+  g_assert_cmpfloat_with_epsilon (frame->black_level, 32, 1);
+  g_assert_cmpuint (rig_register (device, 0x08), ==, 142);
+  g_assert_false (imager_device_trigger (device, NULL));
+  for (guint i = 0; i < spy.words->len; i++)
+    g_assert_cmphex (word_at (i) & 0x4000, ==, 0);
+}
+
+/* Section 7.3.1: 00h bit 2 and 04h bit 7 choose what the active bias (00h bit 7) charges to. */
+static void
+test_lm98519_bias_source (void)
+{
+  g_autoptr (ImagerDevice) device =
+      open_watched ("lm98519", "input-bias=active clamp-buffer=false clamp-divider=true");
+
+  g_assert_true (imager_device_reset (device, NULL));
+  g_assert_cmpuint (find_word (0, 0xff80, 0x0480), <, find_word (0, 0xff84, 0x0084));
+  g_assert_true (imager_device_start (device, &(ImagerFormat){ 64, 2 }, NULL));
+  rig_skip (device, 1);
+
+  g_array_set_size (spy.words, 0);
+  rig_set (device, "clamp-buffer=true clamp-divider=false");
+  g_assert_true (imager_device_start (device, &(ImagerFormat){ 64, 2 }, NULL));
+  g_assert_cmpuint (find_word (0, 0xff80, 0x0400), <, find_word (0, 0xff84, 0x0080));
+  rig_skip (device, 1);
+}
+
 static void
 test_lm98519_words (void)
 {
@@ -311,6 +377,9 @@ main (int argc, char **argv)
   g_test_add_data_func ("/wire/lm9820/start", "lm9820", test_lm98x0_start);
   g_test_add_func ("/wire/lm9820/pins", test_lm98x0_pins);
   g_test_add_data_func ("/wire/lm9820/missing-pins", "lm9820", test_missing_pins);
+  g_test_add_func ("/wire/lm9810/without-newline", test_lm98x0_without_newline);
+  g_test_add_func ("/wire/lm98519/write-only", test_lm98519_write_only);
+  g_test_add_func ("/wire/lm98519/bias-source", test_lm98519_bias_source);
   g_test_add_func ("/wire/lm98519/words", test_lm98519_words);
   g_test_add_func ("/wire/lm98519/pins", test_lm98519_pins);
   g_test_add_func ("/wire/lm98519/power-up", test_lm98519_power_up);

@@ -23,6 +23,18 @@ class Scanners(ProgramTest):
                          "line-distance=3 optical-black=true swap-red-blue=true --size 2200x8"):
             self.assertIn("All 30 data lines are good", self.ctl(f"selftest lm98519 {settings}").stdout)
 
+    def test_selftest_finds_how_the_chip_counts(self):
+        for settings in "emulator-count-pairs=true", "count-pairs=true":
+            self.assertIn("count-pairs", self.ctl(f"selftest lm98519 --size 256x8 {settings}", 3).stderr)
+        for dummy in 32, 35:
+            self.ctl(f"selftest lm98519 --size 256x8 emulator-count-pairs=true count-pairs=true dummy-pixels={dummy}")
+
+    def test_write_only(self):
+        board = "lm98519 emulator-bus=spi-minimal write-only=true"
+        self.assertIn("lines are good", self.ctl(f"selftest {board} --size 64x8").stdout)
+        self.assertIn("write-only", self.ctl(f"probe {board}", 2).stderr)
+        self.assertIn("shadow", self.ctl(f"dump {board}").stderr)
+
     def test_selftest_names_every_stuck_line(self):
         for line in (f"D{color}{bit}" for color in "RGB" for bit in range(10)):
             for level in "high", "low":

@@ -8,6 +8,7 @@ static const char *const cases[][2] = {
   { "lm9820src color-mode=bayer", "video/x-bayer,format=grbg12le" },
   { "lm98519src", "video/x-raw,format=GBR_10LE,width=2048,height=256,framerate=30/1" },
   { "lm98519src line-rate=1000 ! video/x-raw,width=99,height=400", "video/x-raw,framerate=5/2" },
+  { "lm9810src is-live=false line-rate=0.25", "video/x-raw,height=48,framerate=1/192" },
 };
 
 GST_START_TEST (test_default_caps)

@@ -8,6 +8,7 @@
 typedef struct {
   ImagerFrame *frame;
   int n_rows; /* filled so far, over all planes */
+  gboolean swapped; /* as at its first line, so that a change leaves no plane with a gap */
 } Draft;
 
 typedef struct {
@@ -29,6 +30,8 @@ scanner_forget_stream (Scanner *scanner)
   g_queue_clear_full (&scanner->changes, g_free);
   for (int i = 0; i < 6; i++)
     scanner->black[i / 2][i % 2] = NAN;
+  for (int color = 0; color < 3; color++)
+    g_clear_pointer (&scanner->previous[color].codes, g_free);
 }
 
 void
@@ -48,7 +51,7 @@ scanner_note_change (ImagerContext *context, gint64 begin_ns, double gain)
 }
 
 static Draft *
-get_draft (ImagerContext *context, guint64 number)
+get_draft (ImagerContext *context, guint64 number, gboolean swapped)
 {
   Scanner *scanner = context->state;
   GList *before = scanner->frames.tail;
@@ -61,6 +64,7 @@ get_draft (ImagerContext *context, guint64 number)
   Draft *draft = g_new0 (Draft, 1);
   draft->frame = imager_frame_allocate (&context->format);
   draft->frame->sequence = number;
+  draft->swapped = swapped;
   g_queue_insert_after (&scanner->frames, before, draft);
   return draft;
 }
@@ -120,26 +124,63 @@ measure_black (ImagerContext *context, const ImagerCaptureBuffer *buffer)
   }
 }
 
+/* Mixes the line before into `row`, and keeps what `row` was for the next. */
+static void
+interpolate (guint16 *restrict row, guint16 *restrict previous, float weight, int width)
+{
+  for (int x = 0; x < width; x++) {
+    guint16 code = row[x];
+
+    row[x] = (guint16) (code + weight * (previous[x] - code) + 0.5F);
+    previous[x] = code;
+  }
+}
+
+/* `color` is the sensor's row, whichever data pins and plane it takes. */
+static void
+place_row (ImagerContext *context, const ImagerCaptureBuffer *buffer, int line, int color,
+    gboolean swapped)
+{
+  Scanner *scanner = context->state;
+  const ScannerPlan *plan = &scanner->plan;
+  int width = context->format.width, height = context->format.height;
+  int output = swapped ? 2 - color : color;
+  gint64 number = (gint64) buffer->sequence * plan->buffer_lines + line;
+  gint64 y = number - plan->discard - plan->delays[color];
+  gboolean between = plan->overshoots[color] > 0;
+  guint16 **previous = &scanner->previous[color].codes;
+  gboolean follows = *previous && scanner->previous[color].next_line == number;
+
+  scanner->previous[color].next_line = number + 1;
+  if (between && (y < 0 || !follows)) {
+    *previous = g_renew (guint16, *previous, width);
+    unpack (context, buffer, line, output, plan->first_pixel, width, *previous);
+  } else if (y >= 0) {
+    Draft *draft = get_draft (context, y / height, swapped);
+    int plane = plan->sensor.layout == IMAGER_LINE_GREEN_STRIPE ? 1
+        : draft->swapped                                        ? 2 - color
+                                                                : color;
+    guint16 *row = get_row (draft->frame, plane, (int) (y % height));
+
+    unpack (context, buffer, line, output, plan->first_pixel, width, row);
+    if (between)
+      interpolate (row, *previous, (float) plan->overshoots[color], width);
+    draft->n_rows++;
+  }
+}
+
 static void
 place_lines (ImagerContext *context, const ImagerCaptureBuffer *buffer)
 {
-  const ScannerPlan *plan = &((Scanner *) context->state)->plan;
-  int height = context->format.height;
+  const Scanner *scanner = context->state;
+  const ScannerPlan *plan = &scanner->plan;
 
   for (int line = 0; line < plan->buffer_lines; line++) {
-    for (int color = 0; color < count_colors (plan); color++) {
-      gint64 row = (gint64) buffer->sequence * plan->buffer_lines + line - plan->discard -
-          plan->delays[color];
-      int plane = plan->sensor.layout == IMAGER_LINE_GREEN_STRIPE ? 1 : color;
+    gint64 time_ns = buffer->end_ns - llround ((plan->buffer_lines - line) * plan->line_ns);
+    gboolean earlier = scanner->swapped_ns && time_ns < scanner->swapped_ns;
 
-      if (row < 0)
-        continue;
-
-      Draft *draft = get_draft (context, row / height);
-      unpack (context, buffer, line, color, plan->first_pixel, context->format.width,
-          get_row (draft->frame, plane, (int) (row % height)));
-      draft->n_rows++;
-    }
+    for (int color = 0; color < count_colors (plan); color++)
+      place_row (context, buffer, line, color, scanner->swapped != earlier);
   }
 }
 

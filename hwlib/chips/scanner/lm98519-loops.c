@@ -10,6 +10,18 @@
 #define AGC_PULSE_NS (2 * NS_PER_US) /* at least two pixels */
 #define READ_BACK_NS (100 * NS_PER_MS)
 #define FAR_OFF_CODES 24
+#define MIN_RUN_LINES 16 /* the chip can stop its black loop after 16, 32 or 64 lines */
+#define MAX_RUN_LINES 64
+
+/* Words for each pixel that the chip counts. ASSUMED to be 1, though section 7.4.3 suggests 2. */
+static int
+get_count_unit (const ImagerSettings *settings)
+{
+  return imager_settings_get_int (settings, "color-mode") &&
+          imager_settings_get_int (settings, "count-pairs")
+      ? 2
+      : 1;
+}
 
 /* Pixels that CLPIN takes, and then those between its end and the internal BLKCLP. */
 static int
@@ -17,7 +29,8 @@ get_min_dummy (const ImagerSettings *settings)
 {
   if (!imager_settings_get_int (settings, "black-pulse"))
     return 0;
-  return 2 + (imager_settings_get_int (settings, "color-mode") ? 16 : 10);
+  return 2 +
+      (imager_settings_get_int (settings, "color-mode") ? 16 * get_count_unit (settings) : 10);
 }
 
 static int
@@ -32,10 +45,20 @@ get_black_loop (const ImagerSettings *settings)
         lm98519_get_for_color (settings, "offset-", color, "-trim") != 0)
       return LOOP_OFF;
   }
-  return imager_settings_get_int (settings, "black-pixels") >= MIN_AVERAGE &&
+  return imager_settings_get_int (settings, "black-pixels") >=
+              MIN_AVERAGE * get_count_unit (settings) &&
           imager_settings_get_int (settings, "dummy-pixels") >= get_min_dummy (settings)
       ? LOOP_BOTH
       : LOOP_OFF;
+}
+
+/* Section 7.3.5.2: both DACs find black, and only the fine one follows it during a scan. */
+static gboolean
+has_coarse_runs (const ImagerSettings *settings)
+{
+  return imager_settings_get_int (settings, "black-loop") == LOOP_AUTO &&
+      get_black_loop (settings) != LOOP_OFF &&
+      !imager_settings_get_int (settings, "black-loop-lines");
 }
 
 /* The most that the chip can average, up to `pixels`. */
@@ -60,6 +83,7 @@ check_black_loop (const ImagerSettings *settings, const ImagerLineSensor *sensor
 {
   int loop = get_black_loop (settings);
   int pixels = imager_settings_get_int (settings, "black-loop-pixels");
+  int words = MAX (pixels, MIN_AVERAGE) * get_count_unit (settings);
 
   if (pixels && pixels != round_average (pixels))
     return imager_refuse (error,
@@ -67,11 +91,11 @@ check_black_loop (const ImagerSettings *settings, const ImagerLineSensor *sensor
         pixels);
   if (loop == LOOP_OFF)
     return TRUE;
-  if (sensor->black < MAX (pixels, MIN_AVERAGE))
+  if (sensor->black < words)
     return imager_refuse (error,
         "black-pixels: the black loop averages %d, and the line has %d. Lower black-loop-pixels, "
         "or set black-loop=off.",
-        MAX (pixels, MIN_AVERAGE), sensor->black);
+        words, sensor->black);
   if (sensor->dummy < get_min_dummy (settings))
     return imager_refuse (error,
         "dummy-pixels: the internal black pulse needs %d before the black ones. Set "
@@ -98,6 +122,11 @@ lm98519_check_loops (const ImagerSettings *settings, const ScannerPlan *plan, GE
   if (imager_settings_get_int (settings, "white-loop-hold") &&
       !imager_settings_get_int (settings, "white-loop-start"))
     return imager_refuse (error, "white-loop-hold: needs white-loop-start=pin.");
+  if (imager_settings_get_int (settings, "white-loop-start") &&
+      imager_settings_get_int (settings, "write-only"))
+    return imager_refuse (error,
+        "white-loop-start: with write-only, the gains that the loop sets cannot be read. Use "
+        "register.");
   if (imager_settings_get_int (settings, "white-loop-reference") &&
       plan->sensor.dummy < get_min_dummy (settings))
     return imager_refuse (error,
@@ -114,6 +143,9 @@ lm98519_check_trigger (ImagerContext *context, const ImagerSettings *settings, G
       imager_settings_get_int (settings, "power-down"))
     return imager_refuse (
         error, "trigger: the white loop needs a picture. Switch test-pattern and power-down off.");
+  if (imager_settings_get_int (settings, "write-only"))
+    return imager_refuse (error,
+        "trigger: with write-only, the white loop's result cannot be read. Calibrate instead.");
   if (!imager_settings_get_int (settings, "serial-mclk"))
     return imager_refuse (error,
         "trigger: the white loop's status clears only while mclk is present. Set "
@@ -133,9 +165,32 @@ stage_region (ImagerContext *context)
   int origin = imager_settings_get_int (settings, "white-loop-reference") ? plan->sensor.dummy : 0;
   int x = plan->synthetic ? 0 : imager_settings_get_int (settings, "white-loop-x");
   int width = plan->synthetic ? 0 : imager_settings_get_int (settings, "white-loop-width");
+  int unit = get_count_unit (settings), start = plan->first_pixel - origin + x;
+  int end = start + (width ? width : context->format.width - x);
 
-  imager_shadow_stage (&context->shadow, PEAK_START, plan->first_pixel - origin + x);
-  imager_shadow_stage (&context->shadow, PEAK_WIDTH, width ? width : context->format.width - x);
+  imager_shadow_stage (&context->shadow, PEAK_START, start / unit);
+  imager_shadow_stage (&context->shadow, PEAK_WIDTH, (end + unit - 1) / unit - start / unit);
+}
+
+/* The chip ends a coarse run itself, so the scan is safe from it however late the host is. The
+ * run is short, so it takes large steps: the divisor is an eighth of its lines. */
+static void
+stage_pace (ImagerContext *context)
+{
+  const ImagerSettings *settings = context->settings;
+  ImagerShadow *shadow = &context->shadow;
+  gboolean automatic = has_coarse_runs (settings);
+  int lines = automatic ? ((Lm98519 *) context->state)->coarse.lines : 0;
+  int code = (int) g_bit_storage (lines / MIN_RUN_LINES);
+
+  imager_shadow_stage (
+      shadow, FDAC_ONLY, automatic ? !lines : get_black_loop (settings) == LOOP_FINE);
+  imager_shadow_stage (
+      shadow, BLACK_LINES, lines ? code : imager_settings_get_int (settings, "black-loop-lines"));
+  imager_shadow_stage (shadow, BLACK_INTEGRATION,
+      lines ? code - 1 : imager_settings_get_int (settings, "black-loop-smoothing"));
+  imager_shadow_stage (
+      shadow, FAST_MODE, lines || imager_settings_get_int (settings, "black-loop-fast"));
 }
 
 void
@@ -143,15 +198,16 @@ lm98519_stage_loops (ImagerContext *context)
 {
   const ImagerSettings *settings = context->settings;
   ImagerShadow *shadow = &context->shadow;
-  int loop = get_black_loop (settings);
   int pixels = imager_settings_get_int (settings, "black-loop-pixels");
   int threshold = imager_settings_get_int (settings, "cdac-threshold");
 
-  pixels = round_average (pixels ? pixels : imager_settings_get_int (settings, "black-pixels"));
+  pixels = round_average (pixels
+          ? pixels
+          : imager_settings_get_int (settings, "black-pixels") / get_count_unit (settings));
   if (threshold == 0)
     threshold = count_large_ranges (settings) == 3 ? THRESHOLD_LARGE : THRESHOLD_SMALL;
-  imager_shadow_stage (shadow, BLACK_LOOP, loop != LOOP_OFF);
-  imager_shadow_stage (shadow, FDAC_ONLY, loop == LOOP_FINE);
+  imager_shadow_stage (shadow, BLACK_LOOP, get_black_loop (settings) != LOOP_OFF);
+  stage_pace (context);
   imager_shadow_stage (shadow, BLACK_AVERAGE, pixels < 32 ? pixels / 4 - 1 : pixels / 32 + 15);
   imager_shadow_stage (shadow, CDAC_THRESHOLD, threshold);
 
@@ -194,6 +250,83 @@ lm98519_flush (ImagerContext *context, GError **error)
   if (was_looping && !new_offsets && !imager_field_get (BLACK_LOOP, context->shadow.sent))
     read_back (context, DAC_REGISTERS, error); /* where the loop has left them */
   return !*error;
+}
+
+/* The longest run that the discarded lines hide, or else the shortest. */
+static int
+count_coarse_lines (const ScannerPlan *plan)
+{
+  int lines = MAX_RUN_LINES;
+
+  while (lines > MIN_RUN_LINES && lines > plan->discard)
+    lines /= 2;
+  return lines;
+}
+
+void
+lm98519_plan_coarse_run (ImagerContext *context)
+{
+  Lm98519 *self = context->state;
+
+  self->coarse.lines =
+      has_coarse_runs (context->settings) ? count_coarse_lines (&self->scanner.plan) : 0;
+  self->coarse.lines_left = self->coarse.lines;
+  self->coarse.begin_ns = self->coarse.end_ns = 0;
+}
+
+/* Switching the loop off and on makes the chip count its lines anew. */
+static void
+restart_black_loop (ImagerContext *context, GError **error)
+{
+  stage_pace (context);
+  lm98519_write_override (context, BLACK_LOOP, FALSE, error);
+  imager_flush (context, REGISTER (BLKCLP_CTL1), error);
+  imager_flush (context, REGISTER (BLKCLP_CTL0), error);
+}
+
+void
+lm98519_repeat_coarse_run (ImagerContext *context, GError **error)
+{
+  Lm98519 *self = context->state;
+
+  if (!has_coarse_runs (context->settings))
+    return;
+  if (!self->coarse.lines || !self->coarse.begin_ns)
+    self->coarse.begin_ns = imager_now_ns (context);
+  self->coarse.lines = self->coarse.lines_left = MIN_RUN_LINES;
+  restart_black_loop (context, error);
+  self->coarse.end_ns =
+      imager_now_ns (context) + llround ((MIN_RUN_LINES + 1) * self->scanner.plan.line_ns);
+}
+
+static void
+end_coarse_run (ImagerContext *context, GError **error)
+{
+  Lm98519 *self = context->state;
+
+  if (!self->coarse.lines || self->coarse.lines_left ||
+      imager_now_ns (context) < self->coarse.end_ns)
+    return;
+  self->coarse.lines = 0;
+  if (has_coarse_runs (context->settings))
+    restart_black_loop (context, error);
+}
+
+gboolean
+lm98519_is_settling (ImagerContext *context, const ImagerFrame *frame)
+{
+  const Lm98519 *self = context->state;
+  const ScannerPlan *plan = &self->scanner.plan;
+  gint64 end_ns = frame->time_ns + frame->duration_ns;
+  gint64 first_line = plan->discard + (gint64) frame->sequence * frame->format.height;
+
+  /* What the white loop has done to the gains is known only after the frame. */
+  if (self->white_running && self->white_begin_ns < end_ns)
+    return TRUE;
+  return !plan->synthetic && has_coarse_runs (context->settings) &&
+      (first_line < count_coarse_lines (plan) ||
+          (self->coarse.end_ns && self->coarse.begin_ns < end_ns &&
+              frame->time_ns < self->coarse.end_ns));
 }
 
 static gboolean
@@ -259,10 +392,10 @@ repeat_black_loop (ImagerContext *context, GError **error)
 {
   const guint8 *image = context->shadow.sent;
 
-  if (imager_field_get (BLACK_LOOP, image) && imager_field_get (BLACK_LINES, image)) {
-    lm98519_write_override (context, BLACK_LOOP, FALSE, error);
-    imager_flush (context, REGISTER (BLKCLP_CTL0), error);
-  }
+  if (has_coarse_runs (context->settings))
+    lm98519_repeat_coarse_run (context, error);
+  else if (imager_field_get (BLACK_LOOP, image) && imager_field_get (BLACK_LINES, image))
+    restart_black_loop (context, error);
 }
 
 static void
@@ -334,6 +467,7 @@ free_stuck_channels (ImagerContext *context, GError **error)
     return;
   shadow->dirty |= stuck;
   lm98519_flush (context, error);
+  lm98519_repeat_coarse_run (context, error);
   self->far_off = 0;
   scanner_note_change (context, begin_ns, lm98519_report_channels (context));
   imager_settings_set (context->achieved, "black-loop-recoveries", ++self->recoveries);
@@ -347,7 +481,8 @@ lm98519_tend_loops (ImagerContext *context, GError **error)
   gboolean looping = imager_field_get (BLACK_LOOP, image);
   gboolean by_board = !imager_field_get (AGC_PIN_OFF, image);
 
-  if (looping && !imager_field_get (FDAC_ONLY, image))
+  end_coarse_run (context, error);
+  if (looping && get_black_loop (context->settings) == LOOP_BOTH)
     free_stuck_channels (context, error);
   if (self->white_running || by_board)
     follow_white_loop (context, error);

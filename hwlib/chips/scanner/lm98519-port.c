@@ -13,15 +13,22 @@ enum {
 };
 
 static gboolean
+is_write_only (ImagerContext *context)
+{
+  return imager_settings_get_int (context->settings, "write-only");
+}
+
+static gboolean
 cycle (ImagerContext *context, guint word, guint32 *in, GError **error)
 {
   static const char *const port_pins[] = { "senb", "sclk", "sdi", "sdo", NULL };
+  static const char *const write_pins[] = { "senb", "sclk", "sdi", NULL };
   ImagerBus *bus = context->board->bus;
   g_autoptr (GError) ignored = NULL;
 
   if (bus)
     return bus->shift (bus, word, SPI_WORD_BITS, in, error);
-  if (!scanner_check_pins (context, port_pins, error))
+  if (!scanner_check_pins (context, is_write_only (context) ? write_pins : port_pins, error))
     return FALSE;
 
   imager_set_pin (context, "sclk", FALSE, error);
@@ -46,6 +53,10 @@ lm98519_read (ImagerContext *context, guint8 address, guint8 *value, GError **er
   guint command = READ_COMMAND | address << 8;
   guint32 in = 0;
 
+  if (is_write_only (context)) {
+    *value = context->shadow.sent[address];
+    return TRUE;
+  }
   if (!cycle (context, command, NULL, error) || !cycle (context, command, &in, error))
     return FALSE;
   *value = (guint8) in;
@@ -80,7 +91,8 @@ check_presence (ImagerContext *context, GError **error)
     if (imager_read (context, BYTE (PATW), &value, error) && value != probes[i])
       g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NO_ACK,
           "bus: the LM98519 does not answer: a register that was given 0x%02x reads 0x%02x. Check "
-          "its power, the four serial lines, and that RESETB is high.",
+          "its power, the four serial lines, and that RESETB is high. Without SDO, or if only "
+          "reads fail, set write-only=true.",
           probes[i], value);
   }
   return !*error;
@@ -93,12 +105,63 @@ write_field (ImagerContext *context, ImagerField field, guint value, GError **er
   imager_flush (context, imager_field_registers (field), error);
 }
 
+static gboolean
+wait_bias_time (ImagerContext *context, GError **error)
+{
+  return imager_sleep (
+      context, imager_settings_get_int (context->settings, "bias-time") * NS_PER_MS, error);
+}
+
+/* The chip's own voltages, which a board that has others needs off from the first write on. */
+static void
+stage_voltage_sources (ImagerContext *context)
+{
+  const ImagerSettings *settings = context->settings;
+  ImagerShadow *shadow = &context->shadow;
+
+  imager_shadow_stage (
+      shadow, VCLP_BUFFER_OFF, !imager_settings_get_int (settings, "clamp-buffer"));
+  imager_shadow_stage (shadow, CLAMP_DIVIDER, imager_settings_get_int (settings, "clamp-divider"));
+  imager_shadow_stage (
+      shadow, REFERENCE_POWER_DOWN, imager_settings_get_int (settings, "reference-power-down"));
+}
+
+static guint
+get_bias_source (const guint8 *image)
+{
+  return imager_field_get (VCLP_BUFFER_OFF, image) << 1 | imager_field_get (CLAMP_DIVIDER, image);
+}
+
+/* ASSUMED: the bias works without CLPIN, as section 7.3.1 has it. */
+static gboolean
+charge_inputs (ImagerContext *context, GError **error)
+{
+  int bias = imager_settings_get_int (context->settings, "input-bias");
+
+  imager_flush (context, REGISTER (ANLG_CONFIG) | REGISTER (CONFIG4), error);
+  imager_shadow_stage (&context->shadow, ACTIVE_BIAS, bias != BIAS_PASSIVE);
+  write_field (context, PASSIVE_BIAS, bias != BIAS_ACTIVE, error);
+  wait_bias_time (context, error);
+  imager_shadow_stage (&context->shadow, ACTIVE_BIAS, FALSE);
+  write_field (context, PASSIVE_BIAS, FALSE, error);
+  if (!*error)
+    ((Lm98519 *) context->state)->bias_source = get_bias_source (context->shadow.sent);
+  return !*error;
+}
+
+gboolean
+lm98519_renew_bias (ImagerContext *context, GError **error)
+{
+  if (imager_settings_get_int (context->settings, "input-bias") == BIAS_PASSIVE ||
+      imager_settings_get_int (context->settings, "power-down") ||
+      ((Lm98519 *) context->state)->bias_source == get_bias_source (context->shadow.next))
+    return !*error;
+  return charge_inputs (context, error);
+}
+
 gboolean
 lm98519_power_up (ImagerContext *context, GError **error)
 {
-  gint64 settle_ns = imager_settings_get_int (context->settings, "bias-time") * NS_PER_MS;
-  int bias = imager_settings_get_int (context->settings, "input-bias");
-
   ((Lm98519 *) context->state)->white_running = FALSE;
 
   /* RESETB, SENB and AGC_ONB are all pulled down, which is their active level. */
@@ -113,21 +176,19 @@ lm98519_power_up (ImagerContext *context, GError **error)
     imager_write (context, SRESET, FSM_RESET | REG_RESET, error);
     imager_write (context, SRESET, 0, error);
   }
-  check_presence (context, error);
+  if (!is_write_only (context))
+    check_presence (context, error);
 
   /* What a soft reset keeps is unclear, so every register is written. The loops go first: they
    * would ignore writes to their own registers, and chase the inputs while those charge. */
   write_field (context, BLACK_LOOP, FALSE, error);
   write_field (context, AGC_PIN_OFF, TRUE, error);
+  stage_voltage_sources (context);
   imager_flush (context, ALL_REGISTERS, error);
 
-  imager_sleep (context, settle_ns, error);
+  wait_bias_time (context, error);
   write_field (context, PROTECTION, FALSE, error);
-  imager_shadow_stage (&context->shadow, ACTIVE_BIAS, bias != BIAS_PASSIVE);
-  write_field (context, PASSIVE_BIAS, bias != BIAS_ACTIVE, error);
-  imager_sleep (context, settle_ns, error);
-  imager_shadow_stage (&context->shadow, ACTIVE_BIAS, FALSE);
-  write_field (context, PASSIVE_BIAS, FALSE, error);
+  charge_inputs (context, error);
   write_field (context, CLAMP_GATED, TRUE, error);
   return !*error;
 }

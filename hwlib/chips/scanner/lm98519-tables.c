@@ -114,6 +114,11 @@ static const char *const pattern_colors[] = { "all", "red", "green", "blue", NUL
 const ImagerControlEntry lm98519_controls[] = {
   CONTROL_INTEGER ("mclk", AT_OPEN, "Hz", 10000000, 65000000, 32500000,
       "The master clock that the board gives the chip"),
+  CONTROL_SWITCH ("write-only", AT_OPEN, FALSE,
+      "Never read from the chip: for a board without SDO, or where reads fail. The white loop is "
+      "then not available"),
+  CONTROL_SWITCH ("emulator-count-pairs", AT_OPEN, FALSE,
+      "The emulated chip behaves as count-pairs describes"),
   CONTROL_CHOICE ("input-bias", AT_OPEN, biases, 0,
       "What charges the coupling capacitors at power-up: a resistor ladder, or the clamp voltage"),
   CONTROL_INTEGER ("bias-time", AT_OPEN, "ms", 18, 10000, 18,
@@ -124,10 +129,13 @@ const ImagerControlEntry lm98519_controls[] = {
       "Emulated data lines that are stuck at 0: red in bits 0 to 9, then green, then blue"),
   CONTROL_INTEGER ("emulator-swapped", AT_OPEN, "bit mask", 0, (1 << 30) - 1, 0,
       "Two emulated data lines that are crossed: red in bits 0 to 9, then green, then blue"),
-  SCANNER_LINE_CONTROLS (32, 256),
+  SCANNER_LINE_CONTROLS (32, 256, ""),
 
   CONTROL_CHOICE ("color-mode", AT_START, color_modes, 1,
       "Whether each colour has one input, or one for even pixels and one for odd", SIX_CHANNELS),
+  CONTROL_SWITCH ("count-pairs", AT_START, FALSE,
+      "With six channels, the chip's loops and patterns count an even and an odd pixel as one. "
+      "imagerctl selftest shows whether they do"),
   CONTROL_SWITCH ("clock-doubler", AT_START, FALSE,
       "Run the ADCs at twice mclk; for six channels", CLOCK_DOUBLER),
   CONTROL_CHOICE ("sampling", AT_START, samplings, SAMPLING_SH3,
@@ -167,16 +175,16 @@ const ImagerControlEntry lm98519_controls[] = {
   COLOR_CONTROLS ("red", 0), COLOR_CONTROLS ("green", 1), COLOR_CONTROLS ("blue", 2),
 
   CONTROL_CHOICE ("black-loop", LIVE, black_loops, LOOP_AUTO,
-      "Let the chip steer both offset DACs, or the fine one, line by line. Auto: both, unless an "
-      "offset is set or there are too few black pixels"),
+      "Let the chip steer both offset DACs, or the fine one, line by line. Auto: both before the "
+      "scan and the fine one during it, unless an offset is set or there are too few black pixels"),
   CONTROL_CHOICE ("black-loop-lines", LIVE, line_counts, 0,
-      "How long the black loop runs once it is switched on", BLACK_LINES),
+      "How long the black loop runs once it is switched on"),
   CONTROL_INTEGER ("black-loop-pixels", LIVE, "pixels", 0, 512, 0,
       "Black pixels that the loop averages: a multiple of 4 up to 32, then of 32; 0 is all that fit"),
   CONTROL_INTEGER ("black-loop-smoothing", LIVE, "register code", 0, 6, 4,
-      "Each line corrects black's error divided by 2^(this + 1)", BLACK_INTEGRATION),
+      "Each line corrects black's error divided by 2^(this + 1)"),
   CONTROL_SWITCH ("black-loop-fast", LIVE, FALSE,
-      "Take larger steps while black is far from its target", FAST_MODE),
+      "Take larger steps while black is far from its target"),
   CONTROL_CHOICE ("black-loop-fast-step", LIVE, fast_steps, 0,
       "How much of the error such a step corrects", FAST_STEP),
   CONTROL_INTEGER ("black-loop-fast-threshold", LIVE, "codes", 0, 31, 8,

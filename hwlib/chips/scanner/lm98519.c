@@ -97,7 +97,9 @@ end_white_loop (ImagerContext *context, GError **error)
   lm98519_write_override (context, AGC_PIN_OFF, TRUE, error);
   imager_set_pin (
       context, "agc", !imager_settings_get_int (context->settings, "agc-invert"), error);
-  if (imager_read (context, AGC_ON, &running, error) && (running || self->white_running)) {
+  if (imager_read (context, AGC_ON, &running, error) &&
+      (running || self->white_running ||
+          imager_settings_get_int (context->settings, "write-only"))) {
     imager_write (context, SRESET, FSM_RESET, error);
     imager_write (context, SRESET, 0, error);
     /* The reset may have reached the registers. All but this one are still to be written. */
@@ -116,25 +118,29 @@ lm98519_start (ImagerContext *context, GError **error)
 
   /* Loops and pattern stop first, so that every write counts and the pattern begins anew. */
   imager_shadow_reset (&context->shadow, lm98519_registers);
+  lm98519_plan_coarse_run (context);
   stage_controls (context);
   end_white_loop (context, error);
   self->far_off = 0;
   lm98519_write_override (context, BLACK_LOOP, FALSE, error);
   lm98519_write_override (context, PATSW, FALSE, error);
 
+  lm98519_renew_bias (context, error);
   lm98519_flush (context, error);
+  self->scanner.swapped = imager_settings_get_int (context->settings, "swap-red-blue");
+  self->scanner.swapped_ns = 0;
   self->scanner.gain = lm98519_report_channels (context);
   return scanner_start_capture (context, error);
 }
 
-/* What the white loop has done to the gains is known only after the frame. */
 static ImagerFrame *
 lm98519_decode (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **error)
 {
-  const Lm98519 *self = context->state;
+  Lm98519 *self = context->state;
   ImagerFrame *frame = scanner_decode (context, buffer, error);
 
-  if (frame && self->white_running && self->white_begin_ns < frame->time_ns + frame->duration_ns)
+  self->coarse.lines_left = MAX (self->coarse.lines_left - self->scanner.plan.buffer_lines, 0);
+  if (frame && lm98519_is_settling (context, frame))
     frame->settling = TRUE;
   return frame;
 }
@@ -142,12 +148,23 @@ lm98519_decode (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **er
 static gboolean
 lm98519_update (ImagerContext *context, GError **error)
 {
+  const ImagerRegisterSet moves_black =
+      REGISTER (CDSG_CONFIG) | REGISTERS (FIRST_CHANNEL, BLKCLP_CTL0);
+  Scanner *scanner = context->state;
   gint64 begin_ns = imager_now_ns (context);
 
   stage_controls (context);
-  if (context->shadow.dirty) {
+
+  ImagerRegisterSet changed = context->shadow.dirty;
+  if (changed) {
     lm98519_flush (context, error);
+    if (changed & ~context->shadow.dirty & moves_black)
+      lm98519_repeat_coarse_run (context, error);
     scanner_note_change (context, begin_ns, lm98519_report_channels (context));
+  }
+  if (scanner->swapped != (gboolean) imager_field_get (SWAP_RED_BLUE, context->shadow.sent)) {
+    scanner->swapped = !scanner->swapped;
+    scanner->swapped_ns = imager_now_ns (context);
   }
   return imager_settings_get_int (context->settings, "power-down")
       ? !*error

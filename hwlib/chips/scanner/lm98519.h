@@ -125,6 +125,12 @@ typedef struct {
   guint white_runs, recoveries;
   guint far_off; /* the channels whose black was far from its target in the buffer before */
   gint64 read_back_ns;
+  guint bias_source; /* of the clamp voltage, when the inputs were last charged */
+  /* black-loop=auto's run with the coarse DACs. */
+  struct {
+    int lines, lines_left; /* `lines` is 0 outside a run */
+    gint64 begin_ns, end_ns; /* of the latest one that began while streaming */
+  } coarse;
 } Lm98519;
 
 /* lm98519-tables.c */
@@ -138,6 +144,8 @@ extern const ImagerControlEntry lm98519_controls[];
 gboolean lm98519_read (ImagerContext *context, guint8 address, guint8 *value, GError **error);
 gboolean lm98519_write (ImagerContext *context, guint8 address, guint8 value, GError **error);
 gboolean lm98519_power_up (ImagerContext *context, GError **error);
+/* Charges the inputs again, if the active bias has been given another voltage source. */
+gboolean lm98519_renew_bias (ImagerContext *context, GError **error);
 /* Writes a register with one field unlike what is staged, and leaves the rest to a later flush. */
 gboolean lm98519_write_override (
     ImagerContext *context, ImagerField field, guint value, GError **error);
@@ -158,6 +166,12 @@ gboolean lm98519_check_loops (
 gboolean lm98519_check_trigger (
     ImagerContext *context, const ImagerSettings *settings, GError **error);
 void lm98519_stage_loops (ImagerContext *context);
+/* Plans black-loop=auto's coarse run for the start of a stream. */
+void lm98519_plan_coarse_run (ImagerContext *context);
+/* The same while streaming, after a change that moves black. It also starts the run. */
+void lm98519_repeat_coarse_run (ImagerContext *context, GError **error);
+/* Whether a loop was taking large steps during the frame. */
+gboolean lm98519_is_settling (ImagerContext *context, const ImagerFrame *frame);
 /* Writes what is staged, with the loops out of the way of the registers that they own. */
 gboolean lm98519_flush (ImagerContext *context, GError **error);
 /* Starts, follows and mends the loops, after a buffer. */

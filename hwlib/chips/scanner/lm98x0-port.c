@@ -14,6 +14,12 @@
 static const char *const port_pins[] = { "newline", "sclk", "latch", "sdi", NULL };
 
 gboolean
+lm98x0_can_write (ImagerContext *context)
+{
+  return ((Lm98x0 *) context->state)->idle || imager_has_pin (context, "newline");
+}
+
+gboolean
 lm98x0_hold_lines (ImagerContext *context, GError **error)
 {
   Lm98x0 *self = context->state;
@@ -21,6 +27,11 @@ lm98x0_hold_lines (ImagerContext *context, GError **error)
 
   if (*error || (!context->board->bus && !scanner_check_pins (context, port_pins, error)))
     return FALSE;
+  if (!lm98x0_can_write (context))
+    return imager_refuse (error,
+        "pins: has no newline, and the %s does not listen during a line. Wire newline, or write "
+        "between opening the device and starting its stream.",
+        context->chip->title);
   self->holding = TRUE;
   if (!imager_has_pin (context, "newline"))
     return TRUE;

@@ -2,6 +2,7 @@
 #include "chips/scanner/lm98x0.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
   MODE = 0,
@@ -29,6 +30,9 @@ enum {
 #define LATENCY_WORDS 8 /* section 1.5 */
 #define MCLKS_PER_WORD 4
 #define WAKE_UP_NS (50 * NS_PER_US) /* section 1.8 */
+/* Equation 16, with the 5.4 uF and 2 mV of equation 12: 50 ohm x 5.4 uF / 4.5 us x ln (5 V / 2 mV).
+ */
+#define CIS_CLAMP_LINES 470
 
 /* clang-format off */
 /* The chips have no reset values: these are what the driver first writes. */
@@ -78,7 +82,7 @@ static const char *const offset_names[] = { "offset-red", "offset-green", "offse
 static const ImagerControlEntry controls[] = {
   CONTROL_INTEGER ("mclk", AT_OPEN, "Hz", 1000000, 24000000, 24000000,
       "The master clock that the board gives the chip; a conversion takes four cycles"),
-  SCANNER_LINE_CONTROLS (16, 16),
+  SCANNER_LINE_CONTROLS (16, 16, ". Unless it is set, sampling=cis drops 470"),
   CONTROL_CHOICE ("color-mode", AT_START, color_modes, 0,
       "The sensor: three rows that are read a line each, red, green and blue pixels on the blue "
       "input, one row on one input, or a Bayer or green stripe mosaic on the blue input"),
@@ -103,6 +107,7 @@ lm98x0_describe (const ImagerSettings *settings, ScannerPlan *plan)
   plan->sensor.input = modes[mode].input;
   plan->sensor.has_reference = !imager_settings_get_int (settings, "sampling");
   plan->sensor.positive = imager_settings_get_int (settings, "polarity");
+  plan->default_discard = plan->sensor.has_reference ? 0 : CIS_CLAMP_LINES;
   plan->latency = LATENCY_WORDS;
   plan->word_hz = imager_settings_get (settings, "mclk") / MCLKS_PER_WORD;
   plan->wires = modes[mode].layout == IMAGER_LINE_THREE_ROWS ? 3 : 1;
@@ -126,8 +131,7 @@ lm98x0_unpack (const ImagerCaptureBuffer *buffer, const guint8 *line, int bits, 
         (12 - bits);
 }
 
-/* Returns the gain that frames state: green's, or the one input's. */
-static double
+static void
 stage_controls (ImagerContext *context)
 {
   ImagerShadow *shadow = &context->shadow;
@@ -146,9 +150,25 @@ stage_controls (ImagerContext *context)
     imager_shadow_stage (shadow, PGA (color), code);
     imager_shadow_stage (shadow, OFFSET_NEGATIVE (color), steps < 0);
     imager_shadow_stage (shadow, OFFSET_VALUE (color), ABS (steps));
-    imager_settings_set (
-        context->achieved, gain_names[color], boost * (PGA_BASE + PGA_STEP * code));
-    imager_settings_set (context->achieved, offset_names[color], steps * OFFSET_STEP_MV);
+  }
+}
+
+/* Tells the controls what the chip has. Returns the gain that frames state: green's, or the one
+ * input's. */
+static double
+report_controls (ImagerContext *context)
+{
+  const guint8 *image = context->shadow.sent;
+  int mode = imager_settings_get_int (context->settings, "color-mode");
+
+  for (int color = 0; color < 3; color++) {
+    int steps = (int) imager_field_get (OFFSET_VALUE (color), image);
+
+    imager_settings_set (context->achieved, gain_names[color],
+        (imager_field_get (BOOST (color), image) ? BOOST_GAIN : 1) *
+            (PGA_BASE + PGA_STEP * imager_field_get (PGA (color), image)));
+    imager_settings_set (context->achieved, offset_names[color],
+        (imager_field_get (OFFSET_NEGATIVE (color), image) ? -steps : steps) * OFFSET_STEP_MV);
   }
   return imager_settings_get (context->achieved,
       gain_names[modes[mode].layout == IMAGER_LINE_ONE_ROW ? modes[mode].input : 1]);
@@ -164,9 +184,16 @@ write_all (ImagerContext *context, GError **error)
   return imager_sleep (context, WAKE_UP_NS, error);
 }
 
+static void
+lm98x0_stop (ImagerContext *context)
+{
+  ((Lm98x0 *) context->state)->idle = TRUE;
+}
+
 static gboolean
 lm98x0_power_up (ImagerContext *context, GError **error)
 {
+  lm98x0_stop (context);
   write_all (context, error);
   return lm98x0_release_lines (context, error);
 }
@@ -192,26 +219,48 @@ lm98x0_start (ImagerContext *context, GError **error)
   if (!scanner_prepare (context, error))
     return FALSE;
   imager_shadow_reset (&context->shadow, registers);
-  scanner->gain = stage_controls (context);
+  stage_controls (context);
   write_all (context, error);
+  scanner->gain = report_controls (context);
+  imager_settings_set (context->achieved, "discard-lines",
+      scanner->plan.discard == scanner->plan.default_discard ? (double) scanner->plan.discard
+                                                             : NAN);
 
   gboolean capturing = scanner_start_capture (context, error);
   if (!lm98x0_release_lines (context, error) && capturing)
     context->board->capture->stop (context->board->capture);
+  ((Lm98x0 *) context->state)->idle = *error != NULL;
   return !*error;
+}
+
+/* The values stay staged, so that each change is refused once. */
+static gboolean
+postpone_changes (ImagerContext *context, GError **error)
+{
+  ImagerShadow *shadow = &context->shadow;
+
+  memcpy (shadow->next, shadow->sent, sizeof shadow->next);
+  shadow->dirty = 0;
+  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_REFUSED,
+      "pins: has no newline, and the %s does not listen during a line. The new gain or offset "
+      "waits for the next start. Wire newline to change them while scanning.",
+      context->chip->title);
+  return FALSE;
 }
 
 static gboolean
 lm98x0_update (ImagerContext *context, GError **error)
 {
-  double gain = stage_controls (context);
   gint64 begin_ns = imager_now_ns (context);
 
+  stage_controls (context);
   if (!context->shadow.dirty)
     return TRUE;
+  if (!lm98x0_can_write (context))
+    return postpone_changes (context, error);
   lm98x0_hold_lines (context, error);
   imager_flush (context, ALL_REGISTERS, error);
-  scanner_note_change (context, begin_ns, gain);
+  scanner_note_change (context, begin_ns, report_controls (context));
   return lm98x0_release_lines (context, error);
 }
 
@@ -224,6 +273,7 @@ static const ImagerDriver driver = {
   .power_up = lm98x0_power_up,
   .power_down = lm98x0_power_down,
   .start = lm98x0_start,
+  .stop = lm98x0_stop,
   .decode = scanner_decode,
   .update = lm98x0_update,
   .poll = scanner_poll,

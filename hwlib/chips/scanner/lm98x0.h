@@ -7,7 +7,11 @@
 typedef struct {
   Scanner scanner;
   gboolean holding; /* NewLine high, and with it the board's lines */
+  gboolean idle; /* the board is known to make no lines */
 } Lm98x0;
+
+/* Without the newline pin, NewLine is ASSUMED to be high only while the board makes no lines. */
+gboolean lm98x0_can_write (ImagerContext *context);
 
 /* A run of writes lies between these two. Releasing is tried also after an error. */
 gboolean lm98x0_hold_lines (ImagerContext *context, GError **error);

@@ -2,7 +2,6 @@
 #include "chips/scanner/scanner.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #define MIN_WIDTH 4
 /* With dummy and black pixels, a line still fits the LM98519's counters. */
@@ -10,17 +9,18 @@
 #define MAX_HEIGHT 65535
 #define MAX_PIXELS (1 << 28)
 #define DEFAULT_RATE_HZ 30.0
-#define MIN_LINE_RATE_HZ 1.0
+#define MIN_LINE_RATE_HZ 0.001
 
-static const char *const buses[] = { "spi", "gpio", NULL };
+static const char *const buses[] = { "spi", "gpio", "spi-minimal", NULL };
 
 /* clang-format off */
 const ImagerControlEntry scanner_controls[] = {
   CONTROL_CHOICE ("emulator-bus", AT_OPEN, buses, 0,
-      "How the emulated board wires the chip's serial port"),
+      "How the emulated board wires the chip's serial port. Minimal is SPI with no line back from "
+      "the chip, and no pins"),
   CONTROL_REAL ("line-rate", AT_START, "Hz", 0, 1e7, 0,
-      "The rate at which the board scans lines, which sets the timestamps; 0 is the frame rate "
-      "times the height"),
+      "The rate at which the board scans lines, from 0.001, which sets the timestamps; 0 is the "
+      "frame rate times the height"),
   CONTROL_INTEGER ("black-pixels", AT_START, "pixels", 0, MAX_BLACK_PIXELS, 32,
       "Optically black pixels, between the dummy pixels and the active ones"),
   CONTROL_SWITCH ("optical-black", AT_START, FALSE,
@@ -28,6 +28,8 @@ const ImagerControlEntry scanner_controls[] = {
   CONTROL_INTEGER ("line-distance", AT_START, "lines", -256, 256, 0,
       "How much later a three-row sensor's green row sees the page than its red row, and blue "
       "than green. The colours are realigned"),
+  CONTROL_REAL ("line-distance-fraction", AT_START, "lines", -1, 1, 0,
+      "Added to line-distance: 2 and 0.5 make 2.5. Colours between two lines are interpolated"),
   CONTROL_INTEGER ("buffer-lines", AT_START, "lines", 0, MAX_HEIGHT, 0,
       "Lines in each buffer that the board delivers, at most a frame's; 0 is a frame's"),
   { { 0 } },
@@ -51,6 +53,17 @@ has_line_pairs (const ScannerPlan *plan)
       plan->sensor.layout == IMAGER_LINE_GREEN_STRIPE;
 }
 
+static int
+count_discarded_lines (const ImagerSettings *settings, const ScannerPlan *plan)
+{
+  if (plan->synthetic)
+    return 0;
+  if (plan->default_discard &&
+      !settings->given[imager_chip_find_entry (settings->chip, "discard-lines")])
+    return plan->default_discard;
+  return imager_settings_get_int (settings, "discard-lines");
+}
+
 /* All that does not depend on the format. Returns the black pixels that frames include. */
 static int
 plan_sensor (const ImagerSettings *settings, ScannerPlan *plan)
@@ -61,11 +74,16 @@ plan_sensor (const ImagerSettings *settings, ScannerPlan *plan)
   scanner_variant (settings->chip)->describe (settings, plan);
   sensor->dummy = imager_settings_get_int (settings, "dummy-pixels");
   sensor->black = imager_settings_get_int (settings, "black-pixels");
-  sensor->distance = imager_settings_get_int (settings, "line-distance");
-  for (int color = 0; color < 3; color++)
-    plan->delays[color] = abs (sensor->distance) * (sensor->distance < 0 ? 2 - color : color);
+  sensor->distance = imager_settings_get (settings, "line-distance") +
+      imager_settings_get (settings, "line-distance-fraction");
+  for (int color = 0; color < 3; color++) {
+    double delay = fabs (sensor->distance) * (sensor->distance < 0 ? 2 - color : color);
 
-  plan->discard = plan->synthetic ? 0 : imager_settings_get_int (settings, "discard-lines");
+    plan->delays[color] = (int) ceil (delay);
+    plan->overshoots[color] = plan->delays[color] - delay;
+  }
+
+  plan->discard = count_discarded_lines (settings, plan);
   if (has_line_pairs (plan))
     plan->discard += plan->discard % 2;
   sensor->lead_in = plan->discard;
@@ -107,9 +125,10 @@ check_size (
     return imager_refuse (error,
         "height: %d splits the two lines of this color-mode's pattern. Make it even.",
         format->height);
-  if (plan->sensor.distance && plan->sensor.layout != IMAGER_LINE_THREE_ROWS)
-    return imager_refuse (
-        error, "line-distance: this color-mode has no separate rows to realign. Set it to 0.");
+  if (plan->sensor.distance != 0 && plan->sensor.layout != IMAGER_LINE_THREE_ROWS)
+    return imager_refuse (error,
+        "line-distance: this color-mode has no separate rows to realign. Set it and "
+        "line-distance-fraction to 0.");
   return TRUE;
 }
 
@@ -128,7 +147,7 @@ plan_rate (const ImagerSettings *settings, ScannerPlan *plan, ImagerFormat *form
         "framerate: %g fps of %d lines is not line-rate=%g. Leave the frame rate open, or set "
         "line-rate=0.",
         format->rate_hz, format->height, pinned_hz);
-  if (!(line_hz >= MIN_LINE_RATE_HZ && line_hz <= max_hz * 1.001))
+  if (!(line_hz >= MIN_LINE_RATE_HZ * 0.999 && line_hz <= max_hz * 1.001))
     return imager_refuse (error,
         "%s: %g lines a second are out of reach. At this width and mclk=%.0f, the %s converts %g "
         "to "

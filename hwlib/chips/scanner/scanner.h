@@ -12,11 +12,11 @@ extern const ImagerControlEntry scanner_controls[];
 
 /* The sensor's line, with a chip's own defaults. */
 /* clang-format off */
-#define SCANNER_LINE_CONTROLS(dummy, discard) \
+#define SCANNER_LINE_CONTROLS(dummy, discard, discard_note) \
   CONTROL_INTEGER ("dummy-pixels", AT_START, "pixels", 0, 4096, dummy, \
       "Pixels at the start of each line that carry no signal. They are cut from the frames"), \
   CONTROL_INTEGER ("discard-lines", AT_START, "lines", 0, 65535, discard, \
-      "Lines to drop at the start, while the input clamp settles")
+      "Lines to drop at the start, while the input clamp settles" discard_note)
 /* clang-format on */
 
 typedef struct {
@@ -26,11 +26,13 @@ typedef struct {
   double word_hz;
   int wires; /* wire lines for each line of the page */
   gboolean synthetic; /* the chip sends a pattern, and no picture */
+  int default_discard; /* stands for discard-lines while nobody has set that; 0 for none */
 
   int words; /* of a wire line */
   int first_pixel; /* the frame's, in the sensor's line */
   int discard;
-  int delays[3]; /* lines by which each colour comes after the earliest */
+  int delays[3]; /* lines by which each of the sensor's rows comes after the earliest, rounded up */
+  double overshoots[3]; /* what that rounding added, which is the weight of the line before */
   int buffer_lines;
   double line_ns;
 } ScannerPlan;
@@ -63,6 +65,12 @@ typedef struct {
   GQueue changes; /* to the registers, that have not reached a whole frame yet */
   double gain;
   double black[3][2]; /* in the latest buffer, by colour, for even and odd pixels; else NAN */
+  gboolean swapped; /* red and blue leave the chip on each other's pins */
+  gint64 swapped_ns; /* before this, the opposite held; 0 if it has not changed */
+  struct {
+    guint16 *codes;
+    gint64 next_line;
+  } previous[3]; /* the latest line of each row that needs interpolating */
 } Scanner;
 
 /* plan.c */

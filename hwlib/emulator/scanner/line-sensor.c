@@ -80,8 +80,8 @@ follow_ambient (EmuLineSensor *self, const EmuAmbient *ambient)
     make_tables (self, ambient);
   if (ambient->scene != self->ambient.scene) {
     g_clear_pointer (&self->view, emu_page_view_free);
-    self->view = emu_page_view_new (
-        (EmuPage *) ambient->scene, self->layout.active, 2 * ABS (self->layout.distance) + 1);
+    self->view = emu_page_view_new ((EmuPage *) ambient->scene, self->layout.active,
+        (int) ceil (2 * fabs (self->layout.distance)) + 1);
   }
   self->ambient = *ambient;
 }
@@ -113,6 +113,22 @@ mix_colors (const guint16 *in, int count, guint16 *out)
         in[i + 1] + EMU_MONO_RED * (in[i] - in[i + 1]) + EMU_MONO_BLUE * (in[i + 2] - in[i + 1]);
 }
 
+/* A row that lies between two lines of the page sees a part of each. */
+static void
+straddle_lines (EmuLineSensor *self, gint64 y, int count)
+{
+  double distance = self->layout.distance;
+
+  for (int color = 0; color < 3; color++) {
+    double lag = distance * (distance > 0 ? color : color - 2), part = lag - floor (lag);
+    const guint16 *near = emu_page_view_get_line (self->view, y - (gint64) floor (lag));
+    const guint16 *far = emu_page_view_get_line (self->view, y - (gint64) ceil (lag));
+
+    for (int i = color; i < count; i += 3)
+      self->reflectance[i] = (1 - part) * near[i] + part * far[i] + 0.5;
+  }
+}
+
 static const guint16 *
 look_at_page (EmuLineSensor *self, gint64 position, int count)
 {
@@ -121,6 +137,8 @@ look_at_page (EmuLineSensor *self, gint64 position, int count)
 
   if (self->layout.layout == IMAGER_LINE_ONE_ROW)
     mix_colors (first, count, self->reflectance);
+  else if (distance != self->layout.distance)
+    straddle_lines (self, y, count);
   else if (distance > 0)
     merge_colors (first, emu_page_view_get_line (self->view, y - distance),
         emu_page_view_get_line (self->view, y - 2 * distance), count, self->reflectance);

@@ -22,6 +22,8 @@ get_words (const EmuLm98519 *self, gboolean from_blkclp, int start, int count)
 
   if (from_blkclp && !sensor->blkclp && !(self->r[BLKCLP_CTL0] & BLK_AUTO_PULSE))
     return (EmuWords){ 0, 0 };
+  start *= emu_lm98519_get_count_unit (self);
+  count *= emu_lm98519_get_count_unit (self);
   start += from_blkclp ? sensor->dummy : 0;
   return (EmuWords){ MIN (start, words), MIN (start + count, words) };
 }

@@ -15,6 +15,7 @@ enum {
 
 typedef struct {
   int mode, level, pitch, step;
+  int unit; /* words a pixel */
 } Pattern;
 
 static int
@@ -33,12 +34,10 @@ draw_color (const Pattern *pattern, gint64 line, guint16 *out, int count)
 
   if (pattern->mode == LATTICE && line % pattern->pitch == 0)
     code = pattern->step;
-  for (int start = 0; start < count; start += pattern->pitch) {
-    for (int x = start; x < MIN (start + pattern->pitch, count); x++)
-      out[3 * x] = code;
-    if (pattern->mode == LATTICE)
-      out[3 * start] = pattern->step;
-    else if (pattern->mode == HORIZONTAL)
+  for (int start = 0; start < count; start += pattern->pitch * pattern->unit) {
+    for (int x = start; x < MIN (start + pattern->pitch * pattern->unit, count); x++)
+      out[3 * x] = pattern->mode == LATTICE && x < start + pattern->unit ? pattern->step : code;
+    if (pattern->mode == HORIZONTAL)
       code = code + pattern->step > ADC_MAX ? pattern->level : code + pattern->step;
   }
 }
@@ -46,10 +45,10 @@ draw_color (const Pattern *pattern, gint64 line, guint16 *out, int count)
 static void
 draw_pattern (const EmuLm98519 *self, guint16 *codes, int words)
 {
-  static const Pattern full_scale = { FIXED, ADC_MAX, G_MAXUINT8 };
+  static const Pattern full_scale = { FIXED, ADC_MAX, G_MAXUINT8, 0, 1 };
   const guint8 *r = self->r;
   Pattern pattern = { r[TEST_PAT_CTL] >> 5 & 3, r[TESTPLVL_MSB] << 2 | r[TESTPLVL_LSB] >> 6,
-    MAX (r[PATW], 1), r[PATS] };
+    MAX (r[PATW], 1), r[PATS], emu_lm98519_get_count_unit (self) };
   EmuWords valid = emu_lm98519_get_valid_words (self);
   int selected = r[TEST_PAT_CTL] >> 3 & 3;
 

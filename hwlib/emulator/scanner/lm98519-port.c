@@ -47,7 +47,7 @@ port_shift (EmuModel *model, guint32 out, guint bits)
     in = in << 1 | self->levels[PIN_SDO];
   }
   end_cycle (self);
-  return in;
+  return self->parent.settings.minimal_bus ? 0 : in;
 }
 
 static void

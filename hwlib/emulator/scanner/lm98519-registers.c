@@ -91,6 +91,12 @@ get_locked_bits (const EmuLm98519 *self, guint8 reg)
                                                                              : 0;
 }
 
+static int
+get_clamp_source (const guint8 *r)
+{
+  return (r[ANLG_CONFIG] & ANLG_BUFFER_OFF) | (r[CONFIG4] & CONFIG4_DIVIDER);
+}
+
 /* 7.3.1: protection until the sensor has settled after power-up, and then the bias. */
 static void
 follow_input_sequence (EmuLm98519 *self, gboolean was_protected, gboolean had_bias)
@@ -104,8 +110,10 @@ follow_input_sequence (EmuLm98519 *self, gboolean was_protected, gboolean had_bi
     emu_host_violation (host, "the input protection is switched off within 18 ms of power-up");
   if (protected && bias && !(was_protected && had_bias))
     emu_host_violation (host, "the input bias and the input protection are on together");
-  if (charging && !was_charging)
+  if (charging && !was_charging) {
     self->bias_since_ns = host->now_ns;
+    self->bias_source = self->r[ANLG_CONFIG] & ANLG_ACTIVE_BIAS ? get_clamp_source (self->r) : -1;
+  }
   if (was_charging && !bias) {
     if (host->now_ns - self->bias_since_ns < SETTLING_NS)
       emu_host_violation (host, "the input bias is switched off within 18 ms");
@@ -197,5 +205,7 @@ emu_lm98519_find_fault (const EmuLm98519 *self, int words)
     return "with the input bias on";
   if (!self->biased)
     return "before the inputs have been biased";
+  if (self->bias_source >= 0 && self->bias_source != get_clamp_source (self->r))
+    return "with another source of the clamp voltage than the active bias had";
   return sampling_fault ? sampling_fault : find_clock_fault (self, words);
 }

@@ -51,8 +51,10 @@ enum {
 
 enum {
   ANLG_BIAS = 0xc0,
+  ANLG_ACTIVE_BIAS = 0x80,
   ANLG_POWER_DOWN = 0x10,
   ANLG_SIX_CHANNELS = 0x08,
+  ANLG_BUFFER_OFF = 0x04,
   ANLG_MONITOR = 0x02,
   ANLG_CDS = 0x01,
   INTF_AGC_ACTIVE_HIGH = 0x20,
@@ -64,6 +66,7 @@ enum {
   CLP_SHP_SHD = 0x02,
   CLP_GATED = 0x01,
   CDSG_GAINS = 0x07,
+  CONFIG4_DIVIDER = 0x80,
   CONFIG4_REFERENCE_DOWN = 0x40,
   CONFIG4_NOT_SH3 = 0x02,
   CONFIG4_DOUBLER = 0x01,
@@ -114,6 +117,7 @@ typedef struct {
   EmuLm98519State state;
   gint64 bias_since_ns;
   gboolean biased;
+  int bias_source; /* what fed VCLP_EXT when the active bias began; -1 after a passive one */
 
   gboolean levels[PIN_COUNT];
   guint32 shifted;
@@ -144,6 +148,13 @@ static inline int
 emu_lm98519_get_turns (const EmuLm98519 *self)
 {
   return self->r[ANLG_CONFIG] & ANLG_SIX_CHANNELS ? 2 : 1;
+}
+
+/* Words for each pixel that the chip counts. */
+static inline int
+emu_lm98519_get_count_unit (const EmuLm98519 *self)
+{
+  return self->parent.settings.counts_pairs ? emu_lm98519_get_turns (self) : 1;
 }
 
 static inline double

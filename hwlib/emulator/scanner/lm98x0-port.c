@@ -7,7 +7,10 @@
 static gboolean
 check_newline_is_high (EmuLm98x0 *self)
 {
-  if (self->parent.held && !self->parent.in_line)
+  const EmuScanner *board = &self->parent;
+
+  /* A board that cannot be told to hold its lines keeps NewLine high while it makes none. */
+  if (board->settings.minimal_bus ? !board->sensor : board->held && !board->in_line)
     return TRUE;
   emu_host_violation (self->parent.host, "D0 to D2 are driven while NewLine is low");
   return FALSE;

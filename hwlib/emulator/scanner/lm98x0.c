@@ -3,6 +3,7 @@
 
 #include "emulator/board/random.h"
 
+#include <math.h>
 #include <string.h>
 
 #define MODE_CIS 0x20
@@ -126,6 +127,14 @@ get_sensor_cycle (const EmuScanner *scanner, int input)
   }
 }
 
+static double
+get_visible_clamp_error_v (const EmuLm98x0 *self)
+{
+  gboolean ccd = self->parent.format.sensor.has_reference;
+
+  return MAX (self->clamp_error_v - (ccd ? EMU_CLAMP_HARMLESS_V : EMU_CIS_CLAMP_HARMLESS_V), 0);
+}
+
 /* The sampler's output, as a function of the sensor's signal. */
 static Chain
 get_sampler (const EmuLm98x0 *self, int input)
@@ -133,7 +142,7 @@ get_sampler (const EmuLm98x0 *self, int input)
   const ImagerLineSensor *sensor = &self->parent.format.sensor;
   gboolean cis = self->registers[REG_MODE] & MODE_CIS;
   Chain chain = { !(self->registers[REG_MODE] & MODE_POSITIVE) == !sensor->positive ? 1 : -1,
-    MAX (self->clamp_error_v - EMU_CLAMP_HARMLESS_V, 0) };
+    get_visible_clamp_error_v (self) };
 
   /* Without a reference level, both of the double samples see the signal. */
   if ((sensor->layout != IMAGER_LINE_THREE_ROWS && input != sensor->input) ||
@@ -229,8 +238,9 @@ make_line (EmuScanner *scanner, gboolean wanted)
   guint16 *samples = scanner->samples;
 
   emu_scanner_note_fault (scanner, find_fault (self, LATENCY + conversions));
-  if (self->clamp_error_v > EMU_CLAMP_HARMLESS_V)
-    self->clamp_error_v *= EMU_CLAMP_KEPT_PER_LINE;
+  if (get_visible_clamp_error_v (self) > 0)
+    self->clamp_error_v *=
+        sensor->has_reference ? EMU_CLAMP_KEPT_PER_LINE : EMU_CIS_CLAMP_KEPT_PER_LINE;
   if (wanted) {
     memmove (samples, samples + 2 * conversions, 2 * LATENCY * sizeof *samples);
     convert_line (self, conversions, samples + 2 * LATENCY);

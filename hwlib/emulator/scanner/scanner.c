@@ -17,7 +17,8 @@ get_line_start_ns (const EmuScanner *self, gint64 line)
   gint64 lines = line - self->origin_line, height = self->format.height;
 
   return self->origin_ns + lines / height * self->format.period_ns +
-      lines % height * self->format.period_ns / height;
+      lines % height * (self->format.period_ns / height) +
+      lines % height * (self->format.period_ns % height) / height;
 }
 
 static guint
@@ -155,8 +156,7 @@ scanner_check_format (const ImagerCaptureFormat *format, GError **error)
 
   if (is_within (sensor->active, 1, PIXELS_MAX) && is_within (sensor->dummy, 0, PIXELS_MAX) &&
       is_within (sensor->black, 0, PIXELS_MAX) && is_within (sensor->input, 0, 2) &&
-      is_within (sensor->distance, -DISTANCE_MAX, DISTANCE_MAX) &&
-      format->period_ns >= format->height)
+      fabs (sensor->distance) <= DISTANCE_MAX && format->period_ns >= format->height)
     return TRUE;
   g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
       "The emulated scanner needs a buffer period, 1 to %d active pixels, an input of 0 to 2 and "
@@ -170,7 +170,7 @@ scanner_find_pin (EmuModel *model, const char *name)
 {
   EmuScanner *self = (EmuScanner *) model;
 
-  for (int pin = 0; self->chip->pins[pin]; pin++) {
+  for (int pin = 0; self->chip->pins[pin] && !self->settings.minimal_bus; pin++) {
     if (g_str_equal (name, self->chip->pins[pin]))
       return self->settings.gpio_bus || pin < self->chip->first_serial_pin ? pin : -1;
   }

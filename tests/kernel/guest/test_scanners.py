@@ -115,6 +115,12 @@ def test_lm98519_on_pins(gpio, afe):
     check_lm98519(f"bus=gpio pins=reset=gpiochip0:0,{afe.pins()}")
 
 
+def test_lm98519_write_only(gpio, afe):
+    write_lm98519_lines()
+    without_sdo = ",".join(pin for pin in afe.pins().split(",") if not pin.startswith("sdo"))
+    check_frames(open_source("lm98519", 10, f"bus=gpio pins={without_sdo} write-only=true"), 10)
+
+
 def test_faults(gpio, afe):
     def expect(chip, board, *error):
         open_source(chip, 10, board).expect_error(*error)
