@@ -155,16 +155,14 @@ test_lm98x0_without_newline (void)
 {
   g_autoptr (ImagerDevice) device = open_watched ("lm9810", "emulator-bus=spi-minimal gain-red=2");
   g_autoptr (GError) refusal = NULL;
-  g_autoptr (GError) warning = NULL;
 
   g_assert_true (imager_device_start (device, &(ImagerFormat){ 64, 2 }, NULL));
   g_assert_false (imager_device_write_register (device, 4, 2, &refusal));
   rig_assert_error (refusal, IMAGER_ERROR_INVALID, "pins: has no newline*");
   rig_set (device, "gain-red=3");
-  for (int i = 0; i < 3 && !warning; i++)
-    imager_frame_free (imager_device_read_frame (device, &warning));
-  rig_assert_error (warning, IMAGER_ERROR_REFUSED, "pins: has no newline*next start*");
-  rig_skip (device, 2);
+  rig_skip (device, 3);
+  rig_assert_warning (device, "pins: has no newline*next start*");
+  rig_assert_warning (device, NULL);
   g_assert_cmpuint (spy.words->len, ==, 8);
   g_assert_cmpfloat_with_epsilon (imager_device_get (device, "gain-red"), 2, 0.01);
 

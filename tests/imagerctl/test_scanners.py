@@ -27,7 +27,8 @@ class Scanners(ProgramTest):
         for settings in "emulator-count-pairs=true", "count-pairs=true":
             self.assertIn("count-pairs", self.ctl(f"selftest lm98519 --size 256x8 {settings}", 3).stderr)
         for dummy in 32, 35:
-            self.ctl(f"selftest lm98519 --size 256x8 emulator-count-pairs=true count-pairs=true dummy-pixels={dummy}")
+            self.ctl(f"selftest lm98519 --size 256x8 emulator-count-pairs=true count-pairs=true "
+                     f"dummy-pixels={dummy}")
 
     def test_write_only(self):
         board = "lm98519 emulator-bus=spi-minimal write-only=true"

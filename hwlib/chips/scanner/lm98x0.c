@@ -233,19 +233,19 @@ lm98x0_start (ImagerContext *context, GError **error)
   return !*error;
 }
 
-/* The values stay staged, so that each change is refused once. */
-static gboolean
-postpone_changes (ImagerContext *context, GError **error)
+/* The values stay staged, so that each change gets one warning. */
+static void
+postpone_changes (ImagerContext *context)
 {
   ImagerShadow *shadow = &context->shadow;
 
   memcpy (shadow->next, shadow->sent, sizeof shadow->next);
   shadow->dirty = 0;
-  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_REFUSED,
+  imager_warn_if (context, TRUE, "newline",
       "pins: has no newline, and the %s does not listen during a line. The new gain or offset "
       "waits for the next start. Wire newline to change them while scanning.",
       context->chip->title);
-  return FALSE;
+  imager_end_warning (context, "newline");
 }
 
 static gboolean
@@ -256,8 +256,10 @@ lm98x0_update (ImagerContext *context, GError **error)
   stage_controls (context);
   if (!context->shadow.dirty)
     return TRUE;
-  if (!lm98x0_can_write (context))
-    return postpone_changes (context, error);
+  if (!lm98x0_can_write (context)) {
+    postpone_changes (context);
+    return TRUE;
+  }
   lm98x0_hold_lines (context, error);
   imager_flush (context, ALL_REGISTERS, error);
   scanner_note_change (context, begin_ns, report_controls (context));

@@ -125,7 +125,7 @@ straddle_lines (EmuLineSensor *self, gint64 y, int count)
     const guint16 *far = emu_page_view_get_line (self->view, y - (gint64) ceil (lag));
 
     for (int i = color; i < count; i += 3)
-      self->reflectance[i] = (1 - part) * near[i] + part * far[i] + 0.5;
+      self->reflectance[i] = lround ((1 - part) * near[i] + part * far[i]);
   }
 }
 
