@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Builds gst-imager_VERSION_ARCH.deb from this tree, and prints its path.
+# Builds gst-imager_VERSION_ARCH.deb from this tree, and prints its path. The kernel module's
+# gst-imager-dkms_VERSION_all.deb goes beside it.
 # Usage: packaging/deb.sh [FOLDER]. The default folder is build-deb/.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -27,6 +28,8 @@ END
 
 dpkg-buildpackage --build=binary --no-sign >&2
 package=gst-imager_${version}_$(dpkg-architecture -q DEB_HOST_ARCH).deb
-cp "../$package" "$out/$package.part"
-mv "$out/$package.part" "$out/$package"
+for file in "$package" "gst-imager-dkms_${version}_all.deb"; do
+  cp "../$file" "$out/$file.part"
+  mv "$out/$file.part" "$out/$file"
+done
 echo "$out/$package"

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Tests what a user gets, outside the checkout: a clone of the last commit installed to an odd
-# prefix, and the Debian package made from that clone, unpacked. Neither touches the system.
+# prefix, and the Debian packages made from that clone, unpacked. None touches the system.
 set -euo pipefail
 project=$(cd "$(dirname "$0")/../.." && pwd)
 "$project/bootstrap" --no-build deb
@@ -31,4 +31,6 @@ check() {
 check "From a clone" "$prefix" lib/odd tools/bin
 check "From the package" "$scratch/root/usr" "lib/$(dpkg-architecture -q DEB_HOST_MULTIARCH)" bin \
   "$scratch"/package/gst-imager_*.deb
+echo "--- The kernel module's package"
+"$project/tests/install/dkms.sh" "$scratch"/package/gst-imager-dkms_*.deb || status=1
 exit $status
