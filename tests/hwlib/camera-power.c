@@ -125,16 +125,38 @@ test_oe_covers_a_reset (void)
   g_assert_true (g_pattern_match_simple ("oe=1 *reset=0 reset=1 oe=0 ", log->str));
 }
 
-/* A slave resets no rows before its first trigger. */
+/* No datasheet says that sleep releases the port, and the bus works meanwhile (KAC-9617 8.1). */
+static void
+test_tri_state_while_asleep (const char *chip)
+{
+  g_autoptr (ImagerDevice) device = rig_start (chip, "power-down=true", NULL);
+
+  for (int released = 1; released >= 0; released--) {
+    imager_device_set (device, "tri-state", released, NULL);
+    rig_expect_no_frame (device);
+    g_assert_cmphex (rig_register (device, 0x07), ==, released);
+    g_assert_cmphex (rig_register (device, 0x02) & 0x40, ==, 0x40);
+  }
+}
+
+/* A slave resets no rows before its first trigger (KAC-9617 11.6), however short the exposure. At
+ * 15 fps, 1 ms would fit between the start and the first row. */
 static void
 test_first_frame_of_a_slave (const char *chip)
 {
-  g_autoptr (ImagerDevice) device = rig_start (chip, "slave-mode=true exposure=20000", NULL);
-  g_autoptr (ImagerFrame) first = rig_read (device);
-  g_autoptr (ImagerFrame) second = rig_read (device);
+  static const char *const settings[] = { "slave-mode=true exposure=1000",
+    "slave-mode=true exposure=65", "slave-mode=true exposure=20000", "slave-mode=true",
+    "slave-mode=true interlace=true" };
 
-  g_assert_true (first->settling);
-  g_assert_false (second->settling);
+  for (guint i = 0; i < 2 * G_N_ELEMENTS (settings); i++) {
+    g_autoptr (ImagerDevice) device =
+        rig_start (chip, settings[i / 2], &(ImagerFormat){ .rate_hz = i % 2 ? 30 : 15 });
+    g_autoptr (ImagerFrame) first = rig_read (device);
+    g_autoptr (ImagerFrame) second = rig_read (device);
+
+    g_assert_true (first->settling);
+    g_assert_false (second->settling);
+  }
 }
 
 static void
@@ -202,6 +224,7 @@ main (int argc, char **argv)
   rig_add_for_cameras ("/power/reset", test_reset);
   rig_add_for_cameras ("/power/port-is-released", test_port_is_released);
   g_test_add_func ("/power/oe-covers-a-reset", test_oe_covers_a_reset);
+  rig_add_for_cameras ("/power/tri-state-while-asleep", test_tri_state_while_asleep);
   rig_add_for_cameras ("/power/first-frame-of-a-slave", test_first_frame_of_a_slave);
   rig_add_for_cameras ("/power/reconnect", test_reconnect);
   rig_add_for_cameras ("/power/never-ready", test_never_ready);

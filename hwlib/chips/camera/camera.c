@@ -255,6 +255,9 @@ camera_update (ImagerContext *context, GError **error)
   gboolean silent = camera->plan.trigger || camera->asleep || is_port_off (context) ||
       imager_field_get (TRI_STATE, context->shadow.staged);
 
+  /* Other controls can wait for the chip to wake, but a host may be about to drive the port. */
+  if (camera->asleep && !camera_release_port (context, error))
+    return FALSE;
   if (camera->asleep && imager_settings_get_int (context->settings, "power-down"))
     return TRUE;
   if (!silent)

@@ -175,6 +175,8 @@ camera_variant (const ImagerChip *chip)
 
 gboolean camera_power_up (ImagerContext *context, GError **error);
 void camera_power_down (ImagerContext *context);
+/* Puts `slave-mode` and `tri-state` in force, and writes nothing else. */
+gboolean camera_release_port (ImagerContext *context, GError **error);
 gboolean camera_set_asleep (ImagerContext *context, gboolean asleep, GError **error);
 
 /* decode.c */

@@ -165,6 +165,21 @@ make_frame (ImagerContext *context, ImagerCaptureBuffer *buffer)
   return frame;
 }
 
+/* A slave begins to scan at its first row trigger, which can come any time after the start. Only
+ * the buffer that follows tells when that was. */
+static void
+find_first_trigger (ImagerContext *context, gint64 end_ns)
+{
+  Camera *camera = context->state;
+  const CameraPlan *plan = &camera->plan;
+  /* Half a row more keeps rounding from marking the next frame too. */
+  double rows = plan->scan.count * plan->mode_factor + 0.5;
+
+  if (imager_field_get (SLAVE_MODE, context->shadow.sent) &&
+      camera->last_end_ns <= camera->woken_ns)
+    camera->woken_ns = MAX (camera->woken_ns, end_ns - llround (rows * plan->timing.row_ns));
+}
+
 ImagerFrame *
 camera_decode (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **error)
 {
@@ -174,6 +189,7 @@ camera_decode (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **err
       buffer->end_ns - camera->last_end_ns - llround (n_periods * camera->plan.timing.field_ns);
   ImagerFrame *frame = NULL;
 
+  find_first_trigger (context, buffer->end_ns);
   camera->last_end_ns = buffer->end_ns;
   camera->next_sequence = buffer->sequence + 1;
   camera->mid_frame = camera->plan.n_fields == 2 && !buffer->second_field;

@@ -24,10 +24,12 @@ wait_until_ready (ImagerContext *context, GError **error)
   return !*error;
 }
 
-/* A reset leaves the chip driving its whole port, so these are the first writes that it gets. */
-static gboolean
-release_port (ImagerContext *context, gboolean slave, gboolean tri_state, GError **error)
+gboolean
+camera_release_port (ImagerContext *context, GError **error)
 {
+  gboolean slave = imager_settings_get_int (context->settings, "slave-mode");
+  gboolean tri_state = imager_settings_get_int (context->settings, "tri-state");
+
   imager_shadow_stage (&context->shadow, SLAVE_MODE, slave);
   imager_shadow_stage (&context->shadow, TRI_STATE, tri_state);
   imager_flush (context, REGISTER (MCFG1) | REGISTER (VMODE1), error);
@@ -55,7 +57,8 @@ camera_power_up (ImagerContext *context, GError **error)
   /* With no reset pin, the chip is as its last user left it. */
   if (imager_read (context, PWR_DOWN, &asleep, error) && asleep)
     imager_write (context, MCFG0, 0, error);
-  return wait_until_ready (context, error) && release_port (context, slave, tri_state, error) &&
+  /* A reset leaves the chip driving its whole port, so that is seen to first. */
+  return wait_until_ready (context, error) && camera_release_port (context, error) &&
       (!variant->initialise || variant->initialise (context, error));
 }
 
