@@ -73,12 +73,39 @@ set_defaults (GstElement *source)
   g_object_thaw_notify (G_OBJECT (source));
 }
 
+/* A divider or a rate that the user asks for may put pclk out of its range. The chip then gets it,
+ * the model counts a violation, and the source has to warn. All other violations are fatal. */
+static gboolean pclk_violated, pclk_warned; /* atomic */
+
+static gboolean
+is_fatal (const char *domain, GLogLevelFlags level, const char *text, gpointer data)
+{
+  if (!strstr (text, "the period of pclk"))
+    return TRUE;
+  g_atomic_int_set (&pclk_violated, TRUE);
+  return FALSE;
+}
+
+static void
+note_warning (GstBus *bus, GstMessage *message, gpointer data)
+{
+  g_autoptr (GError) warning = NULL;
+
+  gst_message_parse_warning (message, &warning, NULL);
+  if (strstr (warning->message, "gives pclk a period"))
+    g_atomic_int_set (&pclk_warned, TRUE);
+}
+
 GST_START_TEST (test_every_property)
 {
   g_autoptr (Stream) stream =
       stream_new ("%s " PLAIN " is-live=false ! " SMALL, stress_sources[__i__]);
+  GstBus *bus = GST_ELEMENT_BUS (stream->pipeline);
   Setter setters[N_SETTERS];
 
+  g_test_log_set_fatal_handler (is_fatal, NULL);
+  gst_bus_enable_sync_message_emission (bus);
+  g_signal_connect (bus, "sync-message::warning", G_CALLBACK (note_warning), NULL);
   stream_pull (stream);
   start_setters (setters, stream, set_everything, FALSE);
   while (!g_atomic_int_get (&setters[0].done) || !g_atomic_int_get (&setters[1].done)) {
@@ -90,6 +117,7 @@ GST_START_TEST (test_every_property)
   for (int i = 0; i < 10; i++)
     stream_pull (stream);
   assert_equals_int (stream->format.width, 64);
+  fail_if (g_atomic_int_get (&pclk_violated) && !g_atomic_int_get (&pclk_warned));
 }
 GST_END_TEST
 
