@@ -46,6 +46,7 @@ subdir('presets')
 subdir('emulator')
 subdir('bus')
 subdir('capture')
+subdir('v4l2-camera')
 subdir('calibration')
 
 # Tests link this archive to reach what libimager does not export.

@@ -97,12 +97,21 @@ def describe_element(factory: Any) -> Element:
         list_signals(element.__gtype__), isinstance(element, Gst.Preset))
 
 
-def load() -> list[Element]:
+def list_features(kind: Any) -> list[Any]:
     os.environ["GST_PLUGIN_PATH"] = f"{BUILD}/gst/source:{BUILD}/gst/filters"
     Gst.init(None)
-    return [describe_element(factory) for plugin in ("imager", "rawfilters")
+    return [factory for plugin in ("imager", "rawfilters")
             for factory in sorted(Gst.Registry.get().get_feature_list_by_plugin(plugin),
-                                  key=lambda factory: str(factory.get_name()))]
+                                  key=lambda factory: str(factory.get_name()))
+            if isinstance(factory, kind)]
+
+
+def load() -> list[Element]:
+    return [describe_element(factory) for factory in list_features(Gst.ElementFactory)]
+
+
+def list_device_providers() -> list[str]:
+    return [factory.get_name() for factory in list_features(Gst.DeviceProviderFactory)]
 
 
 def list_formats(caps: Any) -> dict[str, list[str]]:

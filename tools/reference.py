@@ -36,7 +36,7 @@ def make_page(element: Element) -> str:
     if element.signals:
         signals = [[f"`{name}`", f"`{signature}`"] for name, signature in element.signals.items()]
         text += f"\n## Action signals\n\n{table(['Name', 'Signature'], signals)}"
-    if element.name.endswith("src"):
+    if element.name.endswith("src") and element.signals:
         text += "\n[The source elements](../sources.md#signals) says what they do.\n"
     return text
 

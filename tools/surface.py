@@ -73,6 +73,7 @@ def list_tool() -> Iterator[str]:
 
 def list_all() -> list[str]:
     lines = [line for element in plugins.load() for line in list_element(element)]
+    lines += [f"device-provider {name}" for name in plugins.list_device_providers()]
     lines += [f"meta ImagerFrameMeta {name} {kind}" for name, kind in plugins.read_frame_meta().items()]
     return lines + list(list_library()) + list(list_tool())
 

@@ -1,12 +1,14 @@
-/* The plugin "imager": one source element for each chip that libimager knows. */
+/* The plugin "imager": one source element for each chip that libimager knows, and one for any
+ * V4L2 camera. */
 #include "source.h"
 
 static void
 chip_class_init (gpointer klass, gpointer chip)
 {
   g_autofree char *name = g_strconcat (imager_chip_get_title (chip), " source", NULL);
+  gboolean is_ours = chip != imager_v4l2_get_chip ();
   g_autofree char *description =
-      g_strconcat (imager_chip_get_description (chip), ", real or emulated", NULL);
+      g_strconcat (imager_chip_get_description (chip), is_ours ? ", real or emulated" : "", NULL);
   ImagerLimits limits;
 
   ((GstImagerSrcClass *) klass)->chip = chip;
@@ -19,6 +21,8 @@ chip_class_init (gpointer klass, gpointer chip)
   gst_element_class_add_pad_template (
       klass, gst_pad_template_new ("src", GST_PAD_SRC, GST_PAD_ALWAYS, caps));
   imager_src_install_properties (klass);
+  if (is_ours)
+    imager_src_install_signals (klass);
 }
 
 static gboolean
@@ -45,9 +49,12 @@ plugin_init (GstPlugin *plugin)
 
   for (guint i = 0; imager_chip_get (i); i++)
     registered &= register_chip (plugin, imager_chip_get (i));
-  return registered;
+  /* Below the stock provider, so that a program which takes the first camera gets a picture. */
+  return registered && register_chip (plugin, imager_v4l2_get_chip ()) &&
+      gst_device_provider_register (plugin, "rawv4l2deviceprovider", GST_RANK_MARGINAL,
+          gst_raw_v4l2_device_provider_get_type ());
 }
 
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, imager,
-    "Image sensors and scanner front ends, real or emulated", plugin_init, PACKAGE_VERSION,
-    "MIT/X11", PACKAGE, "gst-imager")
+    "Image sensors and scanner front ends, real or emulated, and raw V4L2 cameras", plugin_init,
+    PACKAGE_VERSION, "MIT/X11", PACKAGE, "gst-imager")

@@ -312,6 +312,5 @@ gst_imager_src_class_init (GstImagerSrcClass *klass)
   base_class->decide_allocation = imager_src_decide_allocation;
   GST_PUSH_SRC_CLASS (klass)->create = imager_src_create;
 
-  imager_src_install_signals (klass);
   gst_type_mark_as_plugin_api (gst_imager_src_get_type (), 0);
 }

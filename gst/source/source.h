@@ -78,6 +78,10 @@ GPtrArray *imager_src_finish_changes (GstImagerSrc *self, guint n_pspecs, GParam
 
 void imager_src_preset_init (GstPresetInterface *interface);
 
+/* provider.c */
+
+GType gst_raw_v4l2_device_provider_get_type (void);
+
 /* signals.c */
 
 void imager_src_install_signals (GstImagerSrcClass *klass);
@@ -85,6 +89,9 @@ void imager_src_install_signals (GstImagerSrcClass *klass);
 /* caps.c */
 
 GstCaps *imager_src_caps_from_limits (const ImagerLimits *limits);
+/* With `low_aligned`, grey of 10 to 14 bits comes first as V4L2 stores it, and not at full scale.
+ */
+GstCaps *imager_src_caps_from_modes (const GArray *modes, gboolean low_aligned);
 GstCaps *imager_src_get_caps (GstBaseSrc *base, GstCaps *filter);
 gboolean imager_src_negotiate (GstBaseSrc *base);
 /* What negotiation would ask of the chip. Any thread may call it. */

@@ -2,22 +2,35 @@
 
 #include <errno.h>
 #include <linux/videodev2.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
 
+#include "../../gst/kernels/unpack/unpack.h"
 #include "bus/node.h"
 
-#define BAYER_FORMATS(bits) \
-  { V4L2_PIX_FMT_SRGGB##bits, IMAGER_COLOR_RGGB, bits }, \
-      { V4L2_PIX_FMT_SGRBG##bits, IMAGER_COLOR_GRBG, bits }, \
-      { V4L2_PIX_FMT_SGBRG##bits, IMAGER_COLOR_GBRG, bits }, \
-      { V4L2_PIX_FMT_SBGGR##bits, IMAGER_COLOR_BGGR, bits },
+#define V4L2_MAJOR 81
+
+#ifndef V4L2_PIX_FMT_Y12P /* Linux 6.11 */
+#define V4L2_PIX_FMT_Y12P v4l2_fourcc ('Y', '1', '2', 'P')
+#define V4L2_PIX_FMT_Y14P v4l2_fourcc ('Y', '1', '4', 'P')
+#endif
 
 /* clang-format off */
+#define BAYER_FORMATS(name, ...) \
+  { V4L2_PIX_FMT_SRGGB##name, IMAGER_COLOR_RGGB, __VA_ARGS__ }, \
+  { V4L2_PIX_FMT_SGRBG##name, IMAGER_COLOR_GRBG, __VA_ARGS__ }, \
+  { V4L2_PIX_FMT_SGBRG##name, IMAGER_COLOR_GBRG, __VA_ARGS__ }, \
+  { V4L2_PIX_FMT_SBGGR##name, IMAGER_COLOR_BGGR, __VA_ARGS__ },
+
 static const ImagerV4l2Format known_formats[] = {
-  { V4L2_PIX_FMT_GREY, IMAGER_COLOR_MONO, 8 }, BAYER_FORMATS (8)
-  { V4L2_PIX_FMT_Y10, IMAGER_COLOR_MONO, 10 }, BAYER_FORMATS (10)
-  { V4L2_PIX_FMT_Y12, IMAGER_COLOR_MONO, 12 }, BAYER_FORMATS (12)
-  { V4L2_PIX_FMT_Y14, IMAGER_COLOR_MONO, 14 }, BAYER_FORMATS (14)
-  { V4L2_PIX_FMT_Y16, IMAGER_COLOR_MONO, 16 }, BAYER_FORMATS (16)
+  { V4L2_PIX_FMT_GREY, IMAGER_COLOR_MONO, 8 }, BAYER_FORMATS (8, 8)
+  { V4L2_PIX_FMT_Y10, IMAGER_COLOR_MONO, 10 }, BAYER_FORMATS (10, 10)
+  { V4L2_PIX_FMT_Y12, IMAGER_COLOR_MONO, 12 }, BAYER_FORMATS (12, 12)
+  { V4L2_PIX_FMT_Y14, IMAGER_COLOR_MONO, 14 }, BAYER_FORMATS (14, 14)
+  { V4L2_PIX_FMT_Y16, IMAGER_COLOR_MONO, 16 }, BAYER_FORMATS (16, 16)
+  { V4L2_PIX_FMT_Y10P, IMAGER_COLOR_MONO, 10, TRUE }, BAYER_FORMATS (10P, 10, TRUE)
+  { V4L2_PIX_FMT_Y12P, IMAGER_COLOR_MONO, 12, TRUE }, BAYER_FORMATS (12P, 12, TRUE)
+  { V4L2_PIX_FMT_Y14P, IMAGER_COLOR_MONO, 14, TRUE }, BAYER_FORMATS (14P, 14, TRUE)
 };
 /* clang-format on */
 
@@ -30,6 +43,15 @@ typedef struct {
 typedef struct {
   guint32 width, height, fourcc, field, stride;
 } Picture;
+
+gboolean
+imager_v4l2_is_node (const char *path)
+{
+  struct stat status;
+
+  return stat (path, &status) == 0 && S_ISCHR (status.st_mode) &&
+      major (status.st_rdev) == V4L2_MAJOR;
+}
 
 gboolean
 imager_v4l2_fail (const ImagerV4l2Node *node, const char *action, int cause, GError **error)
@@ -64,7 +86,7 @@ rank (const ImagerV4l2Format *format, const Wish *wish)
   int color = format->color == wish->wanted->color ? 0 : format->color == IMAGER_COLOR_MONO ? 1 : 2;
   gboolean fills_word = wish->alignment == IMAGER_ALIGNMENT_HIGH && wish->wanted->bits > 8;
 
-  return color * 32 + (fills_word ? 16 - format->bits : format->bits);
+  return color * 32 + (fills_word ? 16 - format->bits : format->bits) + format->packed;
 }
 
 static int
@@ -73,12 +95,11 @@ compare_formats (gconstpointer a, gconstpointer b, gpointer wish)
   return rank (a, wish) - rank (b, wish);
 }
 
-GArray *
-imager_v4l2_list_formats (const ImagerV4l2Node *node, const ImagerCaptureFormat *wanted,
-    ImagerAlignment alignment, GError **error)
+/* Those of the device's formats that we know. `offered` gets the names of all. */
+static GArray *
+list_known_formats (const ImagerV4l2Node *node, GString *offered, GError **error)
 {
   g_autoptr (GArray) formats = g_array_new (FALSE, FALSE, sizeof (ImagerV4l2Format));
-  g_autoptr (GString) offered = g_string_new (NULL);
   struct v4l2_fmtdesc entry = { .type = node->type };
   int cause;
 
@@ -87,13 +108,62 @@ imager_v4l2_list_formats (const ImagerV4l2Node *node, const ImagerCaptureFormat 
 
     g_string_append_printf (offered, "%s%s", offered->len ? ", " : "", name);
     for (guint i = 0; i < G_N_ELEMENTS (known_formats); i++) {
-      if (known_formats[i].fourcc == entry.pixelformat && known_formats[i].bits >= wanted->bits)
+      if (known_formats[i].fourcc == entry.pixelformat)
         g_array_append_val (formats, known_formats[i]);
     }
   }
-  if (cause != EINVAL) {
-    imager_v4l2_fail (node, "list its formats", cause, error);
+  if (cause == EINVAL)
+    return g_steal_pointer (&formats);
+  imager_v4l2_fail (node, "list its formats", cause, error);
+  return NULL;
+}
+
+GArray *
+imager_v4l2_list_raw_formats (const ImagerV4l2Node *node, GError **error)
+{
+  g_autoptr (GString) offered = g_string_new (NULL);
+  g_autoptr (GArray) formats = list_known_formats (node, offered, error);
+  guint depths[IMAGER_COLOR_RGB] = { 0 };
+
+  if (!formats)
     return NULL;
+  for (guint i = 0; i < formats->len;) {
+    const ImagerV4l2Format *format = &g_array_index (formats, ImagerV4l2Format, i);
+
+    if (depths[format->color] & 1U << format->bits) {
+      g_array_remove_index (formats, i);
+    } else {
+      depths[format->color] |= 1U << format->bits;
+      i++;
+    }
+  }
+  if (formats->len > 0)
+    return g_steal_pointer (&formats);
+  imager_fail (error, IMAGER_ERROR_INVALID,
+      "device: %s has no grey or Bayer format. It offers: %s. For those, use v4l2src.", node->path,
+      offered->len ? offered->str : "nothing");
+  return NULL;
+}
+
+static gboolean
+can_carry (const ImagerV4l2Format *format, const ImagerCaptureFormat *wanted)
+{
+  return wanted->exact ? format->color == wanted->color && format->bits == wanted->bits
+                       : !format->packed && format->bits >= wanted->bits;
+}
+
+GArray *
+imager_v4l2_list_formats (const ImagerV4l2Node *node, const ImagerCaptureFormat *wanted,
+    ImagerAlignment alignment, GError **error)
+{
+  g_autoptr (GString) offered = g_string_new (NULL);
+  g_autoptr (GArray) formats = list_known_formats (node, offered, error);
+
+  if (!formats)
+    return NULL;
+  for (guint i = formats->len; i-- > 0;) {
+    if (!can_carry (&g_array_index (formats, ImagerV4l2Format, i), wanted))
+      g_array_remove_index (formats, i);
   }
   if (formats->len == 0) {
     imager_fail (error, IMAGER_ERROR_INVALID,
@@ -170,6 +240,22 @@ check_answer (const ImagerV4l2Node *node, const Picture *asked, const Picture *g
           node->path, question, answer);
 }
 
+static ImagerV4l2Layout
+get_layout (const ImagerV4l2Format *format, const ImagerCaptureFormat *wanted,
+    ImagerAlignment alignment, gsize device_stride)
+{
+  int sample_bytes = format->bits > 8 && !format->packed ? 2 : 1;
+  int top_bit = alignment == IMAGER_ALIGNMENT_LOW ? wanted->bits
+      : alignment == IMAGER_ALIGNMENT_HIGH        ? 8 * sample_bytes
+                                                  : format->bits;
+  UnpackFormat stored = { format->packed ? UNPACK_MIPI : UNPACK_NONE, format->bits, sample_bytes };
+  gsize row_bytes = unpack_stored_bytes (&stored, wanted->width);
+  gsize stride = MAX (device_stride, row_bytes);
+
+  return (ImagerV4l2Layout){ stride, stride * (wanted->height - 1) + row_bytes, sample_bytes,
+    top_bit - wanted->bits, format->packed };
+}
+
 gboolean
 imager_v4l2_set_format (const ImagerV4l2Node *node, const ImagerV4l2Format *format,
     const ImagerCaptureFormat *wanted, ImagerAlignment alignment, ImagerV4l2Layout *layout,
@@ -196,15 +282,6 @@ imager_v4l2_set_format (const ImagerV4l2Node *node, const ImagerV4l2Format *form
     got.field = V4L2_FIELD_NONE;
   if (!check_answer (node, &asked, &got, error))
     return FALSE;
-
-  int sample_bytes = format->bits > 8 ? 2 : 1;
-  int top_bit = alignment == IMAGER_ALIGNMENT_LOW ? wanted->bits
-      : alignment == IMAGER_ALIGNMENT_HIGH        ? 8 * sample_bytes
-                                                  : format->bits;
-  gsize row_bytes = (gsize) wanted->width * sample_bytes;
-  gsize stride = MAX (got.stride, row_bytes);
-
-  *layout = (ImagerV4l2Layout){ stride, stride * (wanted->height - 1) + row_bytes, sample_bytes,
-    top_bit - wanted->bits };
+  *layout = get_layout (format, wanted, alignment, got.stride);
   return TRUE;
 }

@@ -13,6 +13,7 @@ typedef struct {
   guint32 fourcc;
   ImagerColor color;
   int bits; /* low-aligned, in 1 byte up to 8 and else in 2 */
+  gboolean packed; /* or else as MIPI CSI-2 packs them */
 } ImagerV4l2Format;
 
 typedef struct {
@@ -20,7 +21,13 @@ typedef struct {
   gsize min_bytes; /* of a whole picture */
   int sample_bytes;
   int shift;
+  gboolean packed;
 } ImagerV4l2Layout;
+
+gboolean imager_v4l2_is_node (const char *path);
+
+/* One ImagerV4l2Format for each colour and depth that the device has. None is an error. */
+GArray *imager_v4l2_list_raw_formats (const ImagerV4l2Node *node, GError **error);
 
 /* The device's ImagerV4l2Formats that can carry `wanted`, the best first. None is an error. */
 GArray *imager_v4l2_list_formats (const ImagerV4l2Node *node, const ImagerCaptureFormat *wanted,

@@ -1,11 +1,12 @@
 /* Capture from a V4L2 device: starting it, and numbering and timing what it delivers. */
+#include "capture/v4l2.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <unistd.h>
 
 #include "bus/node.h"
 #include "capture/frame-counter.h"
-#include "capture/media-graph.h"
 #include "capture/v4l2-ring.h"
 
 /* A timestamp further from the present than this is not of our clock, whatever its flags say. */
@@ -69,6 +70,8 @@ start_with (V4l2 *self, const ImagerV4l2Format *format, GError **error)
   if (!set_up_graph (self, format, error) ||
       !imager_v4l2_set_format (&self->node, format, &self->format, self->alignment, &layout, error))
     return FALSE;
+  if (self->format.prepare)
+    self->format.prepare (self->format.prepare_data);
   self->ring = imager_v4l2_ring_new (&self->node, &layout, error);
   if (!self->ring)
     return FALSE;
@@ -224,4 +227,29 @@ imager_v4l2_new (const ImagerLinuxSettings *settings, GError **error)
   }
   imager_media_graph_open (fd, settings->device, &self->graph, &self->graph_error);
   return &self->capture;
+}
+
+const ImagerV4l2Node *
+imager_v4l2_get_node (ImagerCapture *capture)
+{
+  return &((V4l2 *) capture)->node;
+}
+
+ImagerMediaGraph *
+imager_v4l2_get_graph (ImagerCapture *capture, GError **error)
+{
+  V4l2 *self = (V4l2 *) capture;
+
+  if (self->graph_error)
+    g_propagate_error (error, g_error_copy (self->graph_error));
+  return self->graph;
+}
+
+void
+imager_v4l2_set_period (ImagerCapture *capture, gint64 period_ns, gboolean steady)
+{
+  V4l2 *self = (V4l2 *) capture;
+
+  self->format.period_ns = period_ns;
+  imager_frame_counter_set_period (&self->counter, steady ? period_ns : 0);
 }

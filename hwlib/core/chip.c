@@ -82,7 +82,8 @@ get_index (const ImagerChip *chip)
   if (!index) {
     index = g_new (ControlIndex, 1);
     *index = (ControlIndex){ g_ptr_array_new (), g_hash_table_new (g_str_hash, g_str_equal) };
-    index_table (index, imager_common_controls);
+    if (!chip->driver->make_board)
+      index_table (index, imager_common_controls);
     for (guint i = 0; i < G_N_ELEMENTS (chip->controls); i++)
       index_table (index, chip->controls[i]);
     g_hash_table_insert (indices, (gpointer) chip, index);

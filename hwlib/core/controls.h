@@ -53,6 +53,7 @@ typedef struct {
   double *numbers;
   char **texts;
   gboolean *given; /* by the user or a calibration, even if the value is the default */
+  GArray *modes; /* an open V4L2 camera's ImagerModes, which copies share; else NULL */
 } ImagerSettings;
 
 ImagerSettings *imager_settings_new (const ImagerChip *chip);

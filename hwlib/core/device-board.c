@@ -41,10 +41,11 @@ get_emulator_settings (const ImagerSettings *settings)
 gboolean
 imager_device_update_board (ImagerDevice *device, const ImagerSettings *settings, GError **error)
 {
-  ImagerEmulatorSettings emulator = get_emulator_settings (settings);
+  if (!device->emulated || !device->context.board)
+    return TRUE;
 
-  return !device->emulated || !device->context.board ||
-      imager_emulator_update (device->context.board, &emulator, error);
+  ImagerEmulatorSettings emulator = get_emulator_settings (settings);
+  return imager_emulator_update (device->context.board, &emulator, error);
 }
 
 static ImagerBoard *
@@ -130,7 +131,9 @@ imager_device_connect (ImagerDevice *device, GError **error)
   ImagerContext *context = &device->context;
   GError *failure = NULL;
 
-  context->board = make_board (device, error);
+  context->board = context->chip->driver->make_board
+      ? context->chip->driver->make_board (context->settings, device->waiter, error)
+      : make_board (device, error);
   if (!context->board)
     return FALSE;
   context->state = g_malloc0 (context->chip->driver->state_size);

@@ -335,6 +335,18 @@ imager_device_get_limits (ImagerDevice *device, ImagerLimits *limits)
   settings->chip->driver->get_limits (settings->chip, settings, limits);
 }
 
+GArray *
+imager_device_list_modes (ImagerDevice *device)
+{
+  const ImagerDriver *driver = device->context.chip->driver;
+
+  if (!driver->peek_modes)
+    return NULL;
+
+  g_autoptr (ImagerSettings) settings = propose_for_format (device);
+  return settings->modes ? g_array_ref (settings->modes) : driver->peek_modes (settings);
+}
+
 gboolean
 imager_device_resolve_format (ImagerDevice *device, ImagerFormat *format, GError **error)
 {

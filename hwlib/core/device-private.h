@@ -61,6 +61,10 @@ gboolean imager_device_check_open (ImagerDevice *device, GError **error);
 /* Publishes what the driver achieved, and what the emulator counted. */
 void imager_device_report (ImagerDevice *device);
 
+/* device-registers.c */
+
+gboolean imager_device_check_registers (ImagerDevice *device, GError **error);
+
 /* device-board.c. These need `io_lock`. */
 
 /* Makes the board, and powers the chip up unless the device is only attached. */

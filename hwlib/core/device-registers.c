@@ -1,13 +1,21 @@
 /* Raw register access for users. */
 #include "core/device-private.h"
 
+gboolean
+imager_device_check_registers (ImagerDevice *device, GError **error)
+{
+  return device->context.chip->driver->write ||
+      imager_refuse (error, "The registers of a %s belong to its kernel driver. Use controls.",
+          device->context.chip->title);
+}
+
 static gboolean
 check_address (ImagerDevice *device, guint address, GError **error)
 {
   if (address >= IMAGER_N_REGISTERS)
     return imager_refuse (error, "Register 0x%02x: the %s has none past 0x%02x.", address,
         device->context.chip->title, IMAGER_N_REGISTERS - 1);
-  return imager_device_check_open (device, error);
+  return imager_device_check_registers (device, error) && imager_device_check_open (device, error);
 }
 
 gboolean

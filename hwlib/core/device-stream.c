@@ -264,8 +264,8 @@ try_frame (ImagerDevice *device, ImagerFrame **frame, ImagerCaptureWait *wait, G
 
   /* Frames that nobody asked for are not worth a whole core, as an unpaced emulator would make it.
    */
-  gboolean unpaced = !imager_settings_get_int (context->settings, "is-live");
-  wait->delay_us = unpaced && device->status.waiting && device->status.silent
+  gboolean unasked = device->status.waiting && device->status.silent;
+  wait->delay_us = unasked && !imager_settings_get_int (context->settings, "is-live")
       ? (gint64) (G_USEC_PER_SEC / context->format.rate_hz)
       : 0;
   return TRUE;

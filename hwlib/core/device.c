@@ -82,6 +82,29 @@ load_calibration (ImagerDevice *device, GError **error)
   return calibration && imager_calibration_apply (calibration, device, FALSE, error);
 }
 
+/* Takes over `modes`, which may be NULL. */
+static void
+set_modes (ImagerDevice *device, GArray *modes)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
+
+  g_clear_pointer (&device->context.settings->modes, g_array_unref);
+  device->context.settings->modes = modes;
+}
+
+static gboolean
+learn_modes (ImagerDevice *device, GError **error)
+{
+  ImagerContext *context = &device->context;
+
+  if (!context->chip->driver->list_modes)
+    return TRUE;
+  set_modes (device, context->chip->driver->list_modes (context, error));
+  if (!context->settings->modes)
+    imager_device_disconnect (device);
+  return context->settings->modes != NULL;
+}
+
 static gboolean
 open_device (ImagerDevice *device, gboolean attach, GError **error)
 {
@@ -99,7 +122,7 @@ open_device (ImagerDevice *device, gboolean attach, GError **error)
   device->next_sequence = 0;
   device->lost_us = 0;
   device->context.pending_triggers = 0;
-  if (!imager_device_connect (device, error))
+  if (!imager_device_connect (device, error) || !learn_modes (device, error))
     return FALSE;
   g_atomic_int_set (&device->opened, TRUE);
   imager_device_report (device);
@@ -115,7 +138,7 @@ imager_device_open (ImagerDevice *device, GError **error)
 gboolean
 imager_device_attach (ImagerDevice *device, GError **error)
 {
-  return open_device (device, TRUE, error);
+  return imager_device_check_registers (device, error) && open_device (device, TRUE, error);
 }
 
 gboolean
@@ -141,6 +164,7 @@ imager_device_close (ImagerDevice *device)
   imager_device_disconnect (device);
   g_clear_error (&device->deferred_error);
   g_hash_table_remove_all (device->context.warned);
+  set_modes (device, NULL);
   device->streaming = FALSE;
   g_atomic_int_set (&device->opened, FALSE);
   forget_numbers (device->context.achieved);

@@ -4,6 +4,7 @@
 #include <imager/frame.h>
 
 #include "core/controls.h"
+#include "core/waiter.h"
 
 #define NS_PER_US G_GINT64_CONSTANT (1000)
 #define NS_PER_MS G_GINT64_CONSTANT (1000000)
@@ -60,6 +61,14 @@ typedef struct {
   /* Whether a trigger can be given under these settings. NULL if the chip takes none. */
   gboolean (*check_trigger) (
       ImagerContext *context, const ImagerSettings *settings, GError **error);
+
+  /* These three are for a camera that the kernel drives, and NULL for a chip. Such a camera has
+   * none of the common controls, and neither `read` nor `write`. */
+  ImagerBoard *(*make_board) (const ImagerSettings *settings, ImagerWaiter *waiter, GError **error);
+  /* After the first `power_up`. The settings then carry the modes until the device is closed. */
+  GArray *(*list_modes) (ImagerContext *context, GError **error);
+  /* The same for a device that is not open, or NULL. It changes nothing. */
+  GArray *(*peek_modes) (const ImagerSettings *settings);
 } ImagerDriver;
 
 typedef struct {

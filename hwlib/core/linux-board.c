@@ -1,15 +1,10 @@
 #include "core/linux-board.h"
 
-#include <sys/stat.h>
-#include <sys/sysmacros.h>
-
 #include "bus/gpio.h"
 #include "bus/i2c.h"
 #include "bus/node.h"
 #include "bus/spi.h"
-#include "capture/linux-capture.h"
-
-#define V4L2_MAJOR 81
+#include "capture/v4l2-format.h"
 
 typedef struct {
   ImagerClock clock;
@@ -68,11 +63,17 @@ open_bus (ImagerBoard *board, const ImagerLinuxSettings *settings, GError **erro
 static ImagerCapture *
 open_capture (const ImagerLinuxSettings *settings, GError **error)
 {
-  struct stat status;
+  gboolean is_v4l2 = imager_v4l2_is_node (settings->device);
 
-  if (stat (settings->device, &status) != 0 || !S_ISCHR (status.st_mode) ||
-      major (status.st_rdev) != V4L2_MAJOR)
+  if (!is_v4l2 && settings->bus)
     return imager_byte_stream_new (settings, error);
+  if (!is_v4l2 && g_file_test (settings->device, G_FILE_TEST_EXISTS)) {
+    imager_fail (error, IMAGER_ERROR_INVALID,
+        "device: %s is not a V4L2 device. Give a node such as /dev/video0; rawframeparse reads "
+        "files.",
+        settings->device);
+    return NULL;
+  }
   if (settings->sync_word && *settings->sync_word) {
     imager_fail (error, IMAGER_ERROR_INVALID,
         "sync-word: %s is a V4L2 device, which finds the frames itself. Unset sync-word.",
@@ -92,7 +93,7 @@ imager_linux_board_new (const ImagerLinuxSettings *settings, ImagerWaiter *waite
   board->clock = &self->clock.clock;
   board->free = board_free;
 
-  if (!open_bus (board, settings, error))
+  if (settings->bus && !open_bus (board, settings, error))
     return NULL;
   /* Before the pins, so that waiting for a lost receiver leaves them alone. */
   if (settings->device) {

@@ -12,7 +12,7 @@ typedef enum {
 } ImagerAlignment;
 
 typedef struct {
-  const char *bus;
+  const char *bus; /* NULL for a camera that the kernel drives, whose `device` has to be V4L2 */
   gboolean serial; /* `bus` is a spidev node, or "gpio" for a board with pins and no bus */
   guint address;
   const char *pins; /* "reset=gpiochip0:17,...", or NULL */

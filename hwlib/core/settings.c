@@ -29,6 +29,7 @@ imager_settings_copy (const ImagerSettings *settings)
     copy->given[i] = settings->given[i];
     copy->texts[i] = g_strdup (settings->texts[i]);
   }
+  copy->modes = settings->modes ? g_array_ref (settings->modes) : NULL;
   return copy;
 }
 
@@ -37,6 +38,7 @@ imager_settings_free (ImagerSettings *settings)
 {
   for (guint i = 0; i < settings->length; i++)
     g_free (settings->texts[i]);
+  g_clear_pointer (&settings->modes, g_array_unref);
   g_free (settings->texts);
   g_free (settings->given);
   g_free (settings->numbers);

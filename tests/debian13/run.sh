@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # On Debian 13: builds with warnings as errors, runs the tests of the elements on GStreamer 1.26,
-# and runs the filters behind v4l2src and the sensor subdevice on Linux 6.12. It needs root.
+# and runs v4l2src, rawv4l2src and the sensor subdevice on Linux 6.12. It needs root.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 [ "${1-}" = --inside ] || exec tests/debian13/enter.sh tests/debian13/run.sh --inside
@@ -23,5 +23,5 @@ if grep -E '"name": "[^"]*neighbours-.*"result": "SKIP"' build/meson-logs/testlo
   echo "Failed: the tests beside GStreamer 1.26's own elements were skipped." >&2
   status=1
 fi
-tests/kernel/run.sh ordinary-camera subdevice || status=1
+tests/kernel/run.sh ordinary-camera subdevice rawv4l2src || status=1
 exit $status

@@ -38,9 +38,13 @@ IMAGER_API gboolean imager_device_load_preset (
 /* While changes are held, a running stream does not see them. They then arrive together. */
 IMAGER_API void imager_device_hold_changes (ImagerDevice *device, gboolean hold);
 
-/* Formats, under the present controls. These need no open device. */
+/* Formats, under the present controls. For a chip, these need no open device. */
 
 IMAGER_API void imager_device_get_limits (ImagerDevice *device, ImagerLimits *limits);
+/* A V4L2 camera's ImagerModes, the best first; free them with g_array_unref (). A camera that is
+ * not open is asked without being changed, and may then not tell its rates. NULL if it cannot be
+ * asked, and for a chip, whose limits say it all. */
+IMAGER_API GArray *imager_device_list_modes (ImagerDevice *device);
 /* Completes the request, or says why the chip cannot do it. */
 IMAGER_API gboolean imager_device_resolve_format (
     ImagerDevice *device, ImagerFormat *format, GError **error);

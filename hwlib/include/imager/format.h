@@ -33,8 +33,19 @@ typedef struct {
   int field_rows; /* 0: progressive. Else the two fields alternate every so many rows, top first */
   gboolean triggered; /* frames come on a trigger, not at the rate */
   int delay_us; /* how long after the end of its period a frame may be whole */
+  gboolean rate_unknown; /* a V4L2 camera that lists no rates: `rate_hz` is only a guess */
 
-  int reserved[8];
+  int reserved[7];
 } ImagerFormat;
+
+/* Formats that a V4L2 camera has. Sizes go from the least in steps. */
+typedef struct {
+  ImagerColor color;
+  int bits;
+  int min_width, max_width, width_step, default_width;
+  int min_height, max_height, height_step, default_height;
+  double min_rate_hz, max_rate_hz; /* both 0 if the camera does not say */
+  int reserved[8];
+} ImagerMode;
 
 G_END_DECLS

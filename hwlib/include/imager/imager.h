@@ -7,3 +7,4 @@
 #include <imager/error.h>
 #include <imager/format.h>
 #include <imager/frame.h>
+#include <imager/v4l2.h>

@@ -51,8 +51,9 @@ class Source:
     """Plays until the case ends. `properties` may override bus and device."""
 
     def __init__(self, properties="", caps=LOW_12, element="lm9617src", sink=""):
+        bus = "" if element == "rawv4l2src" else "bus=/dev/i2c-0"
         self.pipeline = Gst.parse_launch(
-            f"{element} name=source bus=/dev/i2c-0 device=/dev/video0 timeout=10000 {properties}"
+            f"{element} name=source {bus} device=/dev/video0 timeout=10000 {properties}"
             f" ! {caps} ! appsink name=sink sync=false max-buffers=1 {sink}")
         self.element = self.pipeline.get_by_name("source")
         self.sink = self.pipeline.get_by_name("sink")
@@ -71,6 +72,10 @@ class Source:
 
     def errors(self):
         return [message.parse_error()[0] for message in self.posted(Gst.MessageType.ERROR)]
+
+    def warnings(self):
+        return [message.parse_warning()[0].message
+                for message in self.posted(Gst.MessageType.WARNING)]
 
     def try_pull(self, wait_s=0.1):
         sample = self.sink.emit("try-pull-sample", int(wait_s * Gst.SECOND))

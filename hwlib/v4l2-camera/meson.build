@@ -1,0 +1,2 @@
+hwlib_sources += files('auto-exposure.c', 'controls.c', 'driver.c', 'exposure.c', 'list.c',
+  'modes.c', 'rate.c', 'resolve.c', '../../gst/kernels/unpack/unpack.c')
