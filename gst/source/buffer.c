@@ -146,6 +146,7 @@ imager_src_make_buffer (GstImagerSrc *self, ImagerFrame *frame, GstBuffer **buff
 
   if (flow != GST_FLOW_OK)
     return flow;
+  imager_src_follow_period (self, frame);
   add_frame_meta (*buffer, frame);
   add_device_time (*buffer, frame);
   GST_BUFFER_PTS (*buffer) = imager_src_time_frame (self, frame);

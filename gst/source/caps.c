@@ -7,6 +7,7 @@
 /* Rates within this of a whole number go into caps as that number. */
 #define RATE_TOLERANCE 1e-3
 #define MAX_FAILURES 3
+#define LATENCY_SLACK 1.05
 
 /* `sizes` has the width, the height and the rate. */
 static void
@@ -280,6 +281,19 @@ set_latency (GstImagerSrc *self, GstClockTime latency)
 
   if (changed && gst_base_src_is_live (GST_BASE_SRC (self)))
     gst_element_post_message (GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
+}
+
+/* A V4L2 camera may run slower than its caps say, or they may name no rate. With too short a
+ * latency, a sink would drop every frame as late. */
+void
+imager_src_follow_period (GstImagerSrc *self, const ImagerFrame *frame)
+{
+  GST_OBJECT_LOCK (self);
+  gboolean is_slower = (double) frame->duration_ns > LATENCY_SLACK * (double) self->latency;
+  GST_OBJECT_UNLOCK (self);
+
+  if (is_slower && GST_IMAGER_SRC_GET_CLASS (self)->chip == imager_v4l2_get_chip ())
+    set_latency (self, frame->duration_ns);
 }
 
 /* `rate` takes the place of the candidate's own, unless it is NULL. */

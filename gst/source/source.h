@@ -94,6 +94,7 @@ GstCaps *imager_src_caps_from_limits (const ImagerLimits *limits);
 GstCaps *imager_src_caps_from_modes (const GArray *modes, gboolean low_aligned);
 GstCaps *imager_src_get_caps (GstBaseSrc *base, GstCaps *filter);
 gboolean imager_src_negotiate (GstBaseSrc *base);
+void imager_src_follow_period (GstImagerSrc *self, const ImagerFrame *frame);
 /* What negotiation would ask of the chip. Any thread may call it. */
 gboolean imager_src_choose_request (GstImagerSrc *self, ImagerFormat *request, GError **error);
 gboolean imager_src_same_format (const ImagerFormat *a, const ImagerFormat *b);

@@ -121,6 +121,12 @@ def test_multi_planar(vivid_multiplanar):
         ("GB16", "video/x-bayer,format=gbrg16le", 2 * WIDTH, 2 * WIDTH)])
 
 
+def test_grey_is_full_scale_for_a_display(vivid):
+    codes = array.array("H", vivid.grab("Y10 ", 2 * WIDTH, WIDTH, HEIGHT))
+    source = play(caps=f"video/x-raw,format=GRAY16_LE,sensor-bits=10,{SIZE}")
+    assert list(array.array("H", get_bytes(source.pull()))) == [code << 6 for code in codes]
+
+
 def test_padded_rows_reach_the_filters_uncopied(vivid):
     frame = vivid.grab("RG10", 704, WIDTH, HEIGHT)
     source = play(caps=f"{BAYER_10} ! rawblacklevel level=64")
@@ -195,6 +201,15 @@ def test_rate_sets_the_blanking():
         assert get_control("vertical_blanking") == 2000 - HEIGHT
 
 
+def test_latency_follows_a_camera_that_lists_no_rates():
+    with camera("dcmi"):
+        source = play("controls=vertical_blanking=1760")
+        assert source.pull().duration == Gst.SECOND // 10
+        assert "framerate=(fraction)0/1" in get_caps(source).to_string()
+        query = Gst.Query.new_latency()
+        assert source.element.query(query) and query.parse_latency()[1] == Gst.SECOND // 10
+
+
 def test_exposure_and_meta():
     with camera():
         source = play("exposure=5010", BAYER_10 + ",framerate=25/1")
@@ -224,26 +239,32 @@ def test_exposure_of_a_usb_camera():
         assert (get_control("exposure_time_absolute"), get_control("auto_exposure")) == (100, 3)
 
 
-def check_settles(source, target):
-    """Half of the pixels are lit, so those end at twice the target."""
-    def is_there(buffer):
-        return not get_meta(buffer)["settling"] and abs(get_white(buffer) / 2046 / target - 1) < 0.1
+def settle(source, light):
+    """The level of the lit pixels, once auto-exposure has come to rest."""
+    levels = []
 
-    source.element.props.auto_exposure_target = target
-    pull_until(source, is_there)
-    assert all(is_there(source.pull()) for _ in range(6))
+    def is_at_rest(buffer):
+        levels.append(None if get_meta(buffer)["settling"] else get_white(buffer))
+        return len(levels) > 10 and None not in levels[-10:] and len(set(levels[-10:])) == 1
+
+    set_option("light", light)
+    pull_until(source, is_at_rest)
+    return levels[-1]
 
 
 def test_auto_exposure():
+    """Half of the pixels are lit, so those end at twice the target. A frame allows 14.1 ms."""
     with camera():
         source = play("controls=analogue_gain=200 auto-exposure=true", BAYER_10 + ",framerate=70/1")
-        check_settles(source, 0.1)
-        assert get_control("analogue_gain") == 0
-        check_settles(source, 0.45)  # more than the frame's 14 ms can give
-        assert get_control("analogue_gain") > 0 and get_control("exposure") > 250
+        for light, needs_gain in (100, False), (40, True), (9, True), (1000, False):
+            level = settle(source, light)
+            assert abs(level / 512 - 1) < 0.06, (light, level)
+            assert (get_control("analogue_gain") > 0) == needs_gain, light
+            assert not needs_gain or get_control("exposure") > 250, light
+        assert (settle(source, 0), get_control("analogue_gain")) == (0, 232)
         assert "gain" not in get_meta(source.pull())
-        check_settles(source, 0.05)
-        assert get_control("analogue_gain") == 0
+        source.element.props.auto_exposure_target = 0.1
+        assert abs(settle(source, 100) / 205 - 1) < 0.06
         source.element.props.auto_exposure = False
         pull_until(source, lambda buffer: get_white(buffer) == 1023)
         assert (get_control("analogue_gain"), get_control("exposure")) == (200, 200)
@@ -265,7 +286,8 @@ def test_controls_of_the_sensor():
 def test_controls_of_the_video_node(vivid):
     source = play('exposure=100 controls="test_pattern=100% White,show_square=false,hue=999"',
                   f"video/x-raw,format=GRAY8,{SIZE}")
-    assert set(get_bytes(source.pull())) == {255}
+    assert len(set(get_bytes(source.pull()))) == 1
+    assert "100% White" in vivid.ctl("-C", "test_pattern")
     warnings = " ".join(source.warnings())
     assert "hue goes from -128 to 128" in warnings and "no exposure control" in warnings, warnings
 

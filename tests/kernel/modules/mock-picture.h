@@ -1,6 +1,7 @@
 /* The pixel formats of mock-receiver.c, and the pictures that it stores in them. */
 #pragma once
 
+#include <linux/module.h>
 #include <media/v4l2-ctrls.h>
 
 struct pixel_format {
@@ -63,14 +64,19 @@ read_control (struct v4l2_ctrl_handler *controls, u32 id)
   return control ? v4l2_ctrl_g_ctrl (control) : 0;
 }
 
-/* A lit bar is at half of full scale with 10 ms and gain code 0. The gain is an IMX219's. */
+static uint light = 100;
+module_param (light, uint, 0644);
+MODULE_PARM_DESC (light, "On the colour bars, in percent");
+
+/* In full light, a lit bar is at half of full scale with 10 ms and gain code 0. The gain is an
+ * IMX219's. */
 static u32
 get_lit_code (struct v4l2_ctrl_handler *controls, int bits)
 {
   u64 exposure_us = 50 * read_control (controls, V4L2_CID_EXPOSURE) +
       100 * read_control (controls, V4L2_CID_EXPOSURE_ABSOLUTE);
-  u64 code = div_u64 (
-      exposure_us * 256 << bits, 20000 * (256 - read_control (controls, V4L2_CID_ANALOGUE_GAIN)));
+  u64 code = div_u64 (exposure_us * light * 256 << bits,
+      2000000 * (256 - read_control (controls, V4L2_CID_ANALOGUE_GAIN)));
 
   return min_t (u64, code, (1 << bits) - 1);
 }
