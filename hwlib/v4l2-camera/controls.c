@@ -140,7 +140,7 @@ parse_value (const V4l2Control *control, const char *text, gint64 *value)
 
 /* Returns what went wrong, as it follows the control's name, or NULL. */
 static char *
-set_from_text (const V4l2Control *control, char *text)
+set_from_text (const V4l2Control *control, char *text, gboolean opening)
 {
   const struct v4l2_query_ext_ctrl *info = &control->info;
   gint64 value = 0;
@@ -155,6 +155,9 @@ set_from_text (const V4l2Control *control, char *text)
         &(struct v4l2_ext_control){ .size = strlen (text) + 1, .string = text });
   else if (!parse_value (control, text, &value))
     return g_strdup_printf ("cannot be \"%s\". Give a whole number, or a menu's item", text);
+  else if (!opening && (info->flags & V4L2_CTRL_FLAG_MODIFY_LAYOUT) &&
+      v4l2_control_get (control, value) != CLAMP (value, info->minimum, info->maximum))
+    return g_strdup ("changes the camera's formats, so it waits until the camera is opened again");
   else
     cause = v4l2_control_set (control, value);
 
@@ -193,7 +196,7 @@ v4l2_controls_split (const char *text, GError **error)
 
 char *
 v4l2_controls_apply (
-    const V4l2Nodes *nodes, const char *text, const char *earlier, gboolean press_buttons)
+    const V4l2Nodes *nodes, const char *text, const char *earlier, gboolean opening)
 {
   g_auto (GStrv) items = v4l2_controls_split (text, NULL);
   g_auto (GStrv) known = v4l2_controls_split (earlier, NULL);
@@ -209,8 +212,8 @@ v4l2_controls_apply (
     if (!find_by_name (nodes, g_strstrip (pair[0]), &control))
       fault = g_strdup ("is no control of this camera. 'v4l2-ctl --list-ctrls-menus' lists them, "
                         "on the video node or on the sensor's /dev/v4l-subdevN");
-    else if (press_buttons || control.info.type != V4L2_CTRL_TYPE_BUTTON)
-      fault = set_from_text (&control, g_strstrip (pair[1]));
+    else if (!opening || control.info.type != V4L2_CTRL_TYPE_BUTTON)
+      fault = set_from_text (&control, g_strstrip (pair[1]), opening);
     if (fault)
       g_string_append_printf (faults, "%s%s %s.", faults->len ? " " : "", pair[0], fault);
   }

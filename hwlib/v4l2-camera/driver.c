@@ -65,7 +65,7 @@ power_up (ImagerContext *context, GError **error)
   /* A flip changes the Bayer order, so the modes depend on the controls. A fault is told of at the
    * start, when the controls have the ranges of the format. */
   g_free (v4l2_controls_apply (
-      &camera->nodes, imager_settings_get_text (context->settings, "controls"), NULL, FALSE));
+      &camera->nodes, imager_settings_get_text (context->settings, "controls"), NULL, TRUE));
   return TRUE;
 }
 
@@ -114,7 +114,7 @@ apply_controls (ImagerContext *context, const char *earlier)
 {
   V4l2Camera *camera = context->state;
   const char *text = imager_settings_get_text (context->settings, "controls");
-  g_autofree char *faults = v4l2_controls_apply (&camera->nodes, text, earlier, TRUE);
+  g_autofree char *faults = v4l2_controls_apply (&camera->nodes, text, earlier, FALSE);
 
   if (earlier) /* a new text gets a warning of its own */
     imager_warn_if (context, FALSE, "controls", "-");

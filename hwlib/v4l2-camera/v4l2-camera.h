@@ -36,9 +36,10 @@ int v4l2_control_set (const V4l2Control *control, gint64 value);
 
 /* The "name=value" items of the control `controls`, whose text may be NULL. */
 char **v4l2_controls_split (const char *text, GError **error);
-/* Sets the items that `earlier` does not have. Returns what went wrong, in sentences, or NULL. */
+/* Sets the items that `earlier` does not have. Returns what went wrong, in sentences, or NULL.
+ * While `opening`, no button is pressed, and only then may a control change the formats. */
 char *v4l2_controls_apply (
-    const V4l2Nodes *nodes, const char *text, const char *earlier, gboolean press_buttons);
+    const V4l2Nodes *nodes, const char *text, const char *earlier, gboolean opening);
 
 /* rate.c. These hold for the format that the camera has now. */
 

@@ -14,7 +14,8 @@ class Surface(unittest.TestCase):
     def test_record_has_every_kind(self):
         kinds = {line.split()[0] for line in surface.RECORD.read_text().splitlines()[1:]}
         self.assertEqual(kinds, {"element", "interface", "caps", "range", "property", "choices", "signal",
-                                 "meta", "symbol", "function", "enum", "struct", "presets", "command"})
+                                 "device-provider", "meta", "symbol", "function", "enum", "struct",
+                                 "presets", "command"})
 
     def test_what_counts_as_a_break(self):
         for promise, kept, broken in [

@@ -283,6 +283,18 @@ def test_controls_of_the_sensor():
         play("controls=gain").expect_error("SETTINGS", "controls:", "name=value")
 
 
+def test_flip_changes_the_order():
+    with camera():
+        source = play("controls=vertical_flip=1", f"{FILTERS} ! video/x-raw,format=RGB,{SIZE}")
+        check_colours(source)
+        source = play("controls=vertical_flip=1", f"video/x-bayer,{SIZE}")
+        source.pull()
+        assert "gbrg14le" in get_caps(source).to_string()
+        source.element.props.controls = "vertical_flip=0"
+        wait_for(source.warnings)
+        assert "opened again" in source.warnings()[0] and get_control("vertical_flip") == 1
+
+
 def test_controls_of_the_video_node(vivid):
     source = play('exposure=100 controls="test_pattern=100% White,show_square=false,hue=999"',
                   f"video/x-raw,format=GRAY8,{SIZE}")

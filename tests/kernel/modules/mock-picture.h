@@ -96,7 +96,7 @@ draw (u8 *memory, const struct v4l2_pix_format *picture, const struct pixel_form
     struct v4l2_ctrl_handler *controls)
 {
   u32 stride = picture->bytesperline, lit = controls ? get_lit_code (controls, format->bits) : 0;
-  int x, y;
+  int x, y, flip = read_control (controls, V4L2_CID_VFLIP);
 
   for (y = 0; y < picture->height; y++, memory += stride) {
     if (y >= 2) {
@@ -106,6 +106,7 @@ draw (u8 *memory, const struct v4l2_pix_format *picture, const struct pixel_form
     memset (memory, 0, stride);
     for (x = 0; x < picture->width; x++)
       store_sample (memory, format, x,
-          controls ? lit * is_lit (x, y, picture->width) : (5 * x + 3 * y) % (1 << format->bits));
+          controls ? lit * is_lit (x, y + flip, picture->width)
+                   : (5 * x + 3 * y) % (1 << format->bits));
   }
 }

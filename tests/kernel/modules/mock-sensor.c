@@ -18,12 +18,14 @@ MODULE_PARM_DESC (absolute, "Have a USB camera's exposure controls, in units of 
 
 static const u32 codes[] = { MEDIA_BUS_FMT_SRGGB10_1X10, MEDIA_BUS_FMT_SRGGB8_1X8,
   MEDIA_BUS_FMT_SRGGB12_1X12, MEDIA_BUS_FMT_SRGGB14_1X14 };
+static const u32 flipped_codes[] = { MEDIA_BUS_FMT_SGBRG10_1X10, MEDIA_BUS_FMT_SGBRG8_1X8,
+  MEDIA_BUS_FMT_SGBRG12_1X12, MEDIA_BUS_FMT_SGBRG14_1X14 };
 static const struct v4l2_area sizes[] = { { 640, 480 }, { 328, 240 } };
 
 static struct v4l2_subdev sensor;
 static struct media_pad pad = { .flags = MEDIA_PAD_FL_SOURCE };
 static struct v4l2_ctrl_handler controls;
-static struct v4l2_ctrl *exposure, *hblank, *vblank;
+static struct v4l2_ctrl *exposure, *hblank, *vblank, *vflip;
 static struct v4l2_mbus_framefmt format = {
   .width = 640, .height = 480, .code = MEDIA_BUS_FMT_SRGGB10_1X10, .field = V4L2_FIELD_NONE
 };
@@ -37,13 +39,19 @@ set_control (struct v4l2_ctrl *control)
       exposure, 1, format.height + control->val - EXPOSURE_MARGIN, 1, exposure->default_value);
 }
 
+static u32
+get_code (int index)
+{
+  return (vflip->val ? flipped_codes : codes)[index];
+}
+
 static int
 list_code (struct v4l2_subdev *subdev, struct v4l2_subdev_state *state,
     struct v4l2_subdev_mbus_code_enum *entry)
 {
   if (entry->index >= ARRAY_SIZE (codes))
     return -EINVAL;
-  entry->code = codes[entry->index];
+  entry->code = get_code (entry->index);
   return 0;
 }
 
@@ -74,10 +82,10 @@ set_format (
   const struct v4l2_area *size = &sizes[request->format.width <= sizes[1].width];
   int i = ARRAY_SIZE (codes) - 1, blank = ROW_PIXELS - size->width;
 
-  while (i > 0 && codes[i] != request->format.code)
+  while (i > 0 && get_code (i) != request->format.code)
     i--;
   request->format = (struct v4l2_mbus_framefmt){
-    .width = size->width, .height = size->height, .code = codes[i], .field = V4L2_FIELD_NONE
+    .width = size->width, .height = size->height, .code = get_code (i), .field = V4L2_FIELD_NONE
   };
   if (request->which == V4L2_SUBDEV_FORMAT_TRY)
     return 0;
@@ -121,9 +129,11 @@ probe (struct platform_device *platform)
   add_control (V4L2_CID_PIXEL_RATE, PIXEL_RATE, PIXEL_RATE, PIXEL_RATE);
   hblank = add_control (V4L2_CID_HBLANK, 160, 160, 160);
   vblank = add_control (V4L2_CID_VBLANK, 32, 32000, 320);
+  vflip = add_control (V4L2_CID_VFLIP, 0, 1, 0);
   if (controls.error)
     return controls.error;
   hblank->flags |= V4L2_CTRL_FLAG_READ_ONLY;
+  vflip->flags |= V4L2_CTRL_FLAG_MODIFY_LAYOUT;
 
   v4l2_subdev_init (&sensor, &subdev_ops);
   strscpy (sensor.name, "mock-sensor", sizeof sensor.name);
