@@ -245,6 +245,20 @@ test_slow_lines (gconstpointer chip)
   g_assert_cmpfloat_with_epsilon ((second->time_ns - first->time_ns) / 1e9, 4000 * 1000, 1e-3);
 }
 
+/* After 16 discarded lines, the first frame of 48 ends in the second buffer, at line 96. */
+static void
+test_timeout_allows_for_slow_lines (gconstpointer chip)
+{
+  g_autoptr (ImagerDevice) device =
+      rig_start (chip, "line-rate=0.01 discard-lines=16", &(ImagerFormat){ 8, 48 });
+  ImagerContext *context = &device->context;
+  ImagerStatus status = { 0 };
+
+  g_assert_true (context->chip->driver->poll (context, &status, NULL));
+  g_assert_cmpfloat_with_epsilon (
+      1 / context->format.rate_hz + status.extra_ns / 1e9, 96 / 0.01, 1e-3);
+}
+
 /* Equation 16, with the capacitor and the error of equation 12. */
 static void
 test_cis_discards_more (void)
@@ -371,6 +385,7 @@ main (int argc, char **argv)
     GTestDataFunc run;
   } for_both[] = { { "realignment", test_realignment }, { "times", test_line_rate_sets_the_times },
     { "fractional-distance", test_fractional_distance }, { "slow", test_slow_lines },
+    { "slow-timeout", test_timeout_allows_for_slow_lines },
     { "gain-while-streaming", test_gain_while_streaming }, { "power-down", test_power_down } };
 
   g_test_init (&argc, &argv, NULL);

@@ -246,6 +246,8 @@ scanner_poll (ImagerContext *context, ImagerStatus *status, GError **error)
   const ScannerPlan *plan = &((Scanner *) context->state)->plan;
 
   status->waiting = status->silent = imager_settings_get_int (context->settings, "power-down");
-  status->extra_ns = llround (plan->discard * plan->line_ns) + context->format.delay_us * NS_PER_US;
+  /* Not from the format's delay_us, which ends at 36 minutes. */
+  status->extra_ns =
+      llround ((plan->discard + count_late_lines (plan, context->format.height)) * plan->line_ns);
   return TRUE;
 }
