@@ -49,7 +49,6 @@ else
   program_rpath = program_rpath / get_option('libdir')
 endif
 
-subdir('fileio')
 subdir('hwlib')
 subdir('gst')
 subdir('examples')
@@ -64,5 +63,4 @@ gst_check_dep = dependency('gstreamer-check-1.0', required: get_option('tests'),
   include_type: 'system')
 if gst_check_dep.found()
   subdir('tests')
-  subdir('benchmarks')
 endif

@@ -1,3 +1,5 @@
+subdir('fileio')
+
 hwlib_includes = include_directories('.', 'include', 'presets')
 hwlib_sources = files(
   'chips/camera/camera.c',

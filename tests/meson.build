@@ -37,6 +37,7 @@ subdir('stress-filters')
 subdir('users-files')
 subdir('embedding')
 subdir('manual')
+subdir('benchmarks')
 
 shared_module('glib-sync', 'sanitize/glib-sync.c', c_args: '-fvisibility=default',
   dependencies: gst_dep, override_options: ['b_sanitize=none'])

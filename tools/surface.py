@@ -1,4 +1,4 @@
-"""Holds the build to public-surface.txt: one line for each thing that a program may rely on.
+"""Holds the build to tests/public-surface.txt: one line for each thing that a program may rely on.
 
 With --write, records what the build has added. A line that the build no longer honours is a break,
 and is never dropped or rewritten by this tool.
@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import plugins
 from plugins import BUILD, ROOT, Element, number
 
-RECORD = ROOT / "public-surface.txt"
+RECORD = ROOT / "tests/public-surface.txt"
 HEADER = "# What programs may rely on. tools/surface.py checks each build against it, and adds to it.\n"
 ACCESS = ["read-only", "ready", "playing", "controllable"]
 

@@ -1,7 +1,7 @@
 test_programs += {'name': 'badpixel-paths', 'sources': files('test-paths.c'),
   'dependencies': [raw_kernels_dep], 'kernel_paths': true}
 
-defects_script = files('../../benchmarks/defects.py')
+defects_script = files('../benchmarks/defects.py')
 defects_args = ['-B', defects_script, meson.project_source_root() / '../shared']
 test('badpixel-quality', python, args: [defects_args, '--quick'], env: test_env, timeout: 600,
   suite: 'unit')

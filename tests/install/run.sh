@@ -18,7 +18,7 @@ prefix="$scratch/an odd+prefix"
 quietly meson setup clone/build clone --prefix "$prefix" --libdir lib/odd --bindir tools/bin \
   -Dtests=disabled
 quietly meson install -C clone/build
-quietly clone/packaging/deb.sh package
+quietly clone/tools/packaging/deb.sh package
 dpkg-deb --extract package/gst-imager_*.deb root
 # Nothing installed may lean on the tree that it was built in.
 rm -rf clone

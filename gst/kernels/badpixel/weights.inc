@@ -1,4 +1,4 @@
-/* Written by train/train.py; do not edit. */
+/* Written by tools/training/train.py; do not edit. */
 /* mono */
 {
 {

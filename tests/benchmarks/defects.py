@@ -1,6 +1,6 @@
 """Scores rawbadpixel's defaults beside published rules; docs/bad-pixels.md has the method.
 
-    meson devenv -C build /usr/bin/python3 ../benchmarks/defects.py SHARED_DIR [--quick]
+    meson devenv -C build /usr/bin/python3 ../tests/benchmarks/defects.py SHARED_DIR [--quick]
 
 Fails unless rawbadpixel is ahead on every frame, and 5 dB ahead on average on the Bayer frames.
 """

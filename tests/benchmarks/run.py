@@ -38,7 +38,7 @@ def defects() -> str:
     """The script's status is 1 for a missed target, which is no failure here, and for an exception."""
     if not peers.HAS_OPENCV:
         return peers.NO_OPENCV
-    command = [sys.executable, "-B", str(ROOT / "benchmarks/defects.py"), str(frames.DATA.parent)]
+    command = [sys.executable, "-B", str(ROOT / "tests/benchmarks/defects.py"), str(frames.DATA.parent)]
     result = subprocess.run(command, capture_output=True, text=True)
     if result.returncode < 0 or result.returncode == 2 or "Traceback" in result.stderr:
         raise SystemExit(f"defects.py failed: {result.stderr}")
@@ -59,7 +59,7 @@ TABLES: dict[str, Callable[[], str]] = {
     "shading": speed.shading,
     "demosaic-quality": demosaic.quality,
     "demosaic-speed": demosaic.speed,
-    "emulator": lambda: output_of(build_dir() / "benchmarks/benchmark-emulator"),
+    "emulator": lambda: output_of(build_dir() / "tests/benchmarks/benchmark-emulator"),
 }
 
 
@@ -82,9 +82,9 @@ def main() -> None:
     if unknown := set(options.tables) - set(TABLES):
         parser.error(f"no table '{min(unknown)}'. The tables: {', '.join(TABLES)}")
     build = options.build.resolve()
-    if not (build / "benchmarks/libprobe.so").exists():
+    if not (build / "tests/benchmarks/libprobe.so").exists():
         parser.error(f"--build: {build} holds no benchmark. Run ./bootstrap benchmark")
-    os.environ.update(TEST_BUILD_DIR=str(build), GST_REGISTRY=str(build / "benchmarks/registry.bin"),
+    os.environ.update(TEST_BUILD_DIR=str(build), GST_REGISTRY=str(build / "tests/benchmarks/registry.bin"),
                       GST_PLUGIN_PATH=f"{build}/gst/source:{build}/gst/filters",
                       TEST_SHARED_DIR=str(frames.DATA.parent.resolve()))
     for name in options.tables or TABLES:

@@ -1,6 +1,7 @@
 """Fits the networks of judge-template.h, and writes their weights.
 
-    /usr/bin/python3 train.py /usr/lib/python3/dist-packages/skimage/data ../weights.inc
+    /usr/bin/python3 train.py /usr/lib/python3/dist-packages/skimage/data \\
+        ../../gst/kernels/badpixel/weights.inc
 
 Needs python3-numpy, python3-opencv and the pictures of python3-skimage. `describe`, `predict` and
 `weigh` must stay in step with the C functions of those names.
@@ -213,4 +214,4 @@ def train(folder: Path, kind: str) -> str:
 if __name__ == "__main__":
     with Pool(len(KINDS)) as pool:
         tables = pool.starmap(train, [(Path(sys.argv[1]), name) for name in KINDS])
-    Path(sys.argv[2]).write_text("/* Written by train/train.py; do not edit. */\n" + "".join(tables))
+    Path(sys.argv[2]).write_text("/* Written by tools/training/train.py; do not edit. */\n" + "".join(tables))

@@ -1,8 +1,8 @@
 benchmark_programs = [
   shared_module('probe', 'probe.c', dependencies: [gst_dep, raw_kernels_dep],
     c_args: '-fvisibility=default'),
-  executable('benchmark-emulator', 'emulator.c', '../tests/emulator/rig.c',
-    '../tests/emulator/scanner-rig.c', include_directories: '../tests/emulator',
+  executable('benchmark-emulator', 'emulator.c', '../emulator/rig.c',
+    '../emulator/scanner-rig.c', include_directories: '../emulator',
     dependencies: hwlib_internal_dep),
 ]
 if cc.has_function('__libc_malloc')

@@ -19,7 +19,7 @@ Frame = npt.NDArray[Any]
 Contender = Callable[[Frame], int]
 Key = TypeVar("Key")
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 PATH_VARIABLE = "RAW_FILTERS_PATH"
 ROUNDS = 5
 
@@ -31,7 +31,7 @@ def build_dir() -> Path:
 @functools.cache
 def probe() -> ctypes.CDLL:
     """The functions of probe.h."""
-    library = ctypes.CDLL(str(build_dir() / "benchmarks/libprobe.so"))
+    library = ctypes.CDLL(str(build_dir() / "tests/benchmarks/libprobe.so"))
     pointer, size, text, long = ctypes.c_void_p, ctypes.c_size_t, ctypes.c_char_p, ctypes.c_int64
     signatures: dict[str, list[Any]] = {
         "new": [pointer, text, text],

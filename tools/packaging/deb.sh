@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # Builds gst-imager_VERSION_ARCH.deb from this tree, and prints its path. The kernel module's
 # gst-imager-dkms_VERSION_all.deb goes beside it.
-# Usage: packaging/deb.sh [FOLDER]. The default folder is build-deb/.
+# Usage: tools/packaging/deb.sh [FOLDER]. The default folder is build-deb/.
 set -euo pipefail
-root=$(cd "$(dirname "$0")/.." && pwd)
+root=$(cd "$(dirname "$0")/../.." && pwd)
 out=$(realpath -m -- "${1:-$root/build-deb}")
 
 "$root/bootstrap" --no-build deb >&2
@@ -14,7 +14,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 mkdir "$scratch/source"
 cd "$scratch/source"
-cp -r "$root"/{README.md,meson.build,meson_options.txt,docs,examples,fileio,gst,hwlib,packaging/debian} .
+cp -r "$root"/{README.md,meson.build,meson_options.txt,docs,examples,gst,hwlib} "$root/tools/packaging/debian" .
 cp "$root/LICENSE" debian/copyright
 
 version=$(sed -n "s/^  version: '\(.*\)',$/\1/p" meson.build)

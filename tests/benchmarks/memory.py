@@ -47,7 +47,7 @@ def count(folder: Path) -> str:
 
 
 def report() -> str:
-    counter = build_dir() / "benchmarks/libheap.so"
+    counter = build_dir() / "tests/benchmarks/libheap.so"
     if not counter.exists():
         return "Memory is not measured: the counter needs glibc."
     environment = os.environ | {"LD_PRELOAD": f"./{counter.name}", "G_SLICE": "always-malloc",

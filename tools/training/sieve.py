@@ -1,6 +1,7 @@
 """Fits the sieves of sieve.h, and writes their weights.
 
-    /usr/bin/python3 sieve.py /usr/lib/python3/dist-packages/skimage/data ../sieve-weights.inc
+    /usr/bin/python3 sieve.py /usr/lib/python3/dist-packages/skimage/data \\
+        ../../gst/kernels/badpixel/sieve-weights.inc
 """
 
 import sys
@@ -81,4 +82,4 @@ def train(folder: Path, kind: str) -> str:
 if __name__ == "__main__":
     with Pool(len(KINDS)) as pool:
         tables = pool.starmap(train, [(Path(sys.argv[1]), name) for name in KINDS])
-    Path(sys.argv[2]).write_text("/* Written by train/sieve.py; do not edit. */\n" + "".join(tables))
+    Path(sys.argv[2]).write_text("/* Written by tools/training/sieve.py; do not edit. */\n" + "".join(tables))

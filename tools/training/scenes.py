@@ -1,4 +1,4 @@
-"""Simulated sensor frames to fit on. benchmarks/defects.py scores on none of these pictures."""
+"""Simulated sensor frames to fit on. tests/benchmarks/defects.py scores on none of these pictures."""
 
 import string
 from collections.abc import Iterator
