@@ -1,19 +1,12 @@
-/* The plugin "rawfilters". meson.build lists its elements in RAW_ELEMENTS. */
-#include <gst/gst.h>
-
-#define ELEMENT(name) GST_ELEMENT_REGISTER_DECLARE (name);
-RAW_ELEMENTS
-#undef ELEMENT
+#include "elements.h"
 
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
-  gboolean registered = TRUE;
-
-#define ELEMENT(name) registered &= GST_ELEMENT_REGISTER (name, plugin);
-  RAW_ELEMENTS
-#undef ELEMENT
-  return registered;
+  return GST_ELEMENT_REGISTER (rawblacklevel, plugin) &&
+      GST_ELEMENT_REGISTER (rawbadpixel, plugin) && GST_ELEMENT_REGISTER (rawlinearize, plugin) &&
+      GST_ELEMENT_REGISTER (rawshading, plugin) && GST_ELEMENT_REGISTER (rawdevelop, plugin) &&
+      GST_ELEMENT_REGISTER (rawframeparse, plugin);
 }
 
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, rawfilters,

@@ -8,6 +8,7 @@
  * gst-launch-1.0 kac9617src chip-bad-pixel=false ! rawbadpixel ! videoconvert ! autovideosink
  * ]|
  */
+#include "../elements.h"
 #include "../base/gstrawfilter.h"
 #include "known-defects.h"
 #include "learner.h"
@@ -40,7 +41,6 @@ struct _GstRawBadPixel {
 };
 
 G_DEFINE_TYPE (GstRawBadPixel, gst_raw_bad_pixel, GST_TYPE_RAW_FILTER);
-GST_ELEMENT_REGISTER_DECLARE (rawbadpixel);
 GST_ELEMENT_REGISTER_DEFINE (
     rawbadpixel, "rawbadpixel", GST_RANK_NONE, gst_raw_bad_pixel_get_type ());
 
@@ -256,6 +256,7 @@ gst_raw_bad_pixel_class_init (GstRawBadPixelClass *own_class)
 {
   GstRawFilterClass *klass = GST_RAW_FILTER_CLASS (own_class);
 
+  GST_DEBUG_CATEGORY_INIT (klass->category, "rawbadpixel", 0, "Bad pixel correction");
   G_OBJECT_CLASS (klass)->finalize = finalize;
   klass->in_place = TRUE;
   klass->configure = configure;

@@ -1,2 +1,1 @@
 filter_sources += files('gstrawbadpixel.c', 'known-defects.c', 'learner.c')
-filter_elements += 'rawbadpixel'

@@ -137,6 +137,9 @@ prepare_output_buffer (GstBaseTransform *trans, GstBuffer *input, GstBuffer **ou
   gboolean stays = (idle || shares_storage (self)) && layout_can_stay (priv, input, idle) &&
       memory_can_stay (priv, input, idle);
 
+  RAW_FILTER_LOG (LOG, self, "frame at %" GST_TIME_FORMAT ": %s, %s",
+      GST_TIME_ARGS (GST_BUFFER_PTS (input)), idle ? "unchanged" : "processed",
+      stays ? "in place" : "into a new buffer");
   priv->copy_only = idle && !stays;
   gst_base_transform_set_passthrough (trans, idle && stays);
   if (!stays)

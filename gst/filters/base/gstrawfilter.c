@@ -2,6 +2,7 @@
 
 #include "common/preset.h"
 #include "filter-private.h"
+#include "kernels/base/path.h"
 
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstRawFilter, gst_raw_filter, GST_TYPE_BASE_TRANSFORM,
     G_ADD_PRIVATE (GstRawFilter) G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, raw_preset_init));
@@ -105,10 +106,13 @@ set_caps (GstBaseTransform *trans, GstCaps *in_caps, GstCaps *out_caps)
   GstRawFilterPrivate *priv = PRIVATE (trans);
   g_autoptr (GstCaps) plain = raw_filter_plain_caps (in_caps);
 
+  RAW_FILTER_LOG (
+      INFO, trans, "negotiated %" GST_PTR_FORMAT " to %" GST_PTR_FORMAT, in_caps, out_caps);
   if (priv->in_caps && !gst_caps_is_equal (priv->in_caps, plain))
     reset (GST_RAW_FILTER (trans));
   gst_caps_replace (&priv->in_caps, plain);
   gst_caps_replace (&priv->out_caps, out_caps);
+  priv->in_layout = (RawLayout){ 0 };
   priv->same_caps = gst_caps_is_equal (plain, out_caps);
   priv->configured = priv->has_doubted_stride = FALSE;
   return TRUE;
@@ -189,11 +193,18 @@ static gboolean
 find_layout (GstRawFilter *self, GstBuffer *input, GError **error)
 {
   GstRawFilterPrivate *priv = PRIVATE (self);
+  const gsize earlier_stride = priv->in_layout.stride[0];
   g_autofree char *doubt = NULL;
 
   if (!raw_frame_find_layout (&priv->in, input, priv->stride_bytes, &priv->in_layout,
           priv->has_doubted_stride ? NULL : &doubt, error))
     return FALSE;
+  if ((gsize) priv->in_layout.stride[0] != earlier_stride)
+    RAW_FILTER_LOG (INFO, self, "layout: %d-bit codes shifted by %d in %d bytes, stride %d from %s",
+        priv->in.depth, priv->in.shift, priv->in.sample_bytes, (int) priv->in_layout.stride[0],
+        priv->stride_bytes                     ? "the property"
+            : raw_frame_get_video_meta (input) ? "the video meta"
+                                               : "the buffer's size");
   if (doubt) {
     priv->has_doubted_stride = TRUE;
     GST_ELEMENT_WARNING (self, STREAM, FORMAT, ("%s", doubt), (NULL));
@@ -217,6 +228,8 @@ raw_filter_configure (GstRawFilter *self, GstBuffer *input, GError **error)
   if (!priv->workers || gst_raw_filter_was_set (self, &priv->n_threads)) {
     raw_workers_free (priv->workers);
     priv->workers = raw_workers_new (priv->n_threads);
+    RAW_FILTER_LOG (INFO, self, "kernel path %s, threads: %d", raw_path_name (raw_path_best ()),
+        raw_workers_count (priv->workers));
   }
   if (klass->configure &&
       !klass->configure (self, &priv->in, klass->process_video ? NULL : &priv->out, error))

@@ -35,6 +35,8 @@ typedef struct {
 struct _GstRawFilterClass {
   GstBaseTransformClass parent_class;
 
+  /* Named as the element. The base class logs there too. */
+  GstDebugCategory *category;
   /* Whether `process` may get one frame as both `in` and `out`. */
   gboolean in_place;
   /* Whether it takes the planes of `in` as stored, through raw_plane_read (). That spares a copy of
@@ -72,6 +74,11 @@ struct _GstRawFilterClass {
   GstRawFilterProperty properties[RAW_FILTER_MAX_PROPERTIES];
   guint n_properties;
 };
+
+/* Logs in the element's category. `level` is INFO, DEBUG or LOG. */
+#define RAW_FILTER_LOG(level, filter, ...) \
+  GST_CAT_LEVEL_LOG ( \
+      GST_RAW_FILTER_GET_CLASS (filter)->category, GST_LEVEL_##level, filter, __VA_ARGS__)
 
 /* Takes both caps. NULL stands for every raw format. */
 void gst_raw_filter_class_add_pads (GstRawFilterClass *klass, GstCaps *sink, GstCaps *src);

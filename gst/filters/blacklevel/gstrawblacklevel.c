@@ -12,6 +12,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "../elements.h"
 #include "../base/gstrawfilter.h"
 #include "../base/meta-update.h"
 #include "crop.h"
@@ -60,7 +61,6 @@ struct _GstRawBlackLevel {
 };
 
 G_DEFINE_TYPE (GstRawBlackLevel, gst_raw_black_level, GST_TYPE_RAW_FILTER);
-GST_ELEMENT_REGISTER_DECLARE (rawblacklevel);
 GST_ELEMENT_REGISTER_DEFINE (
     rawblacklevel, "rawblacklevel", GST_RANK_NONE, gst_raw_black_level_get_type ());
 
@@ -373,6 +373,7 @@ gst_raw_black_level_class_init (GstRawBlackLevelClass *own_class)
 {
   GstRawFilterClass *klass = GST_RAW_FILTER_CLASS (own_class);
 
+  GST_DEBUG_CATEGORY_INIT (klass->category, "rawblacklevel", 0, "Black level subtraction");
   G_OBJECT_CLASS (klass)->finalize = finalize;
   klass->other_caps = other_caps;
   klass->in_place = TRUE;

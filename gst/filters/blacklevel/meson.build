@@ -1,2 +1,1 @@
 filter_sources += files('crop.c', 'gstrawblacklevel.c', 'smoother.c', 'subtractor.c')
-filter_elements += 'rawblacklevel'

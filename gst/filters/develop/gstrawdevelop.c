@@ -9,6 +9,7 @@
  *   ! videoconvert ! pngenc ! filesink location=frame.png
  * ]|
  */
+#include "../elements.h"
 #include "develop-caps.h"
 #include "filters/base/gstrawfilter.h"
 #include "kernels/develop/plan.h"
@@ -50,7 +51,6 @@ struct _GstRawDevelop {
 };
 
 G_DEFINE_TYPE (GstRawDevelop, gst_raw_develop, GST_TYPE_RAW_FILTER);
-GST_ELEMENT_REGISTER_DECLARE (rawdevelop);
 GST_ELEMENT_REGISTER_DEFINE (rawdevelop, "rawdevelop", GST_RANK_NONE, GST_TYPE_RAW_DEVELOP);
 
 static const GEnumValue demosaic_values[] = {
@@ -338,6 +338,7 @@ gst_raw_develop_class_init (GstRawDevelopClass *klass)
 {
   GstRawFilterClass *filter_class = GST_RAW_FILTER_CLASS (klass);
 
+  GST_DEBUG_CATEGORY_INIT (filter_class->category, "rawdevelop", 0, "Development of raw frames");
   G_OBJECT_CLASS (klass)->finalize = finalize;
   GST_BASE_TRANSFORM_CLASS (klass)->query = query;
   filter_class->other_caps = other_caps;

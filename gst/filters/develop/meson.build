@@ -1,2 +1,1 @@
 filter_sources += files('gstrawdevelop.c', 'develop-caps.c')
-filter_elements += 'rawdevelop'

@@ -12,6 +12,7 @@
  */
 #include <gst/base/gstbaseparse.h>
 
+#include "../elements.h"
 #include "camera-buffer.h"
 #include "common/preset.h"
 #include "frame-index.h"
@@ -50,7 +51,6 @@ struct _GstRawFrameParse {
 
 G_DEFINE_TYPE_WITH_CODE (GstRawFrameParse, gst_raw_frame_parse, GST_TYPE_BASE_PARSE,
     G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, raw_preset_init));
-GST_ELEMENT_REGISTER_DECLARE (rawframeparse);
 GST_ELEMENT_REGISTER_DEFINE (
     rawframeparse, "rawframeparse", GST_RANK_NONE, GST_TYPE_RAW_FRAME_PARSE);
 

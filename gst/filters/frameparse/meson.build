@@ -1,3 +1,2 @@
 filter_sources += files('gstrawframeparse.c', 'camera-buffer.c', 'frame-index.c',
   'frame-output.c', 'parse-settings.c', 'seeks.c', 'sink-caps.c', 'stored-frame.c')
-filter_elements += 'rawframeparse'

@@ -10,6 +10,7 @@
  */
 #include <math.h>
 
+#include "../elements.h"
 #include "../base/gstrawfilter.h"
 #include "kernels/linearize/linearize.h"
 #include "negotiation.h"
@@ -41,7 +42,6 @@ struct _GstRawLinearize {
 };
 
 G_DEFINE_TYPE (GstRawLinearize, gst_raw_linearize, GST_TYPE_RAW_FILTER);
-GST_ELEMENT_REGISTER_DECLARE (rawlinearize);
 GST_ELEMENT_REGISTER_DEFINE (
     rawlinearize, "rawlinearize", GST_RANK_NONE, gst_raw_linearize_get_type ());
 
@@ -313,6 +313,7 @@ gst_raw_linearize_class_init (GstRawLinearizeClass *own_class)
 {
   GstRawFilterClass *klass = GST_RAW_FILTER_CLASS (own_class);
 
+  GST_DEBUG_CATEGORY_INIT (klass->category, "rawlinearize", 0, "Linearisation");
   G_OBJECT_CLASS (klass)->finalize = finalize;
   klass->other_caps = other_caps;
   klass->choose_output = choose_output;

@@ -1,2 +1,1 @@
 filter_sources += files('gstrawlinearize.c', 'negotiation.c')
-filter_elements += 'rawlinearize'

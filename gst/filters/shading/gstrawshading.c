@@ -9,10 +9,10 @@
  *   ! videoconvert ! autovideosink
  * ]|
  */
+#include "../elements.h"
 #include "gstrawshading.h"
 
 G_DEFINE_TYPE (GstRawShading, gst_raw_shading, GST_TYPE_RAW_FILTER);
-GST_ELEMENT_REGISTER_DECLARE (rawshading);
 GST_ELEMENT_REGISTER_DEFINE (rawshading, "rawshading", GST_RANK_NONE, gst_raw_shading_get_type ());
 
 static void
@@ -178,6 +178,7 @@ gst_raw_shading_class_init (GstRawShadingClass *own_class)
 
   add_properties (klass);
   shading_add_signals (G_TYPE_FROM_CLASS (klass));
+  GST_DEBUG_CATEGORY_INIT (klass->category, "rawshading", 0, "Shading correction");
   G_OBJECT_CLASS (klass)->finalize = finalize;
   GST_BASE_TRANSFORM_CLASS (klass)->stop = stop;
   klass->in_place = TRUE;
