@@ -9,16 +9,12 @@ cd "$(dirname "$0")/../.."
 left_out='^(hwlib|emulator|backends|calibration|imagerctl|embedding|examples-scan|badpixel-quality'
 left_out+='|stress-source-(bus-faults|solver|streams))'
 
-./bootstrap --no-build
-# Installing keeps only one core busy, so what the build does not need comes in meanwhile.
-./bootstrap --no-build test manual kernel >build/packages.log 2>&1 &
+./bootstrap --no-build test manual kernel
 if [ -f build/build.ninja ]; then meson configure build --werror; else meson setup build --werror; fi
-meson compile -C build
-wait $! || { cat build/packages.log; exit 1; }
 
 status=0
 mapfile -t tests < <(meson test -C build --list | sed 's,.* / ,,' | grep -v -E "$left_out")
-meson test -C build --print-errorlogs "${tests[@]}" || status=1
+tests/run.sh "${tests[@]}" || status=1
 if grep -E '"name": "[^"]*neighbours-.*"result": "SKIP"' build/meson-logs/testlog.json; then
   echo "Failed: the tests beside GStreamer 1.26's own elements were skipped." >&2
   status=1

@@ -201,8 +201,6 @@ GST_END_TEST
 GST_START_TEST (test_real_chart_has_neutral_greys)
 {
   g_autofree char *path = test_shared_path ("mipi_raw10_1920x1080_bggr.raw");
-  if (!path)
-    return;
   g_autofree char *out_path = test_temp_path ("chart.rgb");
   g_autofree char *rgb = NULL;
 
@@ -240,7 +238,8 @@ automatic_suite (void)
   tcase_add_test (tests, test_noise_makes_no_flicker);
   tcase_add_loop_test (tests, test_shadows_stay_dark_without_local_mapping, 0, 2);
   tcase_add_test (tests, test_a_wide_ramp_keeps_rising);
-  tcase_add_test (tests, test_real_chart_has_neutral_greys);
+  if (test_has_shared_data ())
+    tcase_add_test (tests, test_real_chart_has_neutral_greys);
   return suite;
 }
 

@@ -2,6 +2,7 @@ import re
 import sys
 import unittest
 
+import skips
 from programs import PROGRAMS, SCRIPTS, Case, attempt, find_lack, read_pgm, run
 
 NO_GI = find_lack("GStreamer for Python", sys.executable, "-c", "import gi; gi.require_version('Gst', '1.0')")
@@ -43,4 +44,4 @@ class InPython(InC):
     program = [sys.executable, SCRIPTS / "appsink.py"]
 
 
-unittest.main(verbosity=2)
+skips.main()

@@ -1,4 +1,4 @@
-emulator_test_dep = declare_dependency(dependencies: hwlib_internal_dep,
+emulator_test_dep = declare_dependency(dependencies: [hwlib_internal_dep, test_skip_dep],
   compile_args: '-DTEST_HAS_PIXBUF=@0@'.format(pixbuf_dep.found().to_int()))
 
 foreach name : ['registers', 'capture', 'pixels', 'scenes', 'lm', 'port', 'snapshot']

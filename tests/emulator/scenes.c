@@ -1,5 +1,6 @@
 /* Built-in scenes and picture files. */
 #include "rig.h"
+#include "test-skip.h"
 
 #include <glib/gstdio.h>
 #include <string.h>
@@ -179,17 +180,10 @@ test_pnm (void)
 static void
 test_png_and_jpeg (void)
 {
-  static const char *const names[] = { "coffee.png", "rocket.jpg" };
+  static const char *const names[] = { "scenes/coffee.png", "scenes/rocket.jpg" };
 
   for (gsize i = 0; i < G_N_ELEMENTS (names); i++) {
-    g_autofree char *path =
-        g_build_filename (g_getenv ("TEST_SHARED_DIR") ?: "", "data", "scenes", names[i], NULL);
-
-    if (!TEST_HAS_PIXBUF || !g_file_test (path, G_FILE_TEST_EXISTS)) {
-      g_test_skip ("needs gdk-pixbuf, and the pictures in $TEST_SHARED_DIR");
-      return;
-    }
-
+    g_autofree char *path = test_shared_path (names[i]);
     ImagerEmulatorSettings settings = rig_settings (path);
     g_autoptr (Frame) frame = take_scene (&settings);
 
@@ -226,7 +220,8 @@ main (int argc, char **argv)
   g_test_add_func (
       "/emulator/scenes/failed-update-changes-nothing", test_failed_update_changes_nothing);
   g_test_add_func ("/emulator/scenes/pnm", test_pnm);
-  g_test_add_func ("/emulator/scenes/png-and-jpeg", test_png_and_jpeg);
+  if (test_has (TEST_HAS_PIXBUF, "gdk-pixbuf") && test_has_shared_data ())
+    g_test_add_func ("/emulator/scenes/png-and-jpeg", test_png_and_jpeg);
   g_test_add_func ("/emulator/scenes/bad-files", test_bad_files);
   g_test_add_func ("/emulator/scenes/views", test_views);
   return g_test_run ();

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+import skips
 from pictures import DATA, needs_data, read_png, run_example
 
 
@@ -49,4 +50,4 @@ class Demo(unittest.TestCase):
 
 
 if __name__ == "__main__":
-    unittest.main(verbosity=2)
+    skips.main()

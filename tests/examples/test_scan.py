@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+import skips
 from pictures import DATA, needs_data, read_png, run_example
 
 CHIPS = {"lm9810": 1024, "lm9820": 1024, "lm98519": 2048}
@@ -96,4 +97,4 @@ class Scan(unittest.TestCase):
 
 
 if __name__ == "__main__":
-    unittest.main(verbosity=2)
+    skips.main()

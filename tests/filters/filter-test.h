@@ -57,15 +57,10 @@ assert_refused (const char *element, const char *caps, const char *pattern)
   test_harness_expect_error (h, flat_frame (h, 0), pattern);
 }
 
-/* NULL if the shared data is absent. */
 static inline guint32 *
 load_shared_pgm (const char *name)
 {
   g_autofree char *path = test_shared_path (name);
-
-  if (!path)
-    return NULL;
-
   g_autoptr (PnmImage) image = pnm_load (path, NULL);
   guint32 *samples = g_new0 (guint32, image->width * image->height);
   for (guint i = 0; i < image->width * image->height; i++)

@@ -43,9 +43,6 @@ GST_START_TEST (test_real_map)
   g_autofree char *map = test_shared_path ("imx265_hot.badpixels");
   g_autofree guint32 *in = load_stars (__i__);
 
-  if (!map || !in)
-    return;
-
   g_autofree guint8 *listed = read_map (map);
   g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel detect=false", STARS);
   g_object_set (h->element, "map", map, NULL);
@@ -78,8 +75,6 @@ GST_START_TEST (test_learns_real_defects)
   gboolean saved = FALSE;
   int found = 0, all = 0;
 
-  if (!map)
-    return;
   for (int pointing = 1; pointing <= 3; pointing++) {
     g_autofree guint32 *in = load_stars (pointing);
 
@@ -130,8 +125,7 @@ GST_START_TEST (test_still_stars_are_not_learned)
   g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel detect=false learn=true", STARS);
   g_autofree guint32 *in = load_stars (__i__);
 
-  if (in)
-    ck_assert_uint_eq (corrected_after (h, in, 1024 * 768, 7), 0);
+  ck_assert_uint_eq (corrected_after (h, in, 1024 * 768, 7), 0);
 }
 GST_END_TEST
 
@@ -172,7 +166,6 @@ GST_END_TEST
 /* dcraw reads a headerless file of 786432 bytes as an AVT F-080C's: 1024x768, 8 bits. */
 GST_START_TEST (test_dcraw_reads_saved_map)
 {
-  g_autofree char *dcraw = g_find_program_in_path ("dcraw");
   g_autofree char *map = test_temp_file ("map", "30 20\n500 -1\n", -1);
   g_autofree char *saved = test_temp_path ("saved");
   g_autofree char *result = test_temp_path ("frame.pgm");
@@ -180,10 +173,6 @@ GST_START_TEST (test_dcraw_reads_saved_map)
   g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel", BAYER ("width=1024,height=768"));
   gboolean ok = FALSE;
 
-  if (!dcraw) {
-    g_print ("Skipped: dcraw is not installed\n");
-    return;
-  }
   g_object_set (h->element, "map", map, NULL);
   g_free (test_harness_process (h, flat_frame (h, 50)));
   g_signal_emit_by_name (h->element, "save-map", saved, &ok);
@@ -192,8 +181,9 @@ GST_START_TEST (test_dcraw_reads_saved_map)
   for (int i = 0; i < 1024 * 768; i++)
     bytes[i] = i % 1024 == 500 || i == 20 * 1024 + 30 || i == 7 ? 250 : 50;
   g_autofree char *raw = test_temp_file ("frame.raw", bytes, 1024 * 768);
-  const char *argv[] = { dcraw, "-D", "-4", "-t", "0", "-P", saved, raw, NULL };
-  ck_assert (g_spawn_sync (NULL, (char **) argv, NULL, 0, NULL, NULL, NULL, NULL, NULL, NULL));
+  const char *argv[] = { "dcraw", "-D", "-4", "-t", "0", "-P", saved, raw, NULL };
+  ck_assert (g_spawn_sync (
+      NULL, (char **) argv, NULL, G_SPAWN_SEARCH_PATH, NULL, NULL, NULL, NULL, NULL, NULL));
 
   /* dcraw averages in the column's next pixel, which it has yet to repair. */
   g_autoptr (PnmImage) image = pnm_load (result, NULL);
@@ -313,12 +303,15 @@ rawbadpixel_suite (void)
   TCase *tests = tcase_create ("general");
 
   suite_add_tcase (suite, tests);
-  tcase_add_loop_test (tests, test_real_map, 1, 4);
-  tcase_add_test (tests, test_learns_real_defects);
-  tcase_add_loop_test (tests, test_still_stars_are_not_learned, 1, 4);
+  if (test_has_shared_data ()) {
+    tcase_add_loop_test (tests, test_real_map, 1, 4);
+    tcase_add_test (tests, test_learns_real_defects);
+    tcase_add_loop_test (tests, test_still_stars_are_not_learned, 1, 4);
+  }
   tcase_add_loop_test (tests, test_learns_in_the_dark_only, 0, 3);
   tcase_add_test (tests, test_mapped_lines);
-  tcase_add_test (tests, test_dcraw_reads_saved_map);
+  if (test_has_program ("dcraw"))
+    tcase_add_test (tests, test_dcraw_reads_saved_map);
   tcase_add_test (tests, test_every_position);
   tcase_add_test (tests, test_pairs_go_and_lines_stay);
   tcase_add_loop_test (tests, test_dead_pair_in_strong_color, 0, 5);

@@ -18,10 +18,6 @@ assert_measured (GstHarness *h, const double expected[4], double tolerance)
 GST_START_TEST (test_canon_levels)
 {
   g_autofree guint32 *in = load_shared_pgm ("canon550d_ob_rggb14.pgm");
-
-  if (!in)
-    return;
-
   g_autoptr (GstHarness) h = test_harness_new ("rawblacklevel black-left=152 black-top=26",
       "video/x-bayer,format=rggb14le,width=1440,height=720");
   g_free (test_harness_process (h, frame_of (h, in)));
@@ -180,7 +176,8 @@ rawblacklevel_suite (void)
   TCase *tests = tcase_create ("general");
 
   suite_add_tcase (suite, tests);
-  tcase_add_test (tests, test_canon_levels);
+  if (test_has_shared_data ())
+    tcase_add_test (tests, test_canon_levels);
   tcase_add_test (tests, test_outliers_do_not_count);
   tcase_add_test (tests, test_levels_follow_the_order);
   tcase_add_test (tests, test_crop);

@@ -53,10 +53,6 @@ GST_START_TEST (test_real_curves)
 {
   const int curve = __i__ / 3, fit = __i__ % 3 == 0, wide = __i__ % 3 == 2;
   g_autofree char *path = test_shared_path (real_curves[curve].file);
-
-  if (!path)
-    return;
-
   g_autoptr (GstHarness) h = test_harness_new (
       fit || wide ? "rawlinearize" : "rawlinearize scale=none", real_curves[curve].caps);
   const Points points = read_points (path);
@@ -194,7 +190,8 @@ rawlinearize_suite (void)
   TCase *tests = tcase_create ("general");
 
   suite_add_tcase (suite, tests);
-  tcase_add_loop_test (tests, test_real_curves, 0, 3 * G_N_ELEMENTS (real_curves));
+  if (test_has_shared_data ())
+    tcase_add_loop_test (tests, test_real_curves, 0, 3 * G_N_ELEMENTS (real_curves));
   tcase_add_test (tests, test_curve_comes_and_goes);
   tcase_add_test (tests, test_meta_is_updated);
   tcase_add_test (tests, test_forced_formats);

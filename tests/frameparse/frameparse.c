@@ -174,8 +174,6 @@ GST_START_TEST (test_mipi_capture_unpacks_to_its_crop)
 {
   g_autofree char *raw_path = test_shared_path ("mipi_raw10_1920x1080_bggr.raw");
   g_autofree char *crop_path = test_shared_path ("mipi_chart_bggr10.pgm");
-  if (!raw_path || !crop_path)
-    return;
 
   char *bytes;
   gsize size;
@@ -206,7 +204,8 @@ frameparse_suite (void)
   tcase_add_test (tests, test_low_aligned_data_called_high_aligned_warns);
   tcase_add_test (tests, test_former_name_of_the_wide_type);
   tcase_add_test (tests, test_upstream_timestamps_are_kept);
-  tcase_add_test (tests, test_mipi_capture_unpacks_to_its_crop);
+  if (test_has_shared_data ())
+    tcase_add_test (tests, test_mipi_capture_unpacks_to_its_crop);
   return suite;
 }
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Tests what a user gets, outside the checkout: a clone of the last commit installed to an odd
-# prefix, and the Debian packages made from that clone, unpacked. None touches the system.
+# Tests what a user gets, outside the checkout: a clone of the last commit as unpacked Debian
+# packages, and installed to an odd prefix. None touches the system.
 set -euo pipefail
 project=$(cd "$(dirname "$0")/../.." && pwd)
 "$project/bootstrap" --no-build deb
@@ -14,14 +14,15 @@ quietly() {
 }
 
 git -c advice.detachedHead=false clone -q "file://$project" clone
-prefix="$scratch/an odd+prefix"
-quietly meson setup clone/build clone --prefix "$prefix" --libdir lib/odd --bindir tools/bin \
-  -Dtests=disabled
-quietly meson install -C clone/build
 quietly clone/tools/packaging/deb.sh package
 dpkg-deb --extract package/gst-imager_*.deb root
+# The package's own build serves the odd prefix too, since only the linking differs.
+prefix="$scratch/an odd+prefix"
+build=$(echo package/work/source/obj-*)
+quietly meson configure "$build" --prefix "$prefix" --libdir lib/odd --bindir tools/bin
+quietly meson install -C "$build"
 # Nothing installed may lean on the tree that it was built in.
-rm -rf clone
+rm -rf clone package/work
 
 status=0
 check() {

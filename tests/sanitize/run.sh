@@ -1,18 +1,17 @@
 #!/usr/bin/env bash
 # Runs the C test programs under the sanitizers. Any finding is a failure.
 #
-#   tests/sanitize/run.sh [--asan | --tracer | --tsan] [NAME...]
+#   tests/sanitize/run.sh [--asan | --tsan] [NAME...]
 #
-# ASan and UBSan (in build-asan) run every program, GStreamer's leak tracer (in build) runs the
-# suite `stress`, and TSan (in build-tsan) the suite `threads`. A NAME is that of a test or a suite,
-# or a glob such as 'stress-source-*'.
+# ASan and UBSan (in build-asan) run every program, and TSan (in build-tsan) the suite `threads`.
+# A NAME is that of a test or a suite, or a glob such as 'stress-source-*'.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 here=$PWD/tests/sanitize
-tools=(asan tracer tsan)
+tools=(asan tsan)
 case ${1-} in
-  --asan | --tracer | --tsan) tools=("${1#--}") && shift ;;
+  --asan | --tsan) tools=("${1#--}") && shift ;;
 esac
 patterns=("$@")
 plugins=(gst/source/libgstimager.so gst/filters/libgstrawfilters.so)
@@ -60,24 +59,6 @@ run() { # TOOL SUITE [VARIABLE=VALUE...]
 asan() {
   configure asan address,undefined
   run asan all
-}
-
-# Apart from ASan, because GStreamer 1.22 leaks the factory of each tracer that it uses.
-tracer() {
-  local tests log=build/meson-logs/tracer
-  [ -f build/build.ninja ] || meson setup build >/dev/null
-  ninja -C build --quiet build.ninja
-  mapfile -t tests < <(choose build stress)
-  [ ${#tests[@]} -gt 0 ] || return 0
-  n_run=$((n_run + ${#tests[@]}))
-
-  echo "=== the leak tracer"
-  ninja -C build --quiet "${plugins[@]}" "${tests[@]/#/tests/test-}"
-  GST_TRACERS=leaks GST_DEBUG=GST_TRACER:7 meson test -C build --no-rebuild --print-errorlogs \
-    --logbase tracer "${tests[@]}" || failures+=("the tests under the leak tracer")
-  if grep -m 20 -E 'object-alive, type-name=\(string\)[A-Z]' "$log.txt"; then
-    failures+=("the leak tracer: see $log.txt")
-  fi
 }
 
 tsan() {

@@ -73,14 +73,9 @@ GST_START_TEST (test_stock_neighbours)
 
   for (guint i = 0; i < G_N_ELEMENTS (neighbours); i++) {
     g_autoptr (GError) error = NULL;
-    g_autoptr (GstElementFactory) bayer2rgb = gst_element_factory_find ("bayer2rgb");
     const gboolean is_bayer = *neighbours[i][0] != 0;
     const gboolean develops = g_str_has_prefix (filter, "rawdevelop");
 
-    if (is_bayer && !develops && !bayer2rgb) {
-      g_print ("Skipped: bayer2rgb is not installed\n");
-      continue;
-    }
     test_run_pipeline (&error, "videotestsrc num-buffers=3 ! %s %s ! %s ! fakesink",
         neighbours[i][0], filter, is_bayer && develops ? "videoconvert" : neighbours[i][1]);
     ck_assert_msg (!error, "%s %s: %s", neighbours[i][0], filter, error ? error->message : "");
@@ -166,7 +161,9 @@ surface_suite (void)
   tcase_add_loop_test (tests, test_every_number_has_a_unit, 0, N_FILTERS + 1);
   tcase_add_loop_test (tests, test_a_preset_holds_every_setting, 0, 2 * (N_FILTERS + 1));
   tcase_add_test (tests, test_a_preset_keeps_odd_paths_and_no_name);
-  tcase_add_loop_test (tests, test_stock_neighbours, 0, N_FILTERS + 5);
+  if (test_has (gst_registry_check_feature_version (gst_registry_get (), "bayer2rgb", 1, 22, 0),
+          "bayer2rgb"))
+    tcase_add_loop_test (tests, test_stock_neighbours, 0, N_FILTERS + 5);
   tcase_add_loop_test (tests, test_sizes_past_the_limits, 0, N_FILTERS);
   tcase_add_loop_test (tests, test_output_past_the_limit, 0, 2);
   tcase_add_loop_test (tests, test_pgm_past_the_limits, 0, 2);

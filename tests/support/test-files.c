@@ -6,23 +6,6 @@
 
 static char *temp_dir;
 
-char *
-test_shared_path (const char *name)
-{
-  const char *shared = g_getenv ("TEST_SHARED_DIR");
-  g_autofree char *path = shared ? g_build_filename (shared, "data", name, NULL) : NULL;
-
-  if (path && g_file_test (path, G_FILE_TEST_EXISTS))
-    return g_steal_pointer (&path);
-
-  g_autofree char *reason = g_strdup_printf ("no data/%s in $TEST_SHARED_DIR", name);
-  if (g_test_initialized ())
-    g_test_skip (reason);
-  else
-    g_printerr ("SKIP: %s\n", reason);
-  return NULL;
-}
-
 static int
 remove_entry (const char *path, const struct stat *status, int type, struct FTW *place)
 {

@@ -5,10 +5,7 @@
 
 #include "common/frame-meta.h"
 #include "common/raw-frame.h"
-
-/* The path of a file below the shared data folder, such as "curves/hirise.txt". If it is absent,
- * says that the test is skipped and gives NULL: return then. */
-char *test_shared_path (const char *name);
+#include "test-skip.h"
 
 /* A path in a folder of this process, which is removed at exit. */
 char *test_temp_path (const char *name);

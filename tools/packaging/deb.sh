@@ -7,13 +7,11 @@ root=$(cd "$(dirname "$0")/../.." && pwd)
 out=$(realpath -m -- "${1:-$root/build-deb}")
 
 "$root/bootstrap" --no-build deb >&2
-mkdir -p "$out"
 
 # dpkg-buildpackage writes into the tree and beside it, so it gets a copy.
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-mkdir "$scratch/source"
-cd "$scratch/source"
+rm -rf "$out/work"
+mkdir -p "$out/work/source"
+cd "$out/work/source"
 cp -r "$root"/{README.md,meson.build,meson_options.txt,docs,examples,gst,hwlib} "$root/tools/packaging/debian" .
 cp "$root/LICENSE" debian/copyright
 
@@ -29,7 +27,6 @@ END
 dpkg-buildpackage --build=binary --no-sign >&2
 package=gst-imager_${version}_$(dpkg-architecture -q DEB_HOST_ARCH).deb
 for file in "$package" "gst-imager-dkms_${version}_all.deb"; do
-  cp "../$file" "$out/$file.part"
-  mv "$out/$file.part" "$out/$file"
+  mv "../$file" "$out/$file"
 done
 echo "$out/$package"
