@@ -22,8 +22,8 @@
 #define MAX_DEFECT_SHARE 0.05
 
 /* What decides which pixel of the array lies where in a frame. */
-static const char *const geometry_controls[] = { "offset-x", "offset-y", "optical-black",
-  "subsample-x", "subsample-y", NULL };
+static const ImagerControlId geometry_controls[] = { CTL_OFFSET_X, CTL_OFFSET_Y, CTL_OPTICAL_BLACK,
+  CTL_SUBSAMPLE_X, CTL_SUBSAMPLE_Y };
 
 /* The dimmest and the brightest block of the active array, above black. */
 typedef struct {
@@ -97,7 +97,7 @@ prepare_lit (CalibrationRun *run, GError **error)
   for (int i = 0; i < MAX_EXPOSURE_STEPS && survey.high_codes > MAX_LIT_CODES; i++) {
     double exposure_us = survey.exposure_us * AIM_LIT_CODES / survey.high_codes;
 
-    if (!imager_device_set (run->device, "exposure", exposure_us, error) ||
+    if (!device_set (run->device, CTL_EXPOSURE, exposure_us, error) ||
         !survey_view (run, &survey, error))
       return FALSE;
   }
@@ -119,7 +119,7 @@ prepare_lit (CalibrationRun *run, GError **error)
 static Picture *
 take_window (CalibrationRun *run, GError **error)
 {
-  if (!run_restore (run, geometry_controls, error))
+  if (!run_restore (run, geometry_controls, G_N_ELEMENTS (geometry_controls), error))
     return NULL;
   return run_take (run, run->request.width, run->request.height, N_FRAMES, error);
 }
@@ -194,11 +194,11 @@ describe_geometry (CalibrationRun *run, const ImagerFormat *format)
   GString *text = g_string_new (NULL);
 
   g_string_printf (text, "%dx%d", format->width, format->height);
-  for (const char *const *name = geometry_controls; *name; name++) {
-    g_autofree char *value = imager_device_get_text (run->user, *name);
+  for (guint i = 0; i < G_N_ELEMENTS (geometry_controls); i++) {
+    g_autofree char *value = device_get_text (run->user, geometry_controls[i]);
 
     if (value)
-      g_string_append_printf (text, " %s=%s", *name, value);
+      g_string_append_printf (text, " %s=%s", imager_control_name (geometry_controls[i]), value);
   }
   return g_string_free (text, FALSE);
 }

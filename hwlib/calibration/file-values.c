@@ -12,9 +12,14 @@
 #define MAX_RESPONSE_BYTES (1 << 16)
 
 /* A file may set these and no others, so that loading one cannot redirect a device. */
-static const char *const camera_controls[] = { "offset", "offset-gain-constant", "calibrated-black",
-  MEASURED_RESPONSE, NULL };
-#define SCANNER_CONTROLS "^(gain|offset|cds-gain|cdac)-(red|green|blue)(-trim|1|2)?$"
+static gboolean
+is_calibrated (const ImagerChip *chip, ImagerControlId id)
+{
+  if (chip_find_control (chip, CTL_BLACK_PIXELS))
+    return id >= CTL_GAIN_RED && id <= CTL_CDAC_BLUE2;
+  return id == CTL_OFFSET || id == CTL_OFFSET_GAIN_CONSTANT || id == CTL_CALIBRATED_BLACK ||
+      id == CTL_MEASURED_RESPONSE;
+}
 
 /* The next item of a list with semicolons, or NULL. */
 static char *
@@ -74,11 +79,11 @@ read_response (ImagerCalibration *self, char *text, GError **error)
 
   if (strlen (text) > MAX_RESPONSE_BYTES)
     return calibration_reject (
-        error, MEASURED_RESPONSE ": is over the limit of %d bytes.", MAX_RESPONSE_BYTES);
+        error, "measured-response: is over the limit of %d bytes.", MAX_RESPONSE_BYTES);
   for (const char *item; (item = take_item (&text));) {
     if (!append_curve (curves, item))
       return calibration_reject (error,
-          MEASURED_RESPONSE ": \"%.80s\" is not L1:S1:L2:S2=K1:R1:K2:R2. Calibrate again.", item);
+          "measured-response: \"%.80s\" is not L1:S1:L2:S2=K1:R1:K2:R2. Calibrate again.", item);
   }
   g_string_truncate (curves, MAX (curves->len, 1) - 1);
   calibration_set_text (self, MEASURED_RESPONSE, curves->str);
@@ -88,29 +93,27 @@ read_response (ImagerCalibration *self, char *text, GError **error)
 gboolean
 calibration_read_control (ImagerCalibration *self, const char *name, char *text, GError **error)
 {
-  const ImagerControl *control = imager_chip_find_control (self->chip, name);
-  const gboolean calibrated = imager_chip_find_control (self->chip, "black-pixels")
-      ? g_regex_match_simple (SCANNER_CONTROLS, name, 0, 0)
-      : g_strv_contains (camera_controls, name);
+  const ImagerControlEntry *entry =
+      imager_chip_get_entry (self->chip, imager_chip_find_entry (self->chip, name));
   TextNumber number;
 
-  if (!control || !calibrated)
+  if (!entry || !is_calibrated (self->chip, entry->id))
     return calibration_reject (error,
         "%.40s is not a calibrated control of the %s. Remove that line.", name,
         imager_chip_get_title (self->chip));
-  if (g_str_equal (name, MEASURED_RESPONSE))
+  if (entry->id == CTL_MEASURED_RESPONSE)
     return read_response (self, text, error);
   if (text_number_parse (text, strlen (text), &number) && number.mark == ',') {
     if (number.may_be_thousands &&
-        imager_control_check (control, round (1000 * number.value), NULL))
+        imager_control_check (&entry->info, round (1000 * number.value), NULL))
       return calibration_reject (error,
           "%s: the comma in %s may be decimal or may group thousands. Write a point, or remove it.",
           name, text);
     g_strdelimit (text, ",", '.');
   }
-  if (!imager_control_parse (control, text, &number.value, error))
+  if (!imager_control_parse (&entry->info, text, &number.value, error))
     return FALSE;
-  calibration_set_number (self, name, number.value);
+  calibration_set_number (self, entry->id, number.value);
   return TRUE;
 }
 

@@ -25,7 +25,7 @@ set_gains (Strip *strip, const int codes[N_CHANNELS], GError **error)
 {
   FOR_EACH_CHANNEL (strip, i)
   {
-    strip_set (strip, "gain", i / 2, "", get_gain (codes[i]), error);
+    strip_set (strip, CTL_GAIN_RED + i / 2, get_gain (codes[i]), error);
   }
 }
 
@@ -34,7 +34,7 @@ set_offsets (Strip *strip, const int codes[N_CHANNELS], GError **error)
 {
   FOR_EACH_CHANNEL (strip, i)
   {
-    strip_set (strip, "offset", i / 2, "", codes[i] * OFFSET_STEP_MV, error);
+    strip_set (strip, CTL_OFFSET_RED + i / 2, codes[i] * OFFSET_STEP_MV, error);
   }
 }
 
@@ -77,8 +77,8 @@ calibrate_lm9810 (CalibrationRun *run, GError **error)
     return FALSE;
   FOR_EACH_CHANNEL (&strip, i)
   {
-    strip_keep (&strip, "gain", i / 2, "");
-    strip_keep (&strip, "offset", i / 2, "");
+    strip_keep (&strip, CTL_GAIN_RED + i / 2);
+    strip_keep (&strip, CTL_OFFSET_RED + i / 2);
   }
   return TRUE;
 }

@@ -28,12 +28,11 @@ enum {
   CDS_2X
 };
 
-static const char *const cdac_suffixes[] = { "1", "2" };
-
 static double
 get_excess (Strip *strip, int channel)
 {
-  return strip->black[channel].mean - strip_get (strip, "black-target", channel / 2, "");
+  return strip->black[channel].mean -
+      device_get (strip->run->device, CTL_BLACK_TARGET_RED + channel / 2);
 }
 
 static guint
@@ -57,15 +56,15 @@ prepare (Strip *strip, CalibrationRun *run, const char *black_loop, GError **err
   if (!strip_init (strip, run, error))
     return FALSE;
   for (int color = 0; color < N_COLORS; color++) {
-    strip_set (strip, "gain", color, "-trim", 1, &failure);
-    strip_set (strip, "cds-gain", color, "", CDS_1X, &failure);
-    strip_set (strip, "offset", color, "", 0, &failure);
-    strip_set (strip, "offset", color, "-trim", 0, &failure);
-    strip_set (strip, "cdac", color, "1", CDAC_AUTOMATIC, &failure);
-    strip_set (strip, "cdac", color, "2", CDAC_AUTOMATIC, &failure);
+    strip_set (strip, CTL_GAIN_RED_TRIM + color, 1, &failure);
+    strip_set (strip, CTL_CDS_GAIN_RED + color, CDS_1X, &failure);
+    strip_set (strip, CTL_OFFSET_RED + color, 0, &failure);
+    strip_set (strip, CTL_OFFSET_RED_TRIM + color, 0, &failure);
+    strip_set (strip, CTL_CDAC_RED1 + color, CDAC_AUTOMATIC, &failure);
+    strip_set (strip, CTL_CDAC_RED2 + color, CDAC_AUTOMATIC, &failure);
   }
   if (!failure)
-    return imager_device_set_text (run->device, "black-loop", black_loop, error);
+    return device_set_text (run->device, CTL_BLACK_LOOP, black_loop, error);
   g_propagate_error (error, failure);
   return FALSE;
 }
@@ -75,15 +74,15 @@ static void
 keep_findings (Strip *strip)
 {
   for (int color = 0; color < N_COLORS; color++) {
-    strip_keep (strip, "cds-gain", color, "");
-    strip_keep (strip, "gain", color, "");
-    strip_keep (strip, "offset", color, "");
-    strip_keep (strip, "cdac", color, "1");
+    strip_keep (strip, CTL_CDS_GAIN_RED + color);
+    strip_keep (strip, CTL_GAIN_RED + color);
+    strip_keep (strip, CTL_OFFSET_RED + color);
+    strip_keep (strip, CTL_CDAC_RED1 + color);
     if (!strip->paired)
       continue;
-    strip_keep (strip, "gain", color, "-trim");
-    strip_keep (strip, "offset", color, "-trim");
-    strip_keep (strip, "cdac", color, "2");
+    strip_keep (strip, CTL_GAIN_RED_TRIM + color);
+    strip_keep (strip, CTL_OFFSET_RED_TRIM + color);
+    strip_keep (strip, CTL_CDAC_RED2 + color);
   }
 }
 
@@ -105,9 +104,9 @@ set_gains (Strip *strip, const int codes[N_CHANNELS], GError **error)
     double first = get_gain (codes[i]), second = get_gain (codes[i + strip->paired]);
 
     strip_set (
-        strip, "cds-gain", i / 2, "", fmin (first, second) < CDS_GAIN ? CDS_1X : CDS_2X, error);
-    strip_set (strip, "gain", i / 2, "", first, error);
-    strip_set (strip, "gain", i / 2, "-trim", second / first, error);
+        strip, CTL_CDS_GAIN_RED + i / 2, fmin (first, second) < CDS_GAIN ? CDS_1X : CDS_2X, error);
+    strip_set (strip, CTL_GAIN_RED + i / 2, first, error);
+    strip_set (strip, CTL_GAIN_RED_TRIM + i / 2, second / first, error);
   }
 }
 
@@ -118,8 +117,8 @@ set_fine (Strip *strip, const int codes[N_CHANNELS], GError **error)
     double first_mv = strip->coarse[i] * CDAC_STEP_MV + codes[i] * FINE_STEP_MV;
     double second_mv = strip->coarse[i + 1] * CDAC_STEP_MV + codes[i + 1] * FINE_STEP_MV;
 
-    strip_set (strip, "offset", i / 2, "", first_mv, error);
-    strip_set (strip, "offset", i / 2, "-trim", strip->paired ? second_mv - first_mv : 0, error);
+    strip_set (strip, CTL_OFFSET_RED + i / 2, first_mv, error);
+    strip_set (strip, CTL_OFFSET_RED_TRIM + i / 2, strip->paired ? second_mv - first_mv : 0, error);
   }
 }
 
@@ -129,7 +128,7 @@ set_coarse (Strip *strip, const int codes[N_CHANNELS], GError **error)
   FOR_EACH_CHANNEL (strip, i)
   {
     strip->coarse[i] = codes[i];
-    strip_set (strip, "cdac", i / 2, cdac_suffixes[i % 2], codes[i], error);
+    strip_set (strip, (i % 2 ? CTL_CDAC_RED2 : CTL_CDAC_RED1) + i / 2, codes[i], error);
   }
   set_fine (strip, (const int[N_CHANNELS]){ 0 }, error);
 }
@@ -150,7 +149,7 @@ gboolean
 calibrate_lm98519_by_hand (CalibrationRun *run, GError **error)
 {
   const GainSearch search = { N_PLAIN_CODES + MAX_PGA_CODE, get_gain, set_gains, adjust_black,
-    imager_device_get (run->device, "white-target") };
+    device_get (run->device, CTL_WHITE_TARGET) };
   Strip strip;
 
   if (!prepare (&strip, run, "off", error) || !strip_search_gains (&strip, &search, error))
@@ -163,12 +162,12 @@ calibrate_lm98519_by_hand (CalibrationRun *run, GError **error)
 
 /* What the user has changed stays. */
 static gboolean
-replace_default (Strip *strip, const char *name, double value, GError **error)
+replace_default (Strip *strip, ImagerControlId id, double value, GError **error)
 {
-  const ImagerControl *control = imager_chip_find_control (strip->run->found->chip, name);
+  const ImagerControl *control = chip_find_control (strip->run->found->chip, id);
 
-  return imager_device_get (strip->run->user, name) != control->initial ||
-      imager_device_set (strip->run->device, name, value, error);
+  return device_get (strip->run->user, id) != control->initial ||
+      device_set (strip->run->device, id, value, error);
 }
 
 /* white-target is meant for the strongest pixel, from code 0. With the chip's reset values, a wide
@@ -177,14 +176,14 @@ static gboolean
 tune_loops (Strip *strip, GError **error)
 {
   ImagerDevice *device = strip->run->device;
-  double target = imager_device_get (device, "white-target");
+  double target = device_get (device, CTL_WHITE_TARGET);
 
-  if (imager_device_get (device, "white-loop-black") != 0)
-    target -= strip_get (strip, "black-target", 1, "");
-  return imager_device_set (device, "white-target", fmax (target, MIN_WHITE_TARGET), error) &&
-      replace_default (strip, "white-loop-average", 0, error) &&
-      replace_default (strip, "white-loop-lines", WHITE_LOOP_LINES, error) &&
-      replace_default (strip, "black-loop-fast", TRUE, error);
+  if (device_get (device, CTL_WHITE_LOOP_BLACK) != 0)
+    target -= device_get (strip->run->device, CTL_BLACK_TARGET_GREEN);
+  return device_set (device, CTL_WHITE_TARGET, fmax (target, MIN_WHITE_TARGET), error) &&
+      replace_default (strip, CTL_WHITE_LOOP_AVERAGE, 0, error) &&
+      replace_default (strip, CTL_WHITE_LOOP_LINES, WHITE_LOOP_LINES, error) &&
+      replace_default (strip, CTL_BLACK_LOOP_FAST, TRUE, error);
 }
 
 static gboolean
@@ -205,7 +204,7 @@ await_black (Strip *strip, GError **error)
 static gboolean
 plan_white_loop (Strip *strip, GError **error)
 {
-  double white_codes = imager_device_get (strip->run->user, "white-target"), top_gain = 1;
+  double white_codes = device_get (strip->run->user, CTL_WHITE_TARGET), top_gain = 1;
   GError *failure = NULL;
 
   for (int i = 0; i < N_CHANNELS; i += 2) {
@@ -213,8 +212,8 @@ plan_white_loop (Strip *strip, GError **error)
     double gain = (white_codes - strip->black[i].mean) / fmax (span, 1);
 
     if (gain > CDS_GAIN * CDS_MARGIN) {
-      strip_set (strip, "cds-gain", i / 2, "", CDS_2X, &failure);
-      strip_set (strip, "gain", i / 2, "", CDS_GAIN, &failure);
+      strip_set (strip, CTL_CDS_GAIN_RED + i / 2, CDS_2X, &failure);
+      strip_set (strip, CTL_GAIN_RED + i / 2, CDS_GAIN, &failure);
       gain /= CDS_GAIN;
     }
     top_gain = fmax (top_gain, gain);
@@ -225,7 +224,8 @@ plan_white_loop (Strip *strip, GError **error)
   }
 
   double tolerance = ceil (WHITE_NOISE_CODES * top_gain + white_codes * top_gain / PGA_CONSTANT);
-  return replace_default (strip, "white-tolerance", fmin (tolerance, MAX_WHITE_TOLERANCE), error) &&
+  return replace_default (
+             strip, CTL_WHITE_TOLERANCE, fmin (tolerance, MAX_WHITE_TOLERANCE), error) &&
       strip_measure (strip, error);
 }
 
@@ -234,7 +234,7 @@ static gboolean
 run_white_loop (Strip *strip, GError **error)
 {
   ImagerDevice *device = strip->run->device;
-  double runs = imager_device_get (device, "white-loop-runs");
+  double runs = device_get (device, CTL_WHITE_LOOP_RUNS);
 
   if (!imager_device_trigger (device, error))
     return FALSE;
@@ -246,8 +246,8 @@ run_white_loop (Strip *strip, GError **error)
       g_propagate_error (error, g_steal_pointer (&cause));
       return FALSE;
     }
-    gboolean refusal_due = frame && imager_device_get (device, "white-loop-errors") != 0;
-    if (imager_device_get (device, "white-loop-runs") > runs && !refusal_due)
+    gboolean refusal_due = frame && device_get (device, CTL_WHITE_LOOP_ERRORS) != 0;
+    if (device_get (device, CTL_WHITE_LOOP_RUNS) > runs && !refusal_due)
       return TRUE;
   }
   return run_fail (strip->run, error,
@@ -258,12 +258,12 @@ run_white_loop (Strip *strip, GError **error)
 static gboolean
 check_white (Strip *strip, guint unconverged, GError **error)
 {
-  double white_codes = imager_device_get (strip->run->user, "white-target");
+  double white_codes = device_get (strip->run->user, CTL_WHITE_TARGET);
   guint dim = 0, at_top = 0, bright = 0, clipped = 0;
 
   FOR_EACH_CHANNEL (strip, i)
   {
-    double gain = strip_get (strip, "gain", i / 2, "");
+    double gain = device_get (strip->run->device, CTL_GAIN_RED + i / 2);
 
     dim |= (guint) (strip->white[i].highest < 0.9 * white_codes) << i;
     at_top |= (guint) (gain > PGA_CONSTANT / (PGA_CONSTANT - MAX_PGA_CODE) * CDS_GAIN * 0.9) << i;
@@ -298,8 +298,7 @@ check_findings (Strip *strip, GError **error)
   CalibrationRun *run = strip->run;
 
   return imager_calibration_apply (run->found, run->device, TRUE, error) &&
-      imager_device_set_text (run->device, "black-loop", "off", error) &&
-      strip_measure (strip, error) &&
+      device_set_text (run->device, CTL_BLACK_LOOP, "off", error) && strip_measure (strip, error) &&
       strip_check (strip, find_black_errors (strip, 2 * BLACK_TOLERANCE_CODES),
           "black does not stay where the loop left it. Raise black-loop-smoothing, or use the "
           "procedure `manual`.",
@@ -313,7 +312,7 @@ calibrate_lm98519_by_loops (CalibrationRun *run, GError **error)
   Strip strip;
 
   /* What the loops find can only be read from the chip. */
-  if (imager_device_get (run->device, "write-only") != 0)
+  if (device_get (run->device, CTL_WRITE_ONLY) != 0)
     return calibrate_lm98519_by_hand (run, error);
   if (!prepare (&strip, run, "both", error))
     return FALSE;
@@ -327,7 +326,7 @@ calibrate_lm98519_by_loops (CalibrationRun *run, GError **error)
     return FALSE;
   run_report (run, 0.3);
   if (!run_white_loop (&strip, error) || !await_black (&strip, error) ||
-      !check_white (&strip, (guint) imager_device_get (run->device, "white-loop-errors"), error))
+      !check_white (&strip, (guint) device_get (run->device, CTL_WHITE_LOOP_ERRORS), error))
     return FALSE;
   run_report (run, 0.6);
   if (!await_read_back (&strip, error))

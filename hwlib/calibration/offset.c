@@ -30,7 +30,7 @@ typedef struct {
 static gboolean
 try_offset (CalibrationRun *run, int offset, Trial *trial, GError **error)
 {
-  if (!imager_device_set (run->device, "offset", offset, error))
+  if (!device_set (run->device, CTL_OFFSET, offset, error))
     return FALSE;
 
   g_autoptr (Picture) picture = run_take (run, 0, 0, 1, error);
@@ -76,15 +76,15 @@ search_offset (CalibrationRun *run, const Search *search, Trial *best, GError **
 static void
 record (CalibrationRun *run, const Trial *trial)
 {
-  calibration_set_number (run->found, "offset", trial->offset);
-  calibration_set_number (run->found, "calibrated-black", round (trial->black_codes));
+  calibration_set_number (run->found, CTL_OFFSET, trial->offset);
+  calibration_set_number (run->found, CTL_CALIBRATED_BLACK, round (trial->black_codes));
 }
 
 /* The black level includes the dark signal, so it is measured at the user's exposure. */
 static gboolean
 restore_exposure (CalibrationRun *run, GError **error)
 {
-  return run_restore (run, (const char *const[]){ "exposure", NULL }, error);
+  return run_restore (run, &(ImagerControlId){ CTL_EXPOSURE }, 1, error);
 }
 
 gboolean
@@ -109,13 +109,13 @@ calibrate_kac_offset (CalibrationRun *run, GError **error)
 static gboolean
 search_lm_offset (CalibrationRun *run, int gain_code, double progress, Trial *best, GError **error)
 {
-  const ImagerControl *gain = imager_chip_find_control (run->found->chip, "gain");
+  const ImagerControl *gain = chip_find_control (run->found->chip, CTL_GAIN);
   const Search search = { LM_OFFSET_BITS, 1, FALSE, progress, progress + 0.48,
     "Check the circuit on the offset, fine_i and fine_ctrl pins; if the sensor is hot, cool it or "
     "shorten the exposure." };
 
-  return imager_device_set (
-             run->device, "gain", 1 + (gain->maximum - 1) * gain_code / LM_MAX_GAIN_CODE, error) &&
+  return device_set (run->device, CTL_GAIN, 1 + (gain->maximum - 1) * gain_code / LM_MAX_GAIN_CODE,
+             error) &&
       try_offset (run, 0, best, error) && search_offset (run, &search, best, error);
 }
 
@@ -125,12 +125,12 @@ calibrate_lm_offset (CalibrationRun *run, GError **error)
   Trial unity, high;
 
   if (!restore_exposure (run, error) ||
-      !imager_device_set (run->device, "offset-gain-constant", 0, error) ||
+      !device_set (run->device, CTL_OFFSET_GAIN_CONSTANT, 0, error) ||
       !search_lm_offset (run, 0, 0, &unity, error) ||
       !search_lm_offset (run, LM_HIGH_GAIN_CODE, 0.5, &high, error))
     return FALSE;
   record (run, &unity);
-  calibration_set_number (run->found, "offset-gain-constant",
+  calibration_set_number (run->found, CTL_OFFSET_GAIN_CONSTANT,
       round (100 * (high.offset - unity.offset) / LM_HIGH_GAIN_TERM) / 100);
   return TRUE;
 }

@@ -31,23 +31,23 @@
 /* Of the codes from the last knee to saturation, the scene has to cover this share. */
 #define MIN_COVERAGE 0.25
 
-static const char *const breakpoint_controls[] = { "breakpoint1-level", "breakpoint1-slope",
-  "breakpoint2-level", "breakpoint2-slope", NULL };
+static const ImagerControlId breakpoint_controls[] = { CTL_BREAKPOINT1_LEVEL, CTL_BREAKPOINT1_SLOPE,
+  CTL_BREAKPOINT2_LEVEL, CTL_BREAKPOINT2_SLOPE };
 
 static gboolean
 has_knee (ImagerDevice *device, int knee)
 {
-  return imager_device_get (device, breakpoint_controls[2 * knee + 1]) != 0;
+  return device_get (device, breakpoint_controls[2 * knee + 1]) != 0;
 }
 
 static Picture *
 take_piecewise (CalibrationRun *run, GError **error)
 {
   gboolean ready = has_knee (run->user, 0) || has_knee (run->user, 1)
-      ? run_restore (run, breakpoint_controls, error)
+      ? run_restore (run, breakpoint_controls, G_N_ELEMENTS (breakpoint_controls), error)
       : imager_device_load_preset (run->device, "hdr", error);
 
-  if (!ready || !imager_device_set (run->device, "exposure", 0, error))
+  if (!ready || !device_set (run->device, CTL_EXPOSURE, 0, error))
     return NULL;
   return run_take (run, 0, 0, N_FRAMES, error);
 }
@@ -95,7 +95,7 @@ take_bracket (CalibrationRun *run, double full_us, float *signals, GError **erro
   for (int step = 0;; step++) {
     gboolean last = wanted_us >= full_us;
 
-    if (!imager_device_set (run->device, "exposure", last ? 0 : wanted_us, error))
+    if (!device_set (run->device, CTL_EXPOSURE, last ? 0 : wanted_us, error))
       return FALSE;
 
     g_autoptr (Picture) picture = run_take (run, 0, 0, N_FRAMES, error);
@@ -169,9 +169,9 @@ record (CalibrationRun *run, const KneeCurve *curve)
   g_autoptr (GString) text = g_string_new (NULL);
   char codes[G_ASCII_DTOSTR_BUF_SIZE], slope[G_ASCII_DTOSTR_BUF_SIZE];
 
-  for (const char *const *name = breakpoint_controls; *name; name++)
-    g_string_append_printf (
-        text, "%d%c", (int) imager_device_get (run->device, *name), name[1] ? ':' : '=');
+  for (guint i = 0; i < G_N_ELEMENTS (breakpoint_controls); i++)
+    g_string_append_printf (text, "%d%c", (int) device_get (run->device, breakpoint_controls[i]),
+        i + 1 < G_N_ELEMENTS (breakpoint_controls) ? ':' : '=');
   for (int knee = 0, fitted = 0; knee < MAX_KNEES; knee++) {
     if (knee > 0)
       g_string_append_c (text, ':');

@@ -73,11 +73,11 @@ calibration_set_text (ImagerCalibration *self, const char *name, const char *tex
 }
 
 void
-calibration_set_number (ImagerCalibration *self, const char *name, double value)
+calibration_set_number (ImagerCalibration *self, ImagerControlId id, double value)
 {
-  g_autofree char *text = imager_control_print (imager_chip_find_control (self->chip, name), value);
+  g_autofree char *text = imager_control_print (chip_find_control (self->chip, id), value);
 
-  calibration_set_text (self, name, text);
+  calibration_set_text (self, imager_control_name (id), text);
 }
 
 void

@@ -3,9 +3,10 @@
 
 #include <imager/calibration.h>
 
+#include "core/control-ids.h"
 #include "text/defect-map.h"
 
-#define MEASURED_RESPONSE "measured-response"
+#define MEASURED_RESPONSE imager_control_name (CTL_MEASURED_RESPONSE)
 
 struct ImagerCalibration {
   const ImagerChip *chip;
@@ -15,7 +16,7 @@ struct ImagerCalibration {
 };
 
 void calibration_set_text (ImagerCalibration *self, const char *name, const char *text);
-void calibration_set_number (ImagerCalibration *self, const char *name, double value);
+void calibration_set_number (ImagerCalibration *self, ImagerControlId id, double value);
 void calibration_set_defects (ImagerCalibration *self, GArray *defects, const char *geometry);
 
 /* Curves for other breakpoint registers stay, as does all that `newer` says nothing of. */

@@ -10,27 +10,27 @@
 /* Each procedure starts from the whole array, linear and unprocessed, at unity gain. What describes
  * the board, such as sync polarities, stays. NAN stands for the control's default. */
 static const struct {
-  const char *name;
+  ImagerControlId id;
   double value;
 } neutral_controls[] = {
-  { "auto-exposure", FALSE }, { "exposure", 0 }, { "anti-flicker", NAN },
-  { "trigger-mode", NAN }, { "trigger-hold", FALSE }, { "trigger-irq", FALSE },
-  { "external-shutter", FALSE },
-  { "gain", 1 }, { "gain-red", 1 }, { "gain-green", 1 }, { "gain-blue", 1 },
-  { "optical-black", TRUE }, { "offset-x", 0 }, { "offset-y", 0 },
-  { "interlace", NAN }, { "field-rows", NAN },
-  { "subsample-x", NAN }, { "subsample-y", NAN }, { "msb-shift", 0 },
-  { "scan-start", NAN }, { "scan-rows", NAN },
-  { "power-down", FALSE }, { "adc-power-down", FALSE }, { "tri-state", FALSE },
-  { "amplifier-bypass", FALSE }, { "amplifier-power-down", FALSE },
-  { "color-amplifier-power-down", FALSE }, { "color-gains", FALSE },
-  { "clock-divider", NAN }, { "row-delay", NAN }, { "frame-delay", NAN },
-  { "chip-black-level", FALSE }, { "chip-bad-pixel", FALSE },
-  { "breakpoint1-slope", 0 }, { "breakpoint2-slope", 0 },
-  { "line-distance", 0 }, { "line-distance-fraction", 0 },
-  { "test-pattern", NAN }, { "swap-red-blue", FALSE },
-  { "black-loop-lines", NAN }, { "white-loop-hold", FALSE }, { "timing-monitor", FALSE },
-  { "output-red", TRUE }, { "output-green", TRUE }, { "output-blue", TRUE },
+  { CTL_AUTO_EXPOSURE, FALSE }, { CTL_EXPOSURE, 0 }, { CTL_ANTI_FLICKER, NAN },
+  { CTL_TRIGGER_MODE, NAN }, { CTL_TRIGGER_HOLD, FALSE }, { CTL_TRIGGER_IRQ, FALSE },
+  { CTL_EXTERNAL_SHUTTER, FALSE },
+  { CTL_GAIN, 1 }, { CTL_GAIN_RED, 1 }, { CTL_GAIN_GREEN, 1 }, { CTL_GAIN_BLUE, 1 },
+  { CTL_OPTICAL_BLACK, TRUE }, { CTL_OFFSET_X, 0 }, { CTL_OFFSET_Y, 0 },
+  { CTL_INTERLACE, NAN }, { CTL_FIELD_ROWS, NAN },
+  { CTL_SUBSAMPLE_X, NAN }, { CTL_SUBSAMPLE_Y, NAN }, { CTL_MSB_SHIFT, 0 },
+  { CTL_SCAN_START, NAN }, { CTL_SCAN_ROWS, NAN },
+  { CTL_POWER_DOWN, FALSE }, { CTL_ADC_POWER_DOWN, FALSE }, { CTL_TRI_STATE, FALSE },
+  { CTL_AMPLIFIER_BYPASS, FALSE }, { CTL_AMPLIFIER_POWER_DOWN, FALSE },
+  { CTL_COLOR_AMPLIFIER_POWER_DOWN, FALSE }, { CTL_COLOR_GAINS, FALSE },
+  { CTL_CLOCK_DIVIDER, NAN }, { CTL_ROW_DELAY, NAN }, { CTL_FRAME_DELAY, NAN },
+  { CTL_CHIP_BLACK_LEVEL, FALSE }, { CTL_CHIP_BAD_PIXEL, FALSE },
+  { CTL_BREAKPOINT1_SLOPE, 0 }, { CTL_BREAKPOINT2_SLOPE, 0 },
+  { CTL_LINE_DISTANCE, 0 }, { CTL_LINE_DISTANCE_FRACTION, 0 },
+  { CTL_TEST_PATTERN, NAN }, { CTL_SWAP_RED_BLUE, FALSE },
+  { CTL_BLACK_LOOP_LINES, NAN }, { CTL_WHITE_LOOP_HOLD, FALSE }, { CTL_TIMING_MONITOR, FALSE },
+  { CTL_OUTPUT_RED, TRUE }, { CTL_OUTPUT_GREEN, TRUE }, { CTL_OUTPUT_BLUE, TRUE },
 };
 /* clang-format on */
 
@@ -74,7 +74,7 @@ run_set_neutral (CalibrationRun *run, GError **error)
 
   for (guint i = 0; i < G_N_ELEMENTS (neutral_controls); i++) {
     const ImagerControl *control =
-        imager_chip_find_control (imager_device_get_chip (device), neutral_controls[i].name);
+        chip_find_control (imager_device_get_chip (device), neutral_controls[i].id);
     double value = neutral_controls[i].value;
 
     if (control &&
@@ -85,12 +85,12 @@ run_set_neutral (CalibrationRun *run, GError **error)
 }
 
 gboolean
-run_restore (CalibrationRun *run, const char *const *names, GError **error)
+run_restore (CalibrationRun *run, const ImagerControlId *ids, guint n_ids, GError **error)
 {
-  for (; *names; names++) {
-    g_autofree char *text = imager_device_get_text (run->user, *names);
+  for (guint i = 0; i < n_ids; i++) {
+    g_autofree char *text = device_get_text (run->user, ids[i]);
 
-    if (text && !imager_device_set_text (run->device, *names, text, error))
+    if (text && !device_set_text (run->device, ids[i], text, error))
       return FALSE;
   }
   return TRUE;
@@ -112,8 +112,8 @@ read_settled (CalibrationRun *run, GError **error)
       return NULL;
     /* A stream's first frame may have begun to integrate under the earlier settings. */
     if (!frame->restarted && !frame->settling &&
-        !differs (frame->exposure_us, imager_device_get (run->device, "exposure")) &&
-        !differs (frame->gain, imager_device_get (run->device, "gain")))
+        !differs (frame->exposure_us, device_get (run->device, CTL_EXPOSURE)) &&
+        !differs (frame->gain, device_get (run->device, CTL_GAIN)))
       return g_steal_pointer (&frame);
   }
   run_fail (run, error,

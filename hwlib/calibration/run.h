@@ -36,7 +36,7 @@ gboolean run_show (CalibrationRun *run, ImagerView view, const char *instruction
 /* Switches off all that disturbs a measurement. */
 gboolean run_set_neutral (CalibrationRun *run, GError **error);
 /* Gives these controls, where the chip has them, the user's values again. */
-gboolean run_restore (CalibrationRun *run, const char *const *names, GError **error);
+gboolean run_restore (CalibrationRun *run, const ImagerControlId *ids, guint n_ids, GError **error);
 /* Under the controls as they now are. A size of 0 is all that they allow. */
 Picture *run_take (CalibrationRun *run, int width, int height, int n_frames, GError **error);
 

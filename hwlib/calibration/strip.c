@@ -7,7 +7,7 @@
 #define MAX_UNUSABLE_FRAMES 16
 #define MIN_LAMP_SHARE 0.015 /* of full scale; no gain makes a white of less */
 
-const char *const strip_colors[N_COLORS] = { "red", "green", "blue" };
+static const char *const strip_colors[N_COLORS] = { "red", "green", "blue" };
 
 static guint
 find_channels (const char *mode)
@@ -22,7 +22,7 @@ find_channels (const char *mode)
 gboolean
 strip_init (Strip *self, CalibrationRun *run, GError **error)
 {
-  g_autofree char *mode = imager_device_get_text (run->device, "color-mode");
+  g_autofree char *mode = device_get_text (run->device, CTL_COLOR_MODE);
   ImagerFormat user = run->request;
 
   if (!imager_device_resolve_format (run->user, &user, error))
@@ -32,9 +32,9 @@ strip_init (Strip *self, CalibrationRun *run, GError **error)
   *self = (Strip){ .run = run,
     .used = find_channels (mode),
     .paired = g_str_equal (mode, "six-channel"),
-    .first_pixel = (int) imager_device_get (run->device, "dummy-pixels"),
+    .first_pixel = (int) device_get (run->device, CTL_DUMMY_PIXELS),
     .format = {
-        .width = user.width - user.black.left + (int) imager_device_get (run->user, "black-pixels"),
+        .width = user.width - user.black.left + (int) device_get (run->user, CTL_BLACK_PIXELS),
         .height = N_LINES,
         .rate_hz = user.rate_hz * user.height / N_LINES,
     } };
@@ -169,39 +169,26 @@ strip_measure (Strip *self, GError **error)
   return imager_device_start (self->run->device, &format, error) && strip_watch (self, error);
 }
 
-static const ImagerControl *
-find_control (const Strip *self, const char *prefix, int color, const char *suffix)
+static double
+clamp_to_range (const Strip *self, ImagerControlId id, double value)
 {
-  g_autofree char *name = g_strconcat (prefix, "-", strip_colors[color], suffix, NULL);
+  const ImagerControl *control = chip_find_control (self->run->found->chip, id);
 
-  return imager_chip_find_control (self->run->found->chip, name);
+  return CLAMP (value, control->minimum, control->maximum);
 }
 
 void
-strip_set (
-    Strip *self, const char *prefix, int color, const char *suffix, double value, GError **error)
+strip_set (Strip *self, ImagerControlId id, double value, GError **error)
 {
-  const ImagerControl *control = find_control (self, prefix, color, suffix);
-
   if (!*error)
-    imager_device_set (
-        self->run->device, control->name, CLAMP (value, control->minimum, control->maximum), error);
-}
-
-double
-strip_get (Strip *self, const char *prefix, int color, const char *suffix)
-{
-  return imager_device_get (self->run->device, find_control (self, prefix, color, suffix)->name);
+    device_set (self->run->device, id, clamp_to_range (self, id, value), error);
 }
 
 void
-strip_keep (Strip *self, const char *prefix, int color, const char *suffix)
+strip_keep (Strip *self, ImagerControlId id)
 {
-  const ImagerControl *control = find_control (self, prefix, color, suffix);
-  double value = strip_get (self, prefix, color, suffix);
-
   calibration_set_number (
-      self->run->found, control->name, CLAMP (value, control->minimum, control->maximum));
+      self->run->found, id, clamp_to_range (self, id, device_get (self->run->device, id)));
 }
 
 gboolean

@@ -30,8 +30,6 @@ typedef struct {
   Levels black[N_CHANNELS], white[N_CHANNELS]; /* of the last frame */
 } Strip;
 
-extern const char *const strip_colors[N_COLORS];
-
 gboolean strip_init (Strip *self, CalibrationRun *run, GError **error);
 gboolean strip_show_white (Strip *self, GError **error);
 /* Where nobody can arrange the view, the masked pixels have to do. */
@@ -41,13 +39,10 @@ gboolean strip_watch (Strip *self, GError **error);
 /* Measures the first frame of a new stream, so that no line is older than the controls. */
 gboolean strip_measure (Strip *self, GError **error);
 
-/* The control named prefix, colour, suffix. Setting does nothing if `*error` is already set, and
- * holds the value within the control's range. */
-void strip_set (
-    Strip *self, const char *prefix, int color, const char *suffix, double value, GError **error);
-double strip_get (Strip *self, const char *prefix, int color, const char *suffix);
+/* Holds the value within the control's range. Does nothing if `*error` is already set. */
+void strip_set (Strip *self, ImagerControlId id, double value, GError **error);
 /* Makes a finding of what the chip achieved. */
-void strip_keep (Strip *self, const char *prefix, int color, const char *suffix);
+void strip_keep (Strip *self, ImagerControlId id);
 
 /* Passes if `channels`, a set of bits, is empty. Else fails, with their names before `trouble`. */
 gboolean strip_check (Strip *self, guint channels, const char *trouble, GError **error);

@@ -54,17 +54,18 @@ imager_chip_get_limits (const ImagerChip *chip, ImagerLimits *limits)
 
 /* The chip's tables as one list. It is made on first use, and never freed. */
 typedef struct {
-  GPtrArray *entries;
-  GHashTable *positions; /* name to index + 1 */
+  ImagerControlEntry entries[N_CONTROL_IDS];
+  guint length;
+  int positions[N_CONTROL_IDS]; /* by id: the index + 1 */
 } ControlIndex;
 
 static void
 index_table (ControlIndex *index, const ImagerControlEntry *table)
 {
-  for (const ImagerControlEntry *entry = table; entry && entry->info.name; entry++) {
-    g_ptr_array_add (index->entries, (gpointer) entry);
-    g_hash_table_insert (
-        index->positions, (gpointer) entry->info.name, GUINT_TO_POINTER (index->entries->len));
+  for (; table && table->info.description; table++) {
+    index->entries[index->length] = *table;
+    index->entries[index->length].info.name = imager_control_name (table->id);
+    index->positions[table->id] = (int) ++index->length;
   }
 }
 
@@ -80,8 +81,7 @@ get_index (const ImagerChip *chip)
 
   ControlIndex *index = g_hash_table_lookup (indices, chip);
   if (!index) {
-    index = g_new (ControlIndex, 1);
-    *index = (ControlIndex){ g_ptr_array_new (), g_hash_table_new (g_str_hash, g_str_equal) };
+    index = g_new0 (ControlIndex, 1);
     if (!chip->driver->make_board)
       index_table (index, imager_common_controls);
     for (guint i = 0; i < G_N_ELEMENTS (chip->controls); i++)
@@ -94,15 +94,27 @@ get_index (const ImagerChip *chip)
 const ImagerControlEntry *
 imager_chip_get_entry (const ImagerChip *chip, guint index)
 {
-  GPtrArray *entries = get_index (chip)->entries;
+  const ControlIndex *list = get_index (chip);
 
-  return index < entries->len ? entries->pdata[index] : NULL;
+  return index < list->length ? &list->entries[index] : NULL;
 }
 
 int
 imager_chip_find_entry (const ImagerChip *chip, const char *name)
 {
-  return GPOINTER_TO_INT (g_hash_table_lookup (get_index (chip)->positions, name)) - 1;
+  const ControlIndex *list = get_index (chip);
+
+  for (guint i = 0; i < list->length; i++) {
+    if (g_str_equal (list->entries[i].info.name, name))
+      return (int) i;
+  }
+  return -1;
+}
+
+int
+imager_chip_find_id (const ImagerChip *chip, ImagerControlId id)
+{
+  return get_index (chip)->positions[id] - 1;
 }
 
 const ImagerControl *

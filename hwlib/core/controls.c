@@ -7,46 +7,65 @@
 static const char *const alignments[] = { "auto", "low", "high", NULL };
 
 const ImagerControlEntry imager_common_controls[] = {
-  CONTROL_TEXT ("bus", AT_OPEN,
+  CONTROL_TEXT (CTL_BUS, AT_OPEN,
       "The register bus: /dev/i2c-N for a camera; /dev/spidevN.N or gpio for a scanner chip. With "
       "neither this nor device, the chip is emulated"),
-  CONTROL_TEXT ("device", AT_OPEN,
+  CONTROL_TEXT (CTL_DEVICE, AT_OPEN,
       "Where the pixels come from: a V4L2 node, a character device, a FIFO or a file"),
-  CONTROL_CHOICE ("device-alignment", AT_OPEN, alignments, 0,
+  CONTROL_CHOICE (CTL_DEVICE_ALIGNMENT, AT_OPEN, alignments, 0,
       "Where the codes lie in the device's 16-bit samples. Auto follows the V4L2 format, and is "
       "low for a byte stream"),
-  CONTROL_TEXT ("sync-word", AT_OPEN,
+  CONTROL_TEXT (CTL_SYNC_WORD, AT_OPEN,
       "Hex bytes that the board sends before each frame of a byte stream, such as ff00ff00"),
-  CONTROL_TEXT ("pins", AT_OPEN,
+  CONTROL_TEXT (CTL_PINS, AT_OPEN,
       "The chip's pins that are wired to GPIO lines, as name=gpiochip0:17,name=gpiochip0:4"),
-  CONTROL_TEXT ("calibration", AT_OPEN,
+  CONTROL_TEXT (CTL_CALIBRATION, AT_OPEN,
       "A file from imagerctl calibrate. Its values serve for the controls that have not been set"),
-  CONTROL_SWITCH ("reconnect", LIVE, FALSE,
+  CONTROL_SWITCH (CTL_RECONNECT, LIVE, FALSE,
       "When the chip or its pixels are lost, keep trying to connect and program it again"),
-  CONTROL_INTEGER ("timeout", LIVE, "ms", 0, 3600000, 2000,
+  CONTROL_INTEGER (CTL_TIMEOUT, LIVE, "ms", 0, 3600000, 2000,
       "How long a frame may be overdue before it is an error; 0 waits for ever. "
       "It does not run while waiting for a trigger"),
-  CONTROL_SWITCH ("is-live", AT_OPEN, TRUE,
+  CONTROL_SWITCH (CTL_IS_LIVE, AT_OPEN, TRUE,
       "Deliver frames in real time. Off, the emulator runs as fast as it can, with the same "
       "timestamps"),
-  CONTROL_TEXT ("emulator-scene", LIVE,
+  CONTROL_TEXT (CTL_EMULATOR_SCENE, LIVE,
       "What the emulated chip sees: a built-in scene (flat, dark, chart, ramp, page, ...), "
       "or a PGM, PPM, PNG or JPEG file"),
-  CONTROL_REAL ("emulator-light", LIVE, "linear factor", 0, 1e6, 1,
+  CONTROL_REAL (CTL_EMULATOR_LIGHT, LIVE, "linear factor", 0, 1e6, 1,
       "Brightness of the emulated scene"),
-  CONTROL_SWITCH ("emulator-noise", LIVE, TRUE,
+  CONTROL_SWITCH (CTL_EMULATOR_NOISE, LIVE, TRUE,
       "Emulate shot and read noise, and the pixels' uneven response"),
-  CONTROL_INTEGER ("emulator-seed", AT_OPEN, "number", 0, G_MAXUINT32, 1,
+  CONTROL_INTEGER (CTL_EMULATOR_SEED, AT_OPEN, "number", 0, G_MAXUINT32, 1,
       "Picks the emulated part and its noise; one seed always gives the same frames"),
-  CONTROL_REAL ("emulator-temperature", LIVE, "degrees Celsius", -40, 85, 25,
+  CONTROL_REAL (CTL_EMULATOR_TEMPERATURE, LIVE, "degrees Celsius", -40, 85, 25,
       "Temperature of the emulated sensor, which sets its dark signal"),
-  CONTROL_INTEGER ("emulator-bus-fault", AT_OPEN, "transfer number", 0, G_MAXINT, 0,
+  CONTROL_INTEGER (CTL_EMULATOR_BUS_FAULT, AT_OPEN, "transfer number", 0, G_MAXINT, 0,
       "Makes this one bus transfer fail, counting from 1, to try error handling; 0 for none"),
-  CONTROL_INTEGER ("emulator-violations", READ_ONLY, "count", 0, G_MAXUINT32, 0,
+  CONTROL_INTEGER (CTL_EMULATOR_VIOLATIONS, READ_ONLY, "count", 0, G_MAXUINT32, 0,
       "Accesses so far that the emulated chip's datasheet forbids"),
-  { { 0 } },
+  { 0 },
 };
 /* clang-format on */
+
+#define QUOTE(...) #__VA_ARGS__
+#define EXPAND_AND_QUOTE(list) QUOTE (list)
+
+static gpointer
+make_names (gpointer unused)
+{
+  g_autofree char *list = g_ascii_strdown (EXPAND_AND_QUOTE (CONTROL_IDS), -1);
+
+  return g_strsplit (g_strdelimit (list, "_", '-') + sizeof "ctl", ", ctl-", -1);
+}
+
+const char *
+imager_control_name (ImagerControlId id)
+{
+  static GOnce once = G_ONCE_INIT;
+
+  return ((char **) g_once (&once, make_names, NULL))[id];
+}
 
 static char *
 describe_range (const ImagerControl *control)

@@ -1,39 +1,31 @@
 /* The control table, and a set of values for it. */
 #pragma once
 
+#include "core/control-ids.h"
 #include "core/registers.h"
 
 typedef struct {
-  ImagerControl info;
+  ImagerControlId id;
+  ImagerControl info; /* a table leaves the name out */
   /* Where the value goes as it is, if the driver has nothing to work out. */
   ImagerField field;
   gboolean inverted;
 } ImagerControlEntry;
 
 /* Rows of a table, which ends with { 0 }. A field, or `.inverted`, may follow the description. */
-#define CONTROL_SWITCH(name, timing, initial, description, ...) \
-  { \
-    { name, NULL, description, IMAGER_CONTROL_BOOLEAN, IMAGER_CONTROL_##timing, 0, 1, initial }, \
-        __VA_ARGS__ \
-  }
-#define CONTROL_NUMBER(type, name, timing, unit, min, max, initial, description, ...) \
-  { \
-    { name, unit, description, type, IMAGER_CONTROL_##timing, min, max, initial }, __VA_ARGS__ \
-  }
+/* clang-format off */
+#define CONTROL_NUMBER(type, id, timing, unit, min, max, initial, description, ...) \
+  { id, { NULL, unit, description, type, IMAGER_CONTROL_##timing, min, max, initial }, __VA_ARGS__ }
 #define CONTROL_INTEGER(...) CONTROL_NUMBER (IMAGER_CONTROL_INTEGER, __VA_ARGS__)
 #define CONTROL_REAL(...) CONTROL_NUMBER (IMAGER_CONTROL_REAL, __VA_ARGS__)
-#define CONTROL_CHOICE(name, timing, choices, initial, description, ...) \
-  { \
-    { name, NULL, description, IMAGER_CONTROL_CHOICE, IMAGER_CONTROL_##timing, 0, \
-      G_N_ELEMENTS (choices) - 2, initial, choices }, \
-        __VA_ARGS__ \
-  }
-#define CONTROL_TEXT(name, timing, description) \
-  { \
-    { \
-      name, NULL, description, IMAGER_CONTROL_TEXT, IMAGER_CONTROL_##timing \
-    } \
-  }
+#define CONTROL_SWITCH(id, timing, ...) \
+  CONTROL_NUMBER (IMAGER_CONTROL_BOOLEAN, id, timing, NULL, 0, 1, __VA_ARGS__)
+#define CONTROL_TEXT(id, timing, description) \
+  CONTROL_NUMBER (IMAGER_CONTROL_TEXT, id, timing, NULL, 0, 0, 0, description)
+#define CONTROL_CHOICE(id, timing, choices, initial, description, ...) \
+  { id, { NULL, NULL, description, IMAGER_CONTROL_CHOICE, IMAGER_CONTROL_##timing, 0, \
+    G_N_ELEMENTS (choices) - 2, initial, choices }, __VA_ARGS__ }
+/* clang-format on */
 
 /* What every chip has: the connection, and the emulator's knobs. */
 extern const ImagerControlEntry imager_common_controls[];
@@ -41,6 +33,7 @@ extern const ImagerControlEntry imager_common_controls[];
 const ImagerControlEntry *imager_chip_get_entry (const ImagerChip *chip, guint index);
 /* -1 if the chip has no such control. */
 int imager_chip_find_entry (const ImagerChip *chip, const char *name);
+int imager_chip_find_id (const ImagerChip *chip, ImagerControlId id);
 
 gboolean imager_control_check (const ImagerControl *control, double value, GError **error);
 gboolean imager_control_parse (
@@ -68,12 +61,11 @@ gboolean imager_settings_differ (
 void imager_settings_take (
     ImagerSettings *settings, const ImagerSettings *from, ImagerControlTiming timing);
 
-/* For drivers, which name only controls that their chip has. */
-gboolean imager_settings_has (const ImagerSettings *settings, const char *name);
-double imager_settings_get (const ImagerSettings *settings, const char *name);
-int imager_settings_get_int (const ImagerSettings *settings, const char *name);
-const char *imager_settings_get_text (const ImagerSettings *settings, const char *name);
-void imager_settings_set (ImagerSettings *settings, const char *name, double value);
+/* A control that the chip lacks reads as 0 or NULL, and setting it does nothing. */
+double imager_settings_get (const ImagerSettings *settings, ImagerControlId id);
+int imager_settings_get_int (const ImagerSettings *settings, ImagerControlId id);
+const char *imager_settings_get_text (const ImagerSettings *settings, ImagerControlId id);
+void imager_settings_set (ImagerSettings *settings, ImagerControlId id, double value);
 
 /* Stages every control that has a field. */
 void imager_settings_stage (const ImagerSettings *settings, ImagerShadow *shadow);

@@ -7,34 +7,28 @@
 /* A board that is only attached to has been powered for a while. */
 #define WARM_UP_NS (50 * NS_PER_MS)
 
-static double
-get_or_zero (const ImagerSettings *settings, const char *name)
-{
-  return imager_settings_has (settings, name) ? imager_settings_get (settings, name) : 0;
-}
-
 static ImagerEmulatorSettings
 get_emulator_settings (const ImagerSettings *settings)
 {
   return (ImagerEmulatorSettings){
-    .mclk_hz = imager_settings_get (settings, "mclk"),
-    .address = (guint) get_or_zero (settings, "address"),
-    .seed = (guint32) imager_settings_get (settings, "emulator-seed"),
-    .defects = (guint) get_or_zero (settings, "emulator-defects"),
-    .live = imager_settings_get_int (settings, "is-live"),
-    .curve_error = get_or_zero (settings, "emulator-curve-error"),
-    .gpio_bus = get_or_zero (settings, "emulator-bus") == 1,
-    .minimal_bus = get_or_zero (settings, "emulator-bus") == 2,
-    .counts_pairs = get_or_zero (settings, "emulator-count-pairs") != 0,
-    .stuck_high = (guint) get_or_zero (settings, "emulator-stuck-high"),
-    .stuck_low = (guint) get_or_zero (settings, "emulator-stuck-low"),
-    .swapped = (guint) get_or_zero (settings, "emulator-swapped"),
-    .fail_transfer = imager_settings_get_int (settings, "emulator-bus-fault"),
-    .scene = imager_settings_get_text (settings, "emulator-scene"),
-    .light = imager_settings_get (settings, "emulator-light"),
-    .noise = imager_settings_get_int (settings, "emulator-noise"),
-    .temperature_c = imager_settings_get (settings, "emulator-temperature"),
-    .mains_hz = get_or_zero (settings, "emulator-flicker"),
+    .mclk_hz = imager_settings_get (settings, CTL_MCLK),
+    .address = (guint) imager_settings_get (settings, CTL_ADDRESS),
+    .seed = (guint32) imager_settings_get (settings, CTL_EMULATOR_SEED),
+    .defects = (guint) imager_settings_get (settings, CTL_EMULATOR_DEFECTS),
+    .live = imager_settings_get_int (settings, CTL_IS_LIVE),
+    .curve_error = imager_settings_get (settings, CTL_EMULATOR_CURVE_ERROR),
+    .gpio_bus = imager_settings_get (settings, CTL_EMULATOR_BUS) == 1,
+    .minimal_bus = imager_settings_get (settings, CTL_EMULATOR_BUS) == 2,
+    .counts_pairs = imager_settings_get (settings, CTL_EMULATOR_COUNT_PAIRS) != 0,
+    .stuck_high = (guint) imager_settings_get (settings, CTL_EMULATOR_STUCK_HIGH),
+    .stuck_low = (guint) imager_settings_get (settings, CTL_EMULATOR_STUCK_LOW),
+    .swapped = (guint) imager_settings_get (settings, CTL_EMULATOR_SWAPPED),
+    .fail_transfer = imager_settings_get_int (settings, CTL_EMULATOR_BUS_FAULT),
+    .scene = imager_settings_get_text (settings, CTL_EMULATOR_SCENE),
+    .light = imager_settings_get (settings, CTL_EMULATOR_LIGHT),
+    .noise = imager_settings_get_int (settings, CTL_EMULATOR_NOISE),
+    .temperature_c = imager_settings_get (settings, CTL_EMULATOR_TEMPERATURE),
+    .mains_hz = imager_settings_get (settings, CTL_EMULATOR_FLICKER),
   };
 }
 
@@ -68,15 +62,15 @@ make_board (ImagerDevice *device, GError **error)
 {
   const ImagerSettings *settings = device->context.settings;
   ImagerLinuxSettings real = {
-    .bus = imager_settings_get_text (settings, "bus"),
+    .bus = imager_settings_get_text (settings, CTL_BUS),
     .serial = settings->chip->serial,
-    .address = (guint) get_or_zero (settings, "address"),
-    .pins = imager_settings_get_text (settings, "pins"),
+    .address = (guint) imager_settings_get (settings, CTL_ADDRESS),
+    .pins = imager_settings_get_text (settings, CTL_PINS),
     .pin_names = settings->chip->pin_names,
-    .device = imager_settings_get_text (settings, "device"),
-    .alignment = imager_settings_get_int (settings, "device-alignment"),
-    .sync_word = imager_settings_get_text (settings, "sync-word"),
-    .live = imager_settings_get_int (settings, "is-live"),
+    .device = imager_settings_get_text (settings, CTL_DEVICE),
+    .alignment = imager_settings_get_int (settings, CTL_DEVICE_ALIGNMENT),
+    .sync_word = imager_settings_get_text (settings, CTL_SYNC_WORD),
+    .live = imager_settings_get_int (settings, CTL_IS_LIVE),
   };
   const char *present = real.bus ? "bus" : real.device ? "device" : real.pins ? "pins" : NULL;
   const char *absent = !real.bus ? "bus" : !real.device && !device->attached ? "device" : NULL;

@@ -189,7 +189,7 @@ imager_device_get_text (ImagerDevice *device, const char *name)
     return imager_control_print (control, imager_device_get (device, name));
 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
-  return g_strdup (imager_settings_get_text (device->wanted, name));
+  return g_strdup (device->wanted->texts[imager_chip_find_entry (chip, name)]);
 }
 
 gboolean

@@ -91,7 +91,7 @@ is_loss (const ImagerDevice *device, const GError *error)
 static gboolean
 survive (ImagerDevice *device, GError *cause, GError **error)
 {
-  if (device->owner || !is_loss (device, cause) || imager_device_get (device, "reconnect") == 0) {
+  if (device->owner || !is_loss (device, cause) || device_get (device, CTL_RECONNECT) == 0) {
     g_propagate_error (error, cause);
     return FALSE;
   }
@@ -265,7 +265,7 @@ try_frame (ImagerDevice *device, ImagerFrame **frame, ImagerCaptureWait *wait, G
   /* Frames that nobody asked for are not worth a whole core, as an unpaced emulator would make it.
    */
   gboolean unasked = device->status.waiting && device->status.silent;
-  wait->delay_us = unasked && !imager_settings_get_int (context->settings, "is-live")
+  wait->delay_us = unasked && !imager_settings_get_int (context->settings, CTL_IS_LIVE)
       ? (gint64) (G_USEC_PER_SEC / context->format.rate_hz)
       : 0;
   return TRUE;
@@ -275,7 +275,7 @@ try_frame (ImagerDevice *device, ImagerFrame **frame, ImagerCaptureWait *wait, G
 static gboolean
 limit_wait (ImagerDevice *device, gint64 since_us, ImagerCaptureWait *wait, GError **error)
 {
-  int timeout_ms = (int) imager_device_get (device, "timeout");
+  int timeout_ms = (int) device_get (device, CTL_TIMEOUT);
   gint64 due_us = MAX (since_us, device->progress_us) + device->status.extra_ns / NS_PER_US +
       (gint64) (G_USEC_PER_SEC / device->context.format.rate_hz);
   gint64 left_us = due_us + timeout_ms * (gint64) 1000 - g_get_monotonic_time ();

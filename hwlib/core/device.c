@@ -71,7 +71,7 @@ imager_device_get_chip (ImagerDevice *device)
 static gboolean
 load_calibration (ImagerDevice *device, GError **error)
 {
-  g_autofree char *path = imager_device_get_text (device, "calibration");
+  g_autofree char *path = device_get_text (device, CTL_CALIBRATION);
 
   imager_device_forget_calibration (device);
   if (!path)
@@ -193,7 +193,7 @@ void
 imager_device_report (ImagerDevice *device)
 {
   if (device->emulated && device->context.board)
-    imager_settings_set (device->context.achieved, "emulator-violations",
+    imager_settings_set (device->context.achieved, CTL_EMULATOR_VIOLATIONS,
         imager_emulator_count_violations (device->context.board));
   imager_device_publish (device);
 }

@@ -76,45 +76,35 @@ imager_settings_take (
   }
 }
 
-gboolean
-imager_settings_has (const ImagerSettings *settings, const char *name)
-{
-  return imager_chip_find_entry (settings->chip, name) >= 0;
-}
-
-static int
-index_of (const ImagerSettings *settings, const char *name)
-{
-  int index = imager_chip_find_entry (settings->chip, name);
-
-  if (index < 0)
-    g_error ("the %s driver asks for %s, which is not in its table",
-        imager_chip_get_name (settings->chip), name);
-  return index;
-}
-
 double
-imager_settings_get (const ImagerSettings *settings, const char *name)
+imager_settings_get (const ImagerSettings *settings, ImagerControlId id)
 {
-  return settings->numbers[index_of (settings, name)];
+  int index = imager_chip_find_id (settings->chip, id);
+
+  return index < 0 ? 0 : settings->numbers[index];
 }
 
 int
-imager_settings_get_int (const ImagerSettings *settings, const char *name)
+imager_settings_get_int (const ImagerSettings *settings, ImagerControlId id)
 {
-  return (int) imager_settings_get (settings, name);
+  return (int) imager_settings_get (settings, id);
 }
 
 const char *
-imager_settings_get_text (const ImagerSettings *settings, const char *name)
+imager_settings_get_text (const ImagerSettings *settings, ImagerControlId id)
 {
-  return settings->texts[index_of (settings, name)];
+  int index = imager_chip_find_id (settings->chip, id);
+
+  return index < 0 ? NULL : settings->texts[index];
 }
 
 void
-imager_settings_set (ImagerSettings *settings, const char *name, double value)
+imager_settings_set (ImagerSettings *settings, ImagerControlId id, double value)
 {
-  settings->numbers[index_of (settings, name)] = value;
+  int index = imager_chip_find_id (settings->chip, id);
+
+  if (index >= 0)
+    settings->numbers[index] = value;
 }
 
 void

@@ -11,31 +11,31 @@
 
 /* clang-format off */
 static const ImagerControlEntry controls[] = {
-  CONTROL_TEXT ("device", AT_OPEN,
+  CONTROL_TEXT (CTL_DEVICE, AT_OPEN,
       "The camera's video node, such as /dev/video0. Unset, the first that gives grey or Bayer"),
-  CONTROL_SWITCH ("reconnect", LIVE, FALSE,
+  CONTROL_SWITCH (CTL_RECONNECT, LIVE, FALSE,
       "When the camera is lost, keep trying to open it and set it up again"),
-  CONTROL_INTEGER ("timeout", LIVE, "ms", 0, 3600000, 2000,
+  CONTROL_INTEGER (CTL_TIMEOUT, LIVE, "ms", 0, 3600000, 2000,
       "How long a frame may be overdue before it is an error; 0 waits for ever"),
-  CONTROL_TEXT ("controls", LIVE,
+  CONTROL_TEXT (CTL_CONTROLS, LIVE,
       "V4L2 controls of the sensor or the video node, by the names that v4l2-ctl lists, as "
       "analogue_gain=100,test_pattern=1"),
-  CONTROL_REAL ("exposure", LIVE, "microseconds", 0, 1e9, 0,
+  CONTROL_REAL (CTL_EXPOSURE, LIVE, "microseconds", 0, 1e9, 0,
       "Integration time, at most the frame's; 0 leaves it to the camera. Reading gives what the "
       "camera achieved"),
-  CONTROL_SWITCH ("auto-exposure", LIVE, FALSE,
+  CONTROL_SWITCH (CTL_AUTO_EXPOSURE, LIVE, FALSE,
       "Choose exposure and gain from the frames. Off again, the earlier values return"),
-  CONTROL_REAL ("auto-exposure-target", LIVE, "share of full scale", 0.01, 0.8, 0.25,
+  CONTROL_REAL (CTL_AUTO_EXPOSURE_TARGET, LIVE, "share of full scale", 0.01, 0.8, 0.25,
       "The mean level that auto-exposure aims at, the sensor's black level included"),
-  CONTROL_INTEGER ("metering-x", LIVE, "frame pixels", 0, V4L2_CAMERA_MAX_SIZE - 1, 0,
+  CONTROL_INTEGER (CTL_METERING_X, LIVE, "frame pixels", 0, V4L2_CAMERA_MAX_SIZE - 1, 0,
       "The left edge of the region that auto-exposure meters"),
-  CONTROL_INTEGER ("metering-y", LIVE, "frame pixels", 0, V4L2_CAMERA_MAX_SIZE - 1, 0,
+  CONTROL_INTEGER (CTL_METERING_Y, LIVE, "frame pixels", 0, V4L2_CAMERA_MAX_SIZE - 1, 0,
       "The top edge of the region that auto-exposure meters"),
-  CONTROL_INTEGER ("metering-width", LIVE, "frame pixels", 0, V4L2_CAMERA_MAX_SIZE, 0,
+  CONTROL_INTEGER (CTL_METERING_WIDTH, LIVE, "frame pixels", 0, V4L2_CAMERA_MAX_SIZE, 0,
       "The width of that region; 0 reaches the frame's edge"),
-  CONTROL_INTEGER ("metering-height", LIVE, "frame pixels", 0, V4L2_CAMERA_MAX_SIZE, 0,
+  CONTROL_INTEGER (CTL_METERING_HEIGHT, LIVE, "frame pixels", 0, V4L2_CAMERA_MAX_SIZE, 0,
       "The height of that region; 0 reaches the frame's edge"),
-  { { 0 } },
+  { 0 },
 };
 /* clang-format on */
 
@@ -65,7 +65,7 @@ power_up (ImagerContext *context, GError **error)
   /* A flip changes the Bayer order, so the modes depend on the controls. A fault is told of at the
    * start, when the controls have the ranges of the format. */
   g_free (v4l2_controls_apply (
-      &camera->nodes, imager_settings_get_text (context->settings, "controls"), NULL, TRUE));
+      &camera->nodes, imager_settings_get_text (context->settings, CTL_CONTROLS), NULL, TRUE));
   return TRUE;
 }
 
@@ -113,7 +113,7 @@ static void
 apply_controls (ImagerContext *context, const char *earlier)
 {
   V4l2Camera *camera = context->state;
-  const char *text = imager_settings_get_text (context->settings, "controls");
+  const char *text = imager_settings_get_text (context->settings, CTL_CONTROLS);
   g_autofree char *faults = v4l2_controls_apply (&camera->nodes, text, earlier, FALSE);
 
   if (earlier) /* a new text gets a warning of its own */
@@ -197,7 +197,7 @@ update (ImagerContext *context, GError **error)
 {
   V4l2Camera *camera = context->state;
 
-  if (g_strcmp0 (camera->controls, imager_settings_get_text (context->settings, "controls")) != 0)
+  if (g_strcmp0 (camera->controls, imager_settings_get_text (context->settings, CTL_CONTROLS)) != 0)
     apply_controls (context, camera->controls ? camera->controls : "");
   v4l2_exposure_update (context);
   return TRUE;

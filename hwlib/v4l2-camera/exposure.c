@@ -144,7 +144,7 @@ note_light (ImagerContext *context)
   light.exposure_us =
       light.exposure >= 0 && camera->unit_us > 0 ? (double) light.exposure * camera->unit_us : NAN;
   light.since_ns = imager_now_ns (context);
-  imager_settings_set (context->achieved, "exposure", light.exposure_us);
+  imager_settings_set (context->achieved, CTL_EXPOSURE, light.exposure_us);
 
   GArray *lights = camera->lights;
   const V4l2Light *last = lights->len ? &g_array_index (lights, V4l2Light, lights->len - 1) : NULL;
@@ -157,8 +157,8 @@ void
 v4l2_exposure_update (ImagerContext *context)
 {
   V4l2Camera *camera = context->state;
-  gboolean automatic = imager_settings_get_int (context->settings, "auto-exposure");
-  double exposure_us = imager_settings_get (context->settings, "exposure");
+  gboolean automatic = imager_settings_get_int (context->settings, CTL_AUTO_EXPOSURE);
+  double exposure_us = imager_settings_get (context->settings, CTL_EXPOSURE);
 
   if (automatic != camera->automatic.running)
     switch_automatic (context, automatic);

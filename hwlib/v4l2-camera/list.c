@@ -111,7 +111,7 @@ imager_v4l2_list_cameras (void)
 char *
 v4l2_camera_choose_path (const ImagerSettings *settings)
 {
-  const char *path = imager_settings_get_text (settings, "device");
+  const char *path = imager_settings_get_text (settings, CTL_DEVICE);
 
   if (path)
     return g_strdup (path);

@@ -71,7 +71,7 @@ gboolean
 v4l2_camera_resolve (const ImagerSettings *settings, ImagerFormat *format, GError **error)
 {
   g_auto (GStrv) items =
-      v4l2_controls_split (imager_settings_get_text (settings, "controls"), error);
+      v4l2_controls_split (imager_settings_get_text (settings, CTL_CONTROLS), error);
   ImagerFormat best = { 0 }, candidate;
 
   if (!items)

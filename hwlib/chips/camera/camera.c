@@ -136,8 +136,8 @@ start_capture (ImagerContext *context, GError **error)
 static gboolean
 is_port_off (ImagerContext *context)
 {
-  return imager_settings_get_int (context->settings, "tri-state") ||
-      imager_settings_get_int (context->settings, "power-down");
+  return imager_settings_get_int (context->settings, CTL_TRI_STATE) ||
+      imager_settings_get_int (context->settings, CTL_POWER_DOWN);
 }
 
 static gboolean
@@ -145,7 +145,7 @@ follow_power_controls (ImagerContext *context, GError **error)
 {
   imager_set_pin (context, "oe", imager_field_get (TRI_STATE, context->shadow.staged), error);
   return camera_set_asleep (
-      context, imager_settings_get_int (context->settings, "power-down"), error);
+      context, imager_settings_get_int (context->settings, CTL_POWER_DOWN), error);
 }
 
 static void
@@ -162,7 +162,7 @@ warn_of_port (ImagerContext *context)
       "%.1f to %.0f ns. %s",
       plan->timing.divider, plan->pclk_ns, context->chip->title, MIN_PCLK_NS, MAX_PCLK_NS, cure);
   imager_warn_if (context,
-      plan->n_fields == 1 && imager_settings_get_int (context->settings, "vsync-field"),
+      plan->n_fields == 1 && imager_settings_get_int (context->settings, CTL_VSYNC_FIELD),
       "vsync-field",
       "vsync-field: without interlace there are no fields, so vsync may never mark a frame. Switch "
       "it off, or set interlace=true.");
@@ -258,7 +258,7 @@ camera_update (ImagerContext *context, GError **error)
   /* Other controls can wait for the chip to wake, but a host may be about to drive the port. */
   if (camera->asleep && !camera_release_port (context, error))
     return FALSE;
-  if (camera->asleep && imager_settings_get_int (context->settings, "power-down"))
+  if (camera->asleep && imager_settings_get_int (context->settings, CTL_POWER_DOWN))
     return TRUE;
   if (!silent)
     return write_between_frames (context, error);

@@ -43,7 +43,7 @@ measure_black (const ImagerFrame *frame)
 static double
 get_black_level (const ImagerSettings *settings, const guint8 *image, const ImagerFrame *frame)
 {
-  double calibrated = imager_settings_get (settings, "calibrated-black");
+  double calibrated = imager_settings_get (settings, CTL_CALIBRATED_BLACK);
 
   if (!imager_field_get (BLK_L_COMP_OFF, image))
     return 0;

@@ -58,7 +58,7 @@ get_auto_exposure_us (ImagerContext *context)
   static const double flicker_periods_us[] = { 0, 1e6 / 100, 1e6 / 120 };
   const Camera *camera = context->state;
   double period_us =
-      flicker_periods_us[imager_settings_get_int (context->settings, "anti-flicker")];
+      flicker_periods_us[imager_settings_get_int (context->settings, CTL_ANTI_FLICKER)];
   double row_us = camera->plan.timing.row_ns / NS_PER_US;
   double limit_us = camera->plan.max_itime * row_us;
   double whole_us = camera->plan.shutter ? limit_us : camera_exposure_us (&camera->plan, 0);
@@ -96,9 +96,9 @@ static void
 warn_of_clamp (ImagerContext *context, double exposure_us)
 {
   Camera *camera = context->state;
-  double asked_us = imager_settings_get (context->settings, "exposure");
+  double asked_us = imager_settings_get (context->settings, CTL_EXPOSURE);
   double wanted_us = asked_us > 0 ? asked_us : camera_exposure_us (&camera->plan, 0);
-  gboolean clamped = !imager_settings_get_int (context->settings, "auto-exposure") &&
+  gboolean clamped = !imager_settings_get_int (context->settings, CTL_AUTO_EXPOSURE) &&
       fabs (exposure_us - wanted_us) * NS_PER_US > camera->plan.timing.row_ns / 2 + 1;
 
   if (asked_us != camera->asked_us && camera->asked_before)
@@ -116,34 +116,34 @@ camera_stage_exposure (ImagerContext *context)
   const CameraVariant *variant = camera_variant (context->chip);
   Camera *camera = context->state;
 
-  if (!imager_settings_get_int (context->settings, "auto-exposure"))
+  if (!imager_settings_get_int (context->settings, CTL_AUTO_EXPOSURE))
     camera->auto_light = 0;
 
   gboolean automatic = camera->auto_light > 0;
   guint itime = get_itime (&camera->plan,
       automatic ? get_auto_exposure_us (context)
-                : imager_settings_get (context->settings, "exposure"));
+                : imager_settings_get (context->settings, CTL_EXPOSURE));
   double exposure_us = camera_exposure_us (&camera->plan, itime);
   double gain = automatic ? camera->auto_light / exposure_us
-                          : imager_settings_get (context->settings, "gain");
+                          : imager_settings_get (context->settings, CTL_GAIN);
   double code = round ((gain - 1) / variant->gain_step);
 
   warn_of_clamp (context, exposure_us);
   imager_shadow_stage (&context->shadow, ITIME, itime);
   imager_shadow_stage (
       &context->shadow, VID_GAIN, (guint) CLAMP (code, 0, imager_field_max (VID_GAIN)));
-  imager_settings_set (context->achieved, "exposure", exposure_us);
+  imager_settings_set (context->achieved, CTL_EXPOSURE, exposure_us);
   imager_settings_set (
-      context->achieved, "gain", camera_video_gain (variant, context->shadow.staged));
+      context->achieved, CTL_GAIN, camera_video_gain (variant, context->shadow.staged));
 }
 
 /* The metering region along one axis, without the black border unless it has nothing else. */
 static CameraSpan
-get_region (const ImagerSettings *settings, const char *start_name, const char *size_name, int size,
-    int black_before, int black_after)
+get_region (const ImagerSettings *settings, ImagerControlId start_id, ImagerControlId size_id,
+    int size, int black_before, int black_after)
 {
-  int first = imager_settings_get_int (settings, start_name);
-  int count = imager_settings_get_int (settings, size_name);
+  int first = imager_settings_get_int (settings, start_id);
+  int count = imager_settings_get_int (settings, size_id);
   int end = count ? MIN (first + count, size) : size;
 
   if (MAX (first, black_before) < MIN (end, size - black_after)) {
@@ -171,9 +171,9 @@ static int
 sample_light (const ImagerSettings *settings, const ImagerFrame *frame, float *samples)
 {
   const ImagerFormat *format = &frame->format;
-  CameraSpan across = get_region (settings, "metering-x", "metering-width", format->width,
+  CameraSpan across = get_region (settings, CTL_METERING_X, CTL_METERING_WIDTH, format->width,
       format->black.left, format->black.right);
-  CameraSpan down = get_region (settings, "metering-y", "metering-height", format->height,
+  CameraSpan down = get_region (settings, CTL_METERING_Y, CTL_METERING_HEIGHT, format->height,
       format->black.top, format->black.bottom);
   int n = 0;
 
@@ -233,14 +233,14 @@ camera_meter (ImagerContext *context, const ImagerFrame *frame, double video_gai
   double top = (1 << frame->format.bits) - 1;
   float samples[GRID * GRID];
 
-  if (!imager_settings_get_int (context->settings, "auto-exposure") || frame->settling)
+  if (!imager_settings_get_int (context->settings, CTL_AUTO_EXPOSURE) || frame->settling)
     return;
 
   int n = sample_light (context->settings, frame, samples);
   guess_clipped (samples, n, linearise (frame, CLIP_SHARE * top));
 
   double factor = solve_factor (samples, n, CLIP_SHARE * top,
-      imager_settings_get (context->settings, "auto-exposure-target") * top);
+      imager_settings_get (context->settings, CTL_AUTO_EXPOSURE_TARGET) * top);
   if (fabs (factor - 1) > DEAD_BAND)
     camera->auto_light = frame->exposure_us * video_gain * factor;
   else if (camera->auto_light == 0)

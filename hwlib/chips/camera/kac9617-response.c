@@ -44,9 +44,9 @@ parse_entry (const char **text, Entry *entry)
 gboolean
 kac_check_response (const ImagerSettings *settings, GError **error)
 {
-  const char *text = imager_settings_get_text (settings, "measured-response");
-  int level1 = imager_settings_get_int (settings, "breakpoint1-level");
-  int level2 = imager_settings_get_int (settings, "breakpoint2-level");
+  const char *text = imager_settings_get_text (settings, CTL_MEASURED_RESPONSE);
+  int level1 = imager_settings_get_int (settings, CTL_BREAKPOINT1_LEVEL);
+  int level2 = imager_settings_get_int (settings, CTL_BREAKPOINT2_LEVEL);
   Entry entry;
 
   while (text && *text) {
@@ -55,8 +55,8 @@ kac_check_response (const ImagerSettings *settings, GError **error)
           "measured-response: is not level1:slope1:level2:slope2=knee1:share1:knee2:share2, with ; "
           "between entries. Run imagerctl calibrate again, or clear it.");
   }
-  if (imager_settings_get_int (settings, "breakpoint1-slope") &&
-      imager_settings_get_int (settings, "breakpoint2-slope") && level2 <= level1)
+  if (imager_settings_get_int (settings, CTL_BREAKPOINT1_SLOPE) &&
+      imager_settings_get_int (settings, CTL_BREAKPOINT2_SLOPE) && level2 <= level1)
     return imager_refuse (error,
         "breakpoint2-level: %d is not above breakpoint1-level, %d. Raise it, or switch the second "
         "knee off with breakpoint2-slope=0.",
@@ -96,7 +96,8 @@ kac_describe_response (const ImagerSettings *settings, const guint8 *image, Imag
   double top = (1 << frame->format.bits) - 1, slope = 1;
   ImagerBreakpoint *last = frame->breakpoints;
 
-  frame->curve_measured = look_up (imager_settings_get_text (settings, "measured-response"), knees);
+  frame->curve_measured =
+      look_up (imager_settings_get_text (settings, CTL_MEASURED_RESPONSE), knees);
   *last = (ImagerBreakpoint){ black, 0 };
   for (int i = 0; i < 2; i++) {
     double code = black + ldexp (knees[i].codes * frame->gain, frame->format.bits - ADC_BITS);

@@ -55,53 +55,53 @@ static const char *const pin_names[] = { "reset", "pdwn", "oe", "snapshot", "ext
 static const char *const pump_clocks[] = { "mclk", "half", "quarter", "eighth", NULL };
 
 static const ImagerControlEntry controls[] = {
-  CONTROL_REAL ("gain", LIVE, "linear factor", 1, 1 + 63 * VIDEO_GAIN_STEP, 1,
+  CONTROL_REAL (CTL_GAIN, LIVE, "linear factor", 1, 1 + 63 * VIDEO_GAIN_STEP, 1,
       "The video amplifier, in 64 steps. Reading gives what the chip achieved"),
-  CONTROL_REAL ("gain-green", LIVE, "linear factor", 1, MAX_COLOR_GAIN, 1,
+  CONTROL_REAL (CTL_GAIN_GREEN, LIVE, "linear factor", 1, MAX_COLOR_GAIN, 1,
       "A second amplifier, in 128 steps, which multiplies gain. It serves all pixels, unless "
       "color-gains is on"),
-  CONTROL_SWITCH ("color-gains", LIVE, FALSE,
+  CONTROL_SWITCH (CTL_COLOR_GAINS, LIVE, FALSE,
       "Send the pixels of a GRBG pattern through gain-red, gain-green and gain-blue", GAIN_MODE,
       .inverted = TRUE),
-  CONTROL_REAL ("gain-red", LIVE, "linear factor", 1, MAX_COLOR_GAIN, 1,
+  CONTROL_REAL (CTL_GAIN_RED, LIVE, "linear factor", 1, MAX_COLOR_GAIN, 1,
       "The amplifier of the red positions, with color-gains"),
-  CONTROL_REAL ("gain-blue", LIVE, "linear factor", 1, MAX_COLOR_GAIN, 1,
+  CONTROL_REAL (CTL_GAIN_BLUE, LIVE, "linear factor", 1, MAX_COLOR_GAIN, 1,
       "The amplifier of the blue positions, with color-gains"),
-  CONTROL_SWITCH ("color-amplifier-power-down", LIVE, FALSE,
+  CONTROL_SWITCH (CTL_COLOR_AMPLIFIER_POWER_DOWN, LIVE, FALSE,
       "Switch the three colour amplifiers off, which is assumed to leave unity gain"),
-  CONTROL_INTEGER ("offset", LIVE, "register steps", -63, 63, 0,
+  CONTROL_INTEGER (CTL_OFFSET, LIVE, "register steps", -63, 63, 0,
       "The analog offset; a higher value raises black. Calibration finds it"),
-  CONTROL_CHOICE ("pump-clock", AT_START, pump_clocks, 0,
+  CONTROL_CHOICE (CTL_PUMP_CLOCK, AT_START, pump_clocks, 0,
       "The charge pump's clock, as a share of mclk", PUMP_CLK_GEN),
-  CONTROL_INTEGER ("snapshot-frames", AT_START, "frames", 1, 3, 1,
+  CONTROL_INTEGER (CTL_SNAPSHOT_FRAMES, AT_START, "frames", 1, 3, 1,
       "How long a snapshot resets the array before its readout"),
 
-  CONTROL_INTEGER ("breakpoint1-level", LIVE, "register code", 0, 255, 0,
+  CONTROL_INTEGER (CTL_BREAKPOINT1_LEVEL, LIVE, "register code", 0, 255, 0,
       "Where the first knee lies: nominally 16 times this many ADC codes above black",
       BYTE (BP1LEVA)),
-  CONTROL_INTEGER ("breakpoint1-slope", LIVE, "register code", 0, 16383, 0,
+  CONTROL_INTEGER (CTL_BREAKPOINT1_SLOPE, LIVE, "register code", 0, 16383, 0,
       "The response past the first knee: nominally this / 16384 of the linear one; 0 is no knee",
       BP1_SLOPE),
-  CONTROL_INTEGER ("breakpoint2-level", LIVE, "register code", 0, 255, 0,
+  CONTROL_INTEGER (CTL_BREAKPOINT2_LEVEL, LIVE, "register code", 0, 255, 0,
       "Where the second knee lies: nominally 16 times this many ADC codes above black",
       BYTE (BP2LEV)),
-  CONTROL_INTEGER ("breakpoint2-slope", LIVE, "register code", 0, 16383, 0,
+  CONTROL_INTEGER (CTL_BREAKPOINT2_SLOPE, LIVE, "register code", 0, 16383, 0,
       "The response past the second knee: nominally this / 16384 of the linear one; 0 is no knee",
       BP2_SLOPE),
 
-  CONTROL_TEXT ("measured-response", LIVE,
+  CONTROL_TEXT (CTL_MEASURED_RESPONSE, LIVE,
       "The true curves of some breakpoint settings, in place of the nominal model. Calibration "
       "finds them"),
-  CONTROL_REAL ("emulator-curve-error", AT_OPEN, "share", 0, 0.4, 0,
+  CONTROL_REAL (CTL_EMULATOR_CURVE_ERROR, AT_OPEN, "share", 0, 0.4, 0,
       "How far the emulated chip's knees and slopes are off the nominal model"),
 
-  CONTROL_SWITCH ("chip-bad-pixel-color", LIVE, FALSE,
+  CONTROL_SWITCH (CTL_CHIP_BAD_PIXEL_COLOR, LIVE, FALSE,
       "chip-bad-pixel compares pixels of one colour, not adjacent ones", BP_MODE, .inverted = TRUE),
-  CONTROL_INTEGER ("chip-black-level-alpha", LIVE, "register code", 0, 7, 0,
+  CONTROL_INTEGER (CTL_CHIP_BLACK_LEVEL_ALPHA, LIVE, "register code", 0, 7, 0,
       "chip-black-level averages over 2^(7 + this) black pixels", BL_ALPHA),
-  CONTROL_INTEGER ("chip-black-level-clip", LIVE, "bits", 0, 7, 0,
+  CONTROL_INTEGER (CTL_CHIP_BLACK_LEVEL_CLIP, LIVE, "bits", 0, 7, 0,
       "Top bits of each black pixel that chip-black-level drops, against hot pixels", BL_CLIP),
-  { { 0 } },
+  { 0 },
 };
 /* clang-format on */
 
@@ -127,12 +127,12 @@ unlock_breakpoints (ImagerContext *context, GError **error)
 }
 
 static void
-stage_color_gain (ImagerContext *context, const char *name, ImagerField field)
+stage_color_gain (ImagerContext *context, ImagerControlId id, ImagerField field)
 {
-  guint code = lround ((imager_settings_get (context->settings, name) - 1) / COLOR_GAIN_STEP);
+  guint code = lround ((imager_settings_get (context->settings, id) - 1) / COLOR_GAIN_STEP);
 
   imager_shadow_stage (&context->shadow, field, code);
-  imager_settings_set (context->achieved, name, 1 + COLOR_GAIN_STEP * code);
+  imager_settings_set (context->achieved, id, 1 + COLOR_GAIN_STEP * code);
 }
 
 static void
@@ -141,7 +141,7 @@ kac_stage (ImagerContext *context)
   const ImagerSettings *settings = context->settings;
   ImagerShadow *shadow = &context->shadow;
   CameraSpan scan = ((Camera *) context->state)->plan.scan;
-  int offset = imager_settings_get_int (settings, "offset");
+  int offset = imager_settings_get_int (settings, CTL_OFFSET);
 
   /* Mode b, for an odd number of rows: the first and the last are then both odd, or both even. */
   if (scan.count % 2 == 1) {
@@ -150,14 +150,14 @@ kac_stage (ImagerContext *context)
     imager_shadow_stage (shadow, SW_END_ROW_LSB, scan.first % 2);
   }
   imager_shadow_stage (
-      shadow, BYTE (BP1LEVB), imager_settings_get_int (settings, "breakpoint1-level"));
+      shadow, BYTE (BP1LEVB), imager_settings_get_int (settings, CTL_BREAKPOINT1_LEVEL));
   imager_shadow_stage (shadow, OFF_SIGN, offset < 0);
   imager_shadow_stage (shadow, OFF_MAG, abs (offset));
   imager_shadow_stage (
-      shadow, PWDN_CGA, imager_settings_get_int (settings, "color-amplifier-power-down") ? 3 : 0);
-  stage_color_gain (context, "gain-red", RED_GAIN);
-  stage_color_gain (context, "gain-green", GREEN_GAIN);
-  stage_color_gain (context, "gain-blue", BLUE_GAIN);
+      shadow, PWDN_CGA, imager_settings_get_int (settings, CTL_COLOR_AMPLIFIER_POWER_DOWN) ? 3 : 0);
+  stage_color_gain (context, CTL_GAIN_RED, RED_GAIN);
+  stage_color_gain (context, CTL_GAIN_GREEN, GREEN_GAIN);
+  stage_color_gain (context, CTL_GAIN_BLUE, BLUE_GAIN);
 }
 
 static void

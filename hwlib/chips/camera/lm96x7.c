@@ -48,33 +48,33 @@ static const ImagerNamedField fields[] = {
 static const char *const pin_names[] = { "reset", "pdwn", "snapshot", "irq", "extsync", NULL };
 
 static const ImagerControlEntry controls[] = {
-  CONTROL_REAL ("gain", LIVE, "linear factor", 1, 5.6, 1,
+  CONTROL_REAL (CTL_GAIN, LIVE, "linear factor", 1, 5.6, 1,
       "The video amplifier, in 64 steps. Reading gives what the chip achieved"),
-  CONTROL_SWITCH ("amplifier-bypass", LIVE, FALSE,
+  CONTROL_SWITCH (CTL_AMPLIFIER_BYPASS, LIVE, FALSE,
       "Route the signal past the video amplifier, at unity gain", BYPASS_GAIN),
-  CONTROL_INTEGER ("offset", LIVE, "register code", 0, 255, 0,
+  CONTROL_INTEGER (CTL_OFFSET, LIVE, "register code", 0, 255, 0,
       "The analog offset at unity gain; a higher code lowers black. Calibration finds it"),
-  CONTROL_REAL ("offset-gain-constant", LIVE, "register codes", -255, 255, 0,
+  CONTROL_REAL (CTL_OFFSET_GAIN_CONSTANT, LIVE, "register codes", -255, 255, 0,
       "C in offset + C x (gain code)^0.4, which keeps black steady as the gain changes. "
       "Calibration finds it"),
-  CONTROL_INTEGER ("chip-black-level-alpha", LIVE, "register code", 0, 255, 0,
+  CONTROL_INTEGER (CTL_CHIP_BLACK_LEVEL_ALPHA, LIVE, "register code", 0, 255, 0,
       "chip-black-level's averaging: each black pixel is assumed to weigh (this + 1) / 256",
       BYTE (BLCOEFF)),
 
-  CONTROL_INTEGER ("snapshot-frames", AT_START, "frames", 1, 4, 1,
+  CONTROL_INTEGER (CTL_SNAPSHOT_FRAMES, AT_START, "frames", 1, 4, 1,
       "How long a snapshot resets the array before its readout"),
-  CONTROL_SWITCH ("trigger-irq", AT_START, FALSE,
+  CONTROL_SWITCH (CTL_TRIGGER_IRQ, AT_START, FALSE,
       "CPU-driven snapshots: a trigger only raises irq, and the driver then starts the sequence"),
-  CONTROL_SWITCH ("irq-invert", AT_START, FALSE, "The irq pin is active low", IRQ_POL),
-  { { 0 } },
+  CONTROL_SWITCH (CTL_IRQ_INVERT, AT_START, FALSE, "The irq pin is active low", IRQ_POL),
+  { 0 },
 };
 /* clang-format on */
 
 static gboolean
 lm_check (const ImagerSettings *settings, GError **error)
 {
-  if (imager_settings_get_int (settings, "amplifier-power-down") &&
-      !imager_settings_get_int (settings, "amplifier-bypass"))
+  if (imager_settings_get_int (settings, CTL_AMPLIFIER_POWER_DOWN) &&
+      !imager_settings_get_int (settings, CTL_AMPLIFIER_BYPASS))
     return imager_refuse (error,
         "amplifier-power-down: the signal still runs through the amplifier, and would be lost. "
         "Set amplifier-bypass=true as well.");
@@ -96,8 +96,8 @@ lm_stage (ImagerContext *context)
   const guint8 *staged = context->shadow.staged;
   guint gain_code =
       imager_field_get (BYPASS_GAIN, staged) ? 0 : imager_field_get (VID_GAIN, staged);
-  double offset = round (imager_settings_get (context->settings, "offset") +
-      imager_settings_get (context->settings, "offset-gain-constant") *
+  double offset = round (imager_settings_get (context->settings, CTL_OFFSET) +
+      imager_settings_get (context->settings, CTL_OFFSET_GAIN_CONSTANT) *
           pow (gain_code, OFFSET_GAIN_EXPONENT));
 
   for (guint address = OCR0; address <= OCR2; address += OCR1 - OCR0)

@@ -35,8 +35,8 @@ static gboolean
 plan_given_scan (const ImagerSettings *settings, CameraPlan *plan, GError **error)
 {
   const CameraVariant *variant = camera_variant (settings->chip);
-  int first = imager_settings_get_int (settings, "scan-start");
-  int count = imager_settings_get_int (settings, "scan-rows");
+  int first = imager_settings_get_int (settings, CTL_SCAN_START);
+  int count = imager_settings_get_int (settings, CTL_SCAN_ROWS);
   int end = plan->rows.first + plan->rows.count;
 
   if (count == 0)
@@ -57,9 +57,9 @@ plan_given_scan (const ImagerSettings *settings, CameraPlan *plan, GError **erro
 }
 
 static void
-pin_down (const ImagerSettings *settings, const char *name, int automatic, guint *min, guint *max)
+pin_down (const ImagerSettings *settings, ImagerControlId id, int automatic, guint *min, guint *max)
 {
-  int value = imager_settings_get_int (settings, name);
+  int value = imager_settings_get_int (settings, id);
 
   if (value != automatic)
     *min = *max = value;
@@ -68,18 +68,18 @@ pin_down (const ImagerSettings *settings, const char *name, int automatic, guint
 static gboolean
 get_range (const ImagerSettings *settings, CameraTimingRange *range, GError **error)
 {
-  guint divider = imager_settings_get_int (settings, "clock-divider");
+  guint divider = imager_settings_get_int (settings, CTL_CLOCK_DIVIDER);
 
-  *range = camera_timing_range (imager_settings_get (settings, "mclk"),
+  *range = camera_timing_range (imager_settings_get (settings, CTL_MCLK),
       imager_field_max (camera_variant (settings->chip)->hclk_gen), 0);
   if (divider && (divider < range->min_divider || divider > range->max_divider))
     return imager_refuse (error,
         "clock-divider: %u takes Hclk out of 1 to 14 MHz, or is past the register. With mclk=%.0f, "
         "give %u to %u, or 0 for automatic.",
         divider, range->mclk_hz, range->min_divider, range->max_divider);
-  pin_down (settings, "clock-divider", 0, &range->min_divider, &range->max_divider);
-  pin_down (settings, "row-delay", -1, &range->min_row_delay, &range->max_row_delay);
-  pin_down (settings, "frame-delay", -1, &range->min_frame_delay, &range->max_frame_delay);
+  pin_down (settings, CTL_CLOCK_DIVIDER, 0, &range->min_divider, &range->max_divider);
+  pin_down (settings, CTL_ROW_DELAY, -1, &range->min_row_delay, &range->max_row_delay);
+  pin_down (settings, CTL_FRAME_DELAY, -1, &range->min_frame_delay, &range->max_frame_delay);
   return TRUE;
 }
 
@@ -132,8 +132,8 @@ plan_timing (const ImagerSettings *settings, ImagerFormat *format, CameraPlan *p
 
   if (!get_range (settings, &range, error))
     return FALSE;
-  if (imager_settings_get (settings, "scan-start") >= 0 ||
-      imager_settings_get (settings, "scan-rows") > 0) {
+  if (imager_settings_get (settings, CTL_SCAN_START) >= 0 ||
+      imager_settings_get (settings, CTL_SCAN_ROWS) > 0) {
     if (!plan_given_scan (settings, plan, error))
       return FALSE;
     shortest = longest = plan->scan;
@@ -164,10 +164,10 @@ static gboolean
 plan_triggers (
     const ImagerSettings *settings, ImagerFormat *format, CameraPlan *plan, GError **error)
 {
-  gboolean slave = imager_settings_get_int (settings, "slave-mode");
+  gboolean slave = imager_settings_get_int (settings, CTL_SLAVE_MODE);
 
-  plan->trigger = imager_settings_get_int (settings, "trigger-mode");
-  plan->shutter = plan->trigger && imager_settings_get_int (settings, "external-shutter");
+  plan->trigger = imager_settings_get_int (settings, CTL_TRIGGER_MODE);
+  plan->shutter = plan->trigger && imager_settings_get_int (settings, CTL_EXTERNAL_SHUTTER);
   format->triggered = plan->trigger != TRIGGER_OFF;
 
   if (plan->trigger == TRIGGER_SOFTWARE && !camera_variant (settings->chip)->has_snapmode1)
@@ -179,7 +179,7 @@ plan_triggers (
     return imager_refuse (error,
         "trigger-mode: the datasheet defines no snapshot with %s. Switch one of the two off.",
         slave ? "slave-mode" : "interlace");
-  if (plan->trigger != TRIGGER_LEVEL && imager_settings_get_int (settings, "trigger-hold"))
+  if (plan->trigger != TRIGGER_LEVEL && imager_settings_get_int (settings, CTL_TRIGGER_HOLD))
     return imager_refuse (error, "trigger-hold: needs trigger-mode=level.");
   return TRUE;
 }
@@ -187,10 +187,10 @@ plan_triggers (
 static gboolean
 check_metering (const ImagerSettings *settings, const ImagerFormat *format, GError **error)
 {
-  int x = imager_settings_get_int (settings, "metering-x");
-  int y = imager_settings_get_int (settings, "metering-y");
+  int x = imager_settings_get_int (settings, CTL_METERING_X);
+  int y = imager_settings_get_int (settings, CTL_METERING_Y);
 
-  if (imager_settings_get_int (settings, "auto-exposure") &&
+  if (imager_settings_get_int (settings, CTL_AUTO_EXPOSURE) &&
       (x >= format->width || y >= format->height))
     return imager_refuse (error,
         "metering-x, metering-y: (%d, %d) lies outside the %dx%d frame. Move the region into it.",

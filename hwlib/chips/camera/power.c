@@ -27,8 +27,8 @@ wait_until_ready (ImagerContext *context, GError **error)
 gboolean
 camera_release_port (ImagerContext *context, GError **error)
 {
-  gboolean slave = imager_settings_get_int (context->settings, "slave-mode");
-  gboolean tri_state = imager_settings_get_int (context->settings, "tri-state");
+  gboolean slave = imager_settings_get_int (context->settings, CTL_SLAVE_MODE);
+  gboolean tri_state = imager_settings_get_int (context->settings, CTL_TRI_STATE);
 
   imager_shadow_stage (&context->shadow, SLAVE_MODE, slave);
   imager_shadow_stage (&context->shadow, TRI_STATE, tri_state);
@@ -40,8 +40,8 @@ gboolean
 camera_power_up (ImagerContext *context, GError **error)
 {
   const CameraVariant *variant = camera_variant (context->chip);
-  gboolean slave = imager_settings_get_int (context->settings, "slave-mode");
-  gboolean tri_state = imager_settings_get_int (context->settings, "tri-state");
+  gboolean slave = imager_settings_get_int (context->settings, CTL_SLAVE_MODE);
+  gboolean tri_state = imager_settings_get_int (context->settings, CTL_TRI_STATE);
   guint asleep = FALSE;
   Camera *camera = context->state;
 

@@ -11,7 +11,7 @@
 static gboolean
 set_snapshot_pin (ImagerContext *context, gboolean active, GError **error)
 {
-  gboolean rising = imager_settings_get_int (context->settings, "trigger-polarity");
+  gboolean rising = imager_settings_get_int (context->settings, CTL_TRIGGER_POLARITY);
 
   return imager_set_pin (context, "snapshot", active == rising, error);
 }
@@ -65,7 +65,7 @@ camera_snapshot_arm (ImagerContext *context, GError **error)
   const ImagerSettings *settings = context->settings;
   Camera *camera = context->state;
   ImagerShadow *shadow = &context->shadow;
-  int n_frames = imager_settings_get_int (settings, "snapshot-frames");
+  int n_frames = imager_settings_get_int (settings, CTL_SNAPSHOT_FRAMES);
   guint stale;
 
   if (camera->plan.trigger == TRIGGER_OFF) {
@@ -77,10 +77,10 @@ camera_snapshot_arm (ImagerContext *context, GError **error)
   imager_shadow_stage (shadow, SHUTTER_EN, camera->plan.shutter);
   imager_shadow_stage (shadow, SNAPSHOT_MOD, camera->plan.trigger == TRIGGER_LEVEL);
   imager_shadow_stage (
-      shadow, SNAPSHOT_POL, imager_settings_get_int (settings, "trigger-polarity"));
+      shadow, SNAPSHOT_POL, imager_settings_get_int (settings, CTL_TRIGGER_POLARITY));
   if (variant->has_snapmode1) {
     imager_shadow_stage (shadow, SNAP_INT_EN, TRUE);
-    imager_shadow_stage (shadow, SS_ENGAGE, imager_settings_get_int (settings, "trigger-irq"));
+    imager_shadow_stage (shadow, SS_ENGAGE, imager_settings_get_int (settings, CTL_TRIGGER_IRQ));
     imager_read (context, BYTE (SNAPMODE1), &stale, error);
     camera->snapshot.flags = 0;
   }
@@ -95,7 +95,7 @@ camera_snapshot_arm (ImagerContext *context, GError **error)
 gboolean
 camera_snapshot_check (ImagerContext *context, const ImagerSettings *settings, GError **error)
 {
-  if (imager_settings_get_int (settings, "trigger-mode") == TRIGGER_OFF)
+  if (imager_settings_get_int (settings, CTL_TRIGGER_MODE) == TRIGGER_OFF)
     return imager_refuse (error, "trigger: the chip is sending video. Set trigger-mode first.");
   if (!camera_variant (context->chip)->has_snapmode1 && !imager_has_pin (context, "snapshot"))
     return imager_refuse (error,
@@ -110,7 +110,7 @@ camera_snapshot_duration_ns (ImagerContext *context)
   const Camera *camera = context->state;
 
   return get_sequence_ns (&camera->plan,
-      imager_settings_get_int (context->settings, "snapshot-frames"),
+      imager_settings_get_int (context->settings, CTL_SNAPSHOT_FRAMES),
       camera_timeline_longest_exposure_us (&camera->timeline, &camera->plan));
 }
 
@@ -154,7 +154,7 @@ follow_sequence (ImagerContext *context, GError **error)
 
   snapshot->active = running;
   snapshot->polled_ns = begin_ns;
-  imager_settings_set (context->achieved, "extsync", imager_field_get (FT_SYNC, image));
+  imager_settings_set (context->achieved, CTL_EXTSYNC, imager_field_get (FT_SYNC, image));
   return !*error;
 }
 
@@ -187,7 +187,7 @@ watch (ImagerContext *context, GError **error)
   }
   if (imager_has_pin (context, "extsync"))
     imager_settings_set (
-        context->achieved, "extsync", is_pin_active (context, "extsync", EXT_SYN_POL, error));
+        context->achieved, CTL_EXTSYNC, is_pin_active (context, "extsync", EXT_SYN_POL, error));
   return needed;
 }
 
@@ -195,7 +195,7 @@ static void
 hold_as_set (ImagerContext *context, GError **error)
 {
   CameraSnapshot *snapshot = &((Camera *) context->state)->snapshot;
-  gboolean hold = imager_settings_get_int (context->settings, "trigger-hold");
+  gboolean hold = imager_settings_get_int (context->settings, CTL_TRIGGER_HOLD);
 
   if (*error || hold == snapshot->holding)
     return;

@@ -26,9 +26,9 @@ typedef struct {
 static gboolean
 takes_pairs (const ImagerSettings *settings)
 {
-  int subsample = MAX (imager_settings_get_int (settings, "subsample-x"),
-      imager_settings_get_int (settings, "subsample-y"));
-  int field_rows = imager_settings_get_int (settings, "field-rows");
+  int subsample = MAX (imager_settings_get_int (settings, CTL_SUBSAMPLE_X),
+      imager_settings_get_int (settings, CTL_SUBSAMPLE_Y));
+  int field_rows = imager_settings_get_int (settings, CTL_FIELD_ROWS);
 
   if (subsample != SUBSAMPLE_NONE)
     return subsample == SUBSAMPLE_4_2;
@@ -42,13 +42,13 @@ get_axis (const ImagerSettings *settings, gboolean down)
 {
   Axis axis = down ? (Axis){ "height", "offset-y", ARRAY_ROWS }
                    : (Axis){ "width", "offset-x", ARRAY_COLUMNS };
-  int border = imager_settings_get_int (settings, "optical-black") ? 0 : BLACK_BORDER;
+  int border = imager_settings_get_int (settings, CTL_OPTICAL_BLACK) ? 0 : BLACK_BORDER;
   int end = axis.array_size - border, group = takes_pairs (settings) ? 2 : 1;
 
-  axis.offset = imager_settings_get_int (settings, axis.offset_name);
-  axis.step = imager_settings_get_int (settings, down ? "subsample-y" : "subsample-x") ? 2 : 1;
+  axis.offset = imager_settings_get_int (settings, down ? CTL_OFFSET_Y : CTL_OFFSET_X);
+  axis.step = imager_settings_get_int (settings, down ? CTL_SUBSAMPLE_Y : CTL_SUBSAMPLE_X) ? 2 : 1;
   axis.multiple = axis.step == 2 ? group : 1;
-  if (down && imager_settings_get_int (settings, "interlace")) {
+  if (down && imager_settings_get_int (settings, CTL_INTERLACE)) {
     axis.multiple = 2 * group; /* so that the two fields are of one size */
     if (camera_variant (settings->chip)->mode_b)
       end = MIN (end, ARRAY_ROWS - 1); /* to fit a scan window of odd height */
@@ -136,14 +136,14 @@ count_black (const Axis *axis, int size, gboolean pairs, int *before, int *after
 static gboolean
 check_subsampling (const ImagerSettings *settings, GError **error)
 {
-  int x = imager_settings_get_int (settings, "subsample-x");
-  int y = imager_settings_get_int (settings, "subsample-y");
+  int x = imager_settings_get_int (settings, CTL_SUBSAMPLE_X);
+  int y = imager_settings_get_int (settings, CTL_SUBSAMPLE_Y);
 
   if (x && y && x != y)
     return imager_refuse (error,
         "subsample-y: differs from subsample-x, but one register bit picks 2:1 or 4:2 for both. "
         "Make them alike, or one of them none.");
-  if (!imager_settings_get_int (settings, "interlace"))
+  if (!imager_settings_get_int (settings, CTL_INTERLACE))
     return TRUE;
 
   /* The KAC-9617 forbids both directions (section 4). The LM parts give no timing for rows. */
@@ -152,7 +152,7 @@ check_subsampling (const ImagerSettings *settings, GError **error)
         "interlace: cannot be used with %s sub-sampling. Switch one of the two off.",
         y ? "vertical" : "horizontal");
 
-  int field_rows = imager_settings_get_int (settings, "field-rows");
+  int field_rows = imager_settings_get_int (settings, CTL_FIELD_ROWS);
   if (x && field_rows && (field_rows == FIELD_ROWS_PAIRS) != (x == SUBSAMPLE_4_2))
     return imager_refuse (error,
         "field-rows: one register bit picks single rows with 2:1, or pairs with 4:2. Set "
@@ -171,7 +171,7 @@ plan_interlace (const ImagerSettings *settings, const Axis *down, CameraPlan *pl
     return TRUE;
 
   /* Section 2.0 of the LM parts. They send the whole array, and the driver cuts the border off. */
-  plan->crop = imager_settings_get_int (settings, "optical-black") ? 0 : BLACK_BORDER;
+  plan->crop = imager_settings_get_int (settings, CTL_OPTICAL_BLACK) ? 0 : BLACK_BORDER;
   if (plan->columns.count + 2 * plan->crop != ARRAY_COLUMNS ||
       plan->rows.count + 2 * plan->crop != ARRAY_ROWS)
     return imager_refuse (error,
@@ -205,7 +205,7 @@ camera_plan_window (
   plan->halve_columns = across.step == 2;
   plan->halve_rows = down.step == 2;
   plan->pairs = takes_pairs (settings);
-  plan->n_fields = imager_settings_get_int (settings, "interlace") ? 2 : 1;
+  plan->n_fields = imager_settings_get_int (settings, CTL_INTERLACE) ? 2 : 1;
   format->color = get_color (settings, &across, &down);
   count_black (&across, format->width, plan->pairs, &format->black.left, &format->black.right);
   count_black (&down, format->height, plan->pairs, &format->black.top, &format->black.bottom);

@@ -270,7 +270,7 @@ scanner_decode (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **er
 {
   ImagerFrame *frame = NULL;
 
-  if (!buffer->broken && !imager_settings_get_int (context->settings, "power-down")) {
+  if (!buffer->broken && !imager_settings_get_int (context->settings, CTL_POWER_DOWN)) {
     measure_black (context, buffer);
     place_lines (context, buffer);
     frame = take_finished (context, buffer);

@@ -7,39 +7,12 @@
 #define CDAC_STEPS 15
 #define FDAC_STEPS 1023
 #define CDAC_STEP_MV (CDAC_RANGE_MV / CDAC_STEPS)
-#define NAME_SIZE 32
 
 enum {
   CDS_AUTO,
   CDS_LOW,
   CDS_HIGH
 };
-
-static const char *
-make_name (char name[NAME_SIZE], const char *prefix, int color, const char *suffix)
-{
-  static const char *const colors[] = { "red", "green", "blue" };
-
-  g_snprintf (name, NAME_SIZE, "%s%s%s", prefix, colors[color], suffix);
-  return name;
-}
-
-double
-lm98519_get_for_color (
-    const ImagerSettings *settings, const char *prefix, int color, const char *suffix)
-{
-  char name[NAME_SIZE];
-
-  return imager_settings_get (settings, make_name (name, prefix, color, suffix));
-}
-
-static void
-report (ImagerContext *context, const char *prefix, int color, const char *suffix, double value)
-{
-  char name[NAME_SIZE];
-
-  imager_settings_set (context->achieved, make_name (name, prefix, color, suffix), value);
-}
 
 static double
 get_fine_range_mv (const guint8 *image, int color)
@@ -66,10 +39,10 @@ stage_again (ImagerShadow *shadow, ImagerRegisterSet set)
 static void
 stage_gains (ImagerContext *context, int color)
 {
-  double gain = lm98519_get_for_color (context->settings, "gain-", color, "");
+  double gain = imager_settings_get (context->settings, CTL_GAIN_RED + color);
   double gains[] = { gain,
-    gain * lm98519_get_for_color (context->settings, "gain-", color, "-trim") };
-  int cds = (int) lm98519_get_for_color (context->settings, "cds-gain-", color, "");
+    gain * imager_settings_get (context->settings, CTL_GAIN_RED_TRIM + color) };
+  int cds = (int) imager_settings_get (context->settings, CTL_CDS_GAIN_RED + color);
   gboolean high = cds == CDS_AUTO ? fmin (gains[0], gains[1]) >= CDS_GAIN_FACTOR : cds == CDS_HIGH;
   ImagerShadow *shadow = &context->shadow;
   gboolean moved = high != (gboolean) imager_field_get (CDS_GAIN (color), shadow->staged);
@@ -93,10 +66,10 @@ stage_offset (ImagerContext *context, int channel)
 {
   int color = channel / 2;
   double range_mv = get_fine_range_mv (context->shadow.staged, color);
-  double offset_mv = lm98519_get_for_color (context->settings, "offset-", color, "") +
-      (channel % 2 ? lm98519_get_for_color (context->settings, "offset-", color, "-trim") : 0);
-  int coarse =
-      (int) lm98519_get_for_color (context->settings, "cdac-", color, channel % 2 ? "2" : "1");
+  double offset_mv = imager_settings_get (context->settings, CTL_OFFSET_RED + color) +
+      (channel % 2 ? imager_settings_get (context->settings, CTL_OFFSET_RED_TRIM + color) : 0);
+  int coarse = imager_settings_get_int (
+      context->settings, (channel % 2 ? CTL_CDAC_RED2 : CTL_CDAC_RED1) + color);
 
   if (coarse == CDAC_AUTOMATIC || fabs (offset_mv - coarse * CDAC_STEP_MV) > range_mv + 0.01)
     coarse = round_within (offset_mv / CDAC_STEP_MV, -CDAC_STEPS, CDAC_STEPS);
@@ -157,15 +130,16 @@ lm98519_report_channels (ImagerContext *context)
   for (int color = 0; color < 3; color++) {
     int first = 2 * color, second = first + 1;
 
-    report (context, "gain-", color, "", get_gain (image, first));
-    report (context, "gain-", color, "-trim", get_gain (image, second) / get_gain (image, first));
-    report (context, "cds-gain-", color, "",
+    imager_settings_set (context->achieved, CTL_GAIN_RED + color, get_gain (image, first));
+    imager_settings_set (context->achieved, CTL_GAIN_RED_TRIM + color,
+        get_gain (image, second) / get_gain (image, first));
+    imager_settings_set (context->achieved, CTL_CDS_GAIN_RED + color,
         imager_field_get (CDS_GAIN (color), image) ? CDS_HIGH : CDS_LOW);
-    report (context, "offset-", color, "", get_offset_mv (image, first));
-    report (context, "offset-", color, "-trim",
+    imager_settings_set (context->achieved, CTL_OFFSET_RED + color, get_offset_mv (image, first));
+    imager_settings_set (context->achieved, CTL_OFFSET_RED_TRIM + color,
         get_offset_mv (image, second) - get_offset_mv (image, first));
-    report (context, "cdac-", color, "1", get_coarse (image, first));
-    report (context, "cdac-", color, "2", get_coarse (image, second));
+    imager_settings_set (context->achieved, CTL_CDAC_RED1 + color, get_coarse (image, first));
+    imager_settings_set (context->achieved, CTL_CDAC_RED2 + color, get_coarse (image, second));
   }
   return get_gain (image, 2);
 }

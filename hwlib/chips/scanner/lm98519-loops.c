@@ -17,8 +17,8 @@
 static int
 get_count_unit (const ImagerSettings *settings)
 {
-  return imager_settings_get_int (settings, "color-mode") &&
-          imager_settings_get_int (settings, "count-pairs")
+  return imager_settings_get_int (settings, CTL_COLOR_MODE) &&
+          imager_settings_get_int (settings, CTL_COUNT_PAIRS)
       ? 2
       : 1;
 }
@@ -27,27 +27,27 @@ get_count_unit (const ImagerSettings *settings)
 static int
 get_min_dummy (const ImagerSettings *settings)
 {
-  if (!imager_settings_get_int (settings, "black-pulse"))
+  if (!imager_settings_get_int (settings, CTL_BLACK_PULSE))
     return 0;
   return 2 +
-      (imager_settings_get_int (settings, "color-mode") ? 16 * get_count_unit (settings) : 10);
+      (imager_settings_get_int (settings, CTL_COLOR_MODE) ? 16 * get_count_unit (settings) : 10);
 }
 
 static int
 get_black_loop (const ImagerSettings *settings)
 {
-  int loop = imager_settings_get_int (settings, "black-loop");
+  int loop = imager_settings_get_int (settings, CTL_BLACK_LOOP);
 
   if (loop != LOOP_AUTO)
     return loop;
   for (int color = 0; color < 3; color++) {
-    if (lm98519_get_for_color (settings, "offset-", color, "") != 0 ||
-        lm98519_get_for_color (settings, "offset-", color, "-trim") != 0)
+    if (imager_settings_get (settings, CTL_OFFSET_RED + color) != 0 ||
+        imager_settings_get (settings, CTL_OFFSET_RED_TRIM + color) != 0)
       return LOOP_OFF;
   }
-  return imager_settings_get_int (settings, "black-pixels") >=
+  return imager_settings_get_int (settings, CTL_BLACK_PIXELS) >=
               MIN_AVERAGE * get_count_unit (settings) &&
-          imager_settings_get_int (settings, "dummy-pixels") >= get_min_dummy (settings)
+          imager_settings_get_int (settings, CTL_DUMMY_PIXELS) >= get_min_dummy (settings)
       ? LOOP_BOTH
       : LOOP_OFF;
 }
@@ -56,9 +56,9 @@ get_black_loop (const ImagerSettings *settings)
 static gboolean
 has_coarse_runs (const ImagerSettings *settings)
 {
-  return imager_settings_get_int (settings, "black-loop") == LOOP_AUTO &&
+  return imager_settings_get_int (settings, CTL_BLACK_LOOP) == LOOP_AUTO &&
       get_black_loop (settings) != LOOP_OFF &&
-      !imager_settings_get_int (settings, "black-loop-lines");
+      !imager_settings_get_int (settings, CTL_BLACK_LOOP_LINES);
 }
 
 /* The most that the chip can average, up to `pixels`. */
@@ -74,7 +74,7 @@ count_large_ranges (const ImagerSettings *settings)
   int count = 0;
 
   for (int color = 0; color < 3; color++)
-    count += (int) lm98519_get_for_color (settings, "fdac-range-", color, "");
+    count += (int) imager_settings_get (settings, CTL_FDAC_RANGE_RED + color);
   return count;
 }
 
@@ -82,7 +82,7 @@ static gboolean
 check_black_loop (const ImagerSettings *settings, const ImagerLineSensor *sensor, GError **error)
 {
   int loop = get_black_loop (settings);
-  int pixels = imager_settings_get_int (settings, "black-loop-pixels");
+  int pixels = imager_settings_get_int (settings, CTL_BLACK_LOOP_PIXELS);
   int words = MAX (pixels, MIN_AVERAGE) * get_count_unit (settings);
 
   if (pixels && pixels != round_average (pixels))
@@ -102,7 +102,7 @@ check_black_loop (const ImagerSettings *settings, const ImagerLineSensor *sensor
         "black-pulse=pin, or black-loop=off.",
         get_min_dummy (settings));
   if (loop == LOOP_BOTH && count_large_ranges (settings) % 3 &&
-      !imager_settings_get_int (settings, "cdac-threshold"))
+      !imager_settings_get_int (settings, CTL_CDAC_THRESHOLD))
     return imager_refuse (error,
         "fdac-range-red, -green and -blue differ, but the black loop has one threshold for all. "
         "Make the ranges alike, set cdac-threshold, or set black-loop=fine.");
@@ -113,21 +113,21 @@ gboolean
 lm98519_check_loops (const ImagerSettings *settings, const ScannerPlan *plan, GError **error)
 {
   int width = plan->sensor.dummy + plan->sensor.black + plan->sensor.active - plan->first_pixel;
-  int x = imager_settings_get_int (settings, "white-loop-x");
+  int x = imager_settings_get_int (settings, CTL_WHITE_LOOP_X);
 
-  if (x + MAX (imager_settings_get_int (settings, "white-loop-width"), 1) > width)
+  if (x + MAX (imager_settings_get_int (settings, CTL_WHITE_LOOP_WIDTH), 1) > width)
     return imager_refuse (error,
         "white-loop-x, white-loop-width: reach past the frame's %d pixels. Make them smaller.",
         width);
-  if (imager_settings_get_int (settings, "white-loop-hold") &&
-      !imager_settings_get_int (settings, "white-loop-start"))
+  if (imager_settings_get_int (settings, CTL_WHITE_LOOP_HOLD) &&
+      !imager_settings_get_int (settings, CTL_WHITE_LOOP_START))
     return imager_refuse (error, "white-loop-hold: needs white-loop-start=pin.");
-  if (imager_settings_get_int (settings, "white-loop-start") &&
-      imager_settings_get_int (settings, "write-only"))
+  if (imager_settings_get_int (settings, CTL_WHITE_LOOP_START) &&
+      imager_settings_get_int (settings, CTL_WRITE_ONLY))
     return imager_refuse (error,
         "white-loop-start: with write-only, the gains that the loop sets cannot be read. Use "
         "register.");
-  if (imager_settings_get_int (settings, "white-loop-reference") &&
+  if (imager_settings_get_int (settings, CTL_WHITE_LOOP_REFERENCE) &&
       plan->sensor.dummy < get_min_dummy (settings))
     return imager_refuse (error,
         "white-loop-reference: the internal black pulse needs %d dummy-pixels. Use clpin, or set "
@@ -139,18 +139,18 @@ lm98519_check_loops (const ImagerSettings *settings, const ScannerPlan *plan, GE
 gboolean
 lm98519_check_trigger (ImagerContext *context, const ImagerSettings *settings, GError **error)
 {
-  if (imager_settings_get_int (settings, "test-pattern") ||
-      imager_settings_get_int (settings, "power-down"))
+  if (imager_settings_get_int (settings, CTL_TEST_PATTERN) ||
+      imager_settings_get_int (settings, CTL_POWER_DOWN))
     return imager_refuse (
         error, "trigger: the white loop needs a picture. Switch test-pattern and power-down off.");
-  if (imager_settings_get_int (settings, "write-only"))
+  if (imager_settings_get_int (settings, CTL_WRITE_ONLY))
     return imager_refuse (error,
         "trigger: with write-only, the white loop's result cannot be read. Calibrate instead.");
-  if (!imager_settings_get_int (settings, "serial-mclk"))
+  if (!imager_settings_get_int (settings, CTL_SERIAL_MCLK))
     return imager_refuse (error,
         "trigger: the white loop's status clears only while mclk is present. Set "
         "serial-mclk=true.");
-  if (imager_settings_get_int (settings, "white-loop-start") && !imager_has_pin (context, "agc"))
+  if (imager_settings_get_int (settings, CTL_WHITE_LOOP_START) && !imager_has_pin (context, "agc"))
     return imager_refuse (error,
         "trigger: the agc pin is not wired. Name it in pins, or set white-loop-start=register.");
   return TRUE;
@@ -162,9 +162,10 @@ stage_region (ImagerContext *context)
 {
   const ImagerSettings *settings = context->settings;
   const ScannerPlan *plan = &((Scanner *) context->state)->plan;
-  int origin = imager_settings_get_int (settings, "white-loop-reference") ? plan->sensor.dummy : 0;
-  int x = plan->synthetic ? 0 : imager_settings_get_int (settings, "white-loop-x");
-  int width = plan->synthetic ? 0 : imager_settings_get_int (settings, "white-loop-width");
+  int origin =
+      imager_settings_get_int (settings, CTL_WHITE_LOOP_REFERENCE) ? plan->sensor.dummy : 0;
+  int x = plan->synthetic ? 0 : imager_settings_get_int (settings, CTL_WHITE_LOOP_X);
+  int width = plan->synthetic ? 0 : imager_settings_get_int (settings, CTL_WHITE_LOOP_WIDTH);
   int unit = get_count_unit (settings), start = plan->first_pixel - origin + x;
   int end = start + (width ? width : context->format.width - x);
 
@@ -186,11 +187,11 @@ stage_pace (ImagerContext *context)
   imager_shadow_stage (
       shadow, FDAC_ONLY, automatic ? !lines : get_black_loop (settings) == LOOP_FINE);
   imager_shadow_stage (
-      shadow, BLACK_LINES, lines ? code : imager_settings_get_int (settings, "black-loop-lines"));
+      shadow, BLACK_LINES, lines ? code : imager_settings_get_int (settings, CTL_BLACK_LOOP_LINES));
   imager_shadow_stage (shadow, BLACK_INTEGRATION,
-      lines ? code - 1 : imager_settings_get_int (settings, "black-loop-smoothing"));
+      lines ? code - 1 : imager_settings_get_int (settings, CTL_BLACK_LOOP_SMOOTHING));
   imager_shadow_stage (
-      shadow, FAST_MODE, lines || imager_settings_get_int (settings, "black-loop-fast"));
+      shadow, FAST_MODE, lines || imager_settings_get_int (settings, CTL_BLACK_LOOP_FAST));
 }
 
 void
@@ -198,12 +199,12 @@ lm98519_stage_loops (ImagerContext *context)
 {
   const ImagerSettings *settings = context->settings;
   ImagerShadow *shadow = &context->shadow;
-  int pixels = imager_settings_get_int (settings, "black-loop-pixels");
-  int threshold = imager_settings_get_int (settings, "cdac-threshold");
+  int pixels = imager_settings_get_int (settings, CTL_BLACK_LOOP_PIXELS);
+  int threshold = imager_settings_get_int (settings, CTL_CDAC_THRESHOLD);
 
   pixels = round_average (pixels
           ? pixels
-          : imager_settings_get_int (settings, "black-pixels") / get_count_unit (settings));
+          : imager_settings_get_int (settings, CTL_BLACK_PIXELS) / get_count_unit (settings));
   if (threshold == 0)
     threshold = count_large_ranges (settings) == 3 ? THRESHOLD_LARGE : THRESHOLD_SMALL;
   imager_shadow_stage (shadow, BLACK_LOOP, get_black_loop (settings) != LOOP_OFF);
@@ -212,9 +213,9 @@ lm98519_stage_loops (ImagerContext *context)
   imager_shadow_stage (shadow, CDAC_THRESHOLD, threshold);
 
   imager_shadow_stage (
-      shadow, AGC_PIN_OFF, !imager_settings_get_int (settings, "white-loop-start"));
+      shadow, AGC_PIN_OFF, !imager_settings_get_int (settings, CTL_WHITE_LOOP_START));
   imager_shadow_stage (
-      shadow, AGC_TARGET, imager_settings_get_int (settings, "white-target") - WHITE_TARGET_BASE);
+      shadow, AGC_TARGET, imager_settings_get_int (settings, CTL_WHITE_TARGET) - WHITE_TARGET_BASE);
   stage_region (context);
 }
 
@@ -333,14 +334,14 @@ static gboolean
 set_agc_pin (ImagerContext *context, gboolean active, GError **error)
 {
   return imager_set_pin (
-      context, "agc", active == imager_settings_get_int (context->settings, "agc-invert"), error);
+      context, "agc", active == imager_settings_get_int (context->settings, CTL_AGC_INVERT), error);
 }
 
 static void
 start_white_loop (ImagerContext *context, GError **error)
 {
   Lm98519 *self = context->state;
-  gboolean hold = imager_settings_get_int (context->settings, "white-loop-hold");
+  gboolean hold = imager_settings_get_int (context->settings, CTL_WHITE_LOOP_HOLD);
   gboolean pulse = !hold && !self->white_running && context->pending_triggers > 0;
   gint64 begin_ns = imager_now_ns (context);
 
@@ -349,7 +350,7 @@ start_white_loop (ImagerContext *context, GError **error)
     if (hold && !lm98519_check_trigger (context, context->settings, error))
       (*error)->code = IMAGER_ERROR_REFUSED;
     set_agc_pin (context, hold, error);
-  } else if (pulse && imager_settings_get_int (context->settings, "white-loop-start")) {
+  } else if (pulse && imager_settings_get_int (context->settings, CTL_WHITE_LOOP_START)) {
     g_autoptr (GError) interruption = NULL; /* the pin has to go back in any case */
 
     context->pending_triggers--;
@@ -417,8 +418,8 @@ follow_white_loop (ImagerContext *context, GError **error)
 
   if (!imager_field_get (SIX_CHANNELS, context->shadow.sent))
     errors &= 0x15;
-  imager_settings_set (context->achieved, "white-loop-runs", ++self->white_runs);
-  imager_settings_set (context->achieved, "white-loop-errors", errors);
+  imager_settings_set (context->achieved, CTL_WHITE_LOOP_RUNS, ++self->white_runs);
+  imager_settings_set (context->achieved, CTL_WHITE_LOOP_ERRORS, errors);
   repeat_black_loop (context, error);
   if (errors && !*error)
     name_channels (errors, error);
@@ -470,7 +471,7 @@ free_stuck_channels (ImagerContext *context, GError **error)
   lm98519_repeat_coarse_run (context, error);
   self->far_off = 0;
   scanner_note_change (context, begin_ns, lm98519_report_channels (context));
-  imager_settings_set (context->achieved, "black-loop-recoveries", ++self->recoveries);
+  imager_settings_set (context->achieved, CTL_BLACK_LOOP_RECOVERIES, ++self->recoveries);
 }
 
 gboolean

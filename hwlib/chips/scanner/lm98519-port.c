@@ -15,7 +15,7 @@ enum {
 static gboolean
 is_write_only (ImagerContext *context)
 {
-  return imager_settings_get_int (context->settings, "write-only");
+  return imager_settings_get_int (context->settings, CTL_WRITE_ONLY);
 }
 
 static gboolean
@@ -109,7 +109,7 @@ static gboolean
 wait_bias_time (ImagerContext *context, GError **error)
 {
   return imager_sleep (
-      context, imager_settings_get_int (context->settings, "bias-time") * NS_PER_MS, error);
+      context, imager_settings_get_int (context->settings, CTL_BIAS_TIME) * NS_PER_MS, error);
 }
 
 /* The chip's own voltages, which a board that has others needs off from the first write on. */
@@ -120,10 +120,11 @@ stage_voltage_sources (ImagerContext *context)
   ImagerShadow *shadow = &context->shadow;
 
   imager_shadow_stage (
-      shadow, VCLP_BUFFER_OFF, !imager_settings_get_int (settings, "clamp-buffer"));
-  imager_shadow_stage (shadow, CLAMP_DIVIDER, imager_settings_get_int (settings, "clamp-divider"));
+      shadow, VCLP_BUFFER_OFF, !imager_settings_get_int (settings, CTL_CLAMP_BUFFER));
   imager_shadow_stage (
-      shadow, REFERENCE_POWER_DOWN, imager_settings_get_int (settings, "reference-power-down"));
+      shadow, CLAMP_DIVIDER, imager_settings_get_int (settings, CTL_CLAMP_DIVIDER));
+  imager_shadow_stage (
+      shadow, REFERENCE_POWER_DOWN, imager_settings_get_int (settings, CTL_REFERENCE_POWER_DOWN));
 }
 
 static guint
@@ -136,7 +137,7 @@ get_bias_source (const guint8 *image)
 static gboolean
 charge_inputs (ImagerContext *context, GError **error)
 {
-  int bias = imager_settings_get_int (context->settings, "input-bias");
+  int bias = imager_settings_get_int (context->settings, CTL_INPUT_BIAS);
 
   imager_flush (context, REGISTER (ANLG_CONFIG) | REGISTER (CONFIG4), error);
   imager_shadow_stage (&context->shadow, ACTIVE_BIAS, bias != BIAS_PASSIVE);
@@ -152,8 +153,8 @@ charge_inputs (ImagerContext *context, GError **error)
 gboolean
 lm98519_renew_bias (ImagerContext *context, GError **error)
 {
-  if (imager_settings_get_int (context->settings, "input-bias") == BIAS_PASSIVE ||
-      imager_settings_get_int (context->settings, "power-down") ||
+  if (imager_settings_get_int (context->settings, CTL_INPUT_BIAS) == BIAS_PASSIVE ||
+      imager_settings_get_int (context->settings, CTL_POWER_DOWN) ||
       ((Lm98519 *) context->state)->bias_source == get_bias_source (context->shadow.next))
     return !*error;
   return charge_inputs (context, error);

@@ -90,159 +90,159 @@ static const char *const references[] = { "clpin", "blkclp", NULL };
 static const char *const patterns[] = { "none", "fixed", "horizontal", "vertical", "lattice", NULL };
 static const char *const pattern_colors[] = { "all", "red", "green", "blue", NULL };
 
-#define COLOR_CONTROLS(color, index) \
-  CONTROL_REAL ("gain-" color, LIVE, "linear factor", 1, MAX_GAIN, 1, \
+#define COLOR_CONTROLS(COLOR, color, index) \
+  CONTROL_REAL (CTL_GAIN_##COLOR, LIVE, "linear factor", 1, MAX_GAIN, 1, \
       "The whole gain of " color "'s channel 1. Reading gives what the chip achieved"), \
-  CONTROL_REAL ("gain-" color "-trim", LIVE, "linear factor", 0.05, 20, 1, \
+  CONTROL_REAL (CTL_GAIN_##COLOR##_TRIM, LIVE, "linear factor", 0.05, 20, 1, \
       "The gain of " color "'s channel 2 (odd pixels), as a factor on channel 1's"), \
-  CONTROL_CHOICE ("cds-gain-" color, LIVE, cds_gains, 0, \
+  CONTROL_CHOICE (CTL_CDS_GAIN_##COLOR, LIVE, cds_gains, 0, \
       "The sampler's part of " color "'s gain. Auto: 2.1x where the gain is at least that"), \
-  CONTROL_REAL ("offset-" color, LIVE, "mV", -MAX_OFFSET_MV, MAX_OFFSET_MV, 0, \
+  CONTROL_REAL (CTL_OFFSET_##COLOR, LIVE, "mV", -MAX_OFFSET_MV, MAX_OFFSET_MV, 0, \
       "Added to " color "'s channel 1 before all gain. Reading gives what the chip achieved"), \
-  CONTROL_REAL ("offset-" color "-trim", LIVE, "mV", -2 * MAX_OFFSET_MV, 2 * MAX_OFFSET_MV, 0, \
+  CONTROL_REAL (CTL_OFFSET_##COLOR##_TRIM, LIVE, "mV", -2 * MAX_OFFSET_MV, 2 * MAX_OFFSET_MV, 0, \
       "The offset of " color "'s channel 2 (odd pixels), on top of channel 1's"), \
-  CONTROL_INTEGER ("cdac-" color "1", LIVE, "steps of 18.5 mV", CDAC_AUTOMATIC, 15, CDAC_AUTOMATIC, \
+  CONTROL_INTEGER (CTL_CDAC_##COLOR##1, LIVE, "steps of 18.5 mV", CDAC_AUTOMATIC, 15, CDAC_AUTOMATIC, \
       "The coarse DAC's part of that offset, while the fine one can do the rest; -16 is automatic"), \
-  CONTROL_INTEGER ("cdac-" color "2", LIVE, "steps of 18.5 mV", CDAC_AUTOMATIC, 15, CDAC_AUTOMATIC, \
+  CONTROL_INTEGER (CTL_CDAC_##COLOR##2, LIVE, "steps of 18.5 mV", CDAC_AUTOMATIC, 15, CDAC_AUTOMATIC, \
       "The same for channel 2; -16 is automatic"), \
-  CONTROL_CHOICE ("fdac-range-" color, LIVE, fdac_ranges, 0, \
+  CONTROL_CHOICE (CTL_FDAC_RANGE_##COLOR, LIVE, fdac_ranges, 0, \
       "The reach of " color "'s fine DACs: 60 or 111 mV each way", FDAC_LARGE (index)), \
-  CONTROL_INTEGER ("black-target-" color, LIVE, "codes", 0, 127, 32, \
+  CONTROL_INTEGER (CTL_BLACK_TARGET_##COLOR, LIVE, "codes", 0, 127, 32, \
       "Where the black loop puts " color "'s black", BLACK_TARGET (index)), \
-  CONTROL_SWITCH ("output-" color, LIVE, TRUE, "Drive the " color " data pins", OUTPUT_ENABLE (index))
+  CONTROL_SWITCH (CTL_OUTPUT_##COLOR, LIVE, TRUE, "Drive the " color " data pins", OUTPUT_ENABLE (index))
 
 const ImagerControlEntry lm98519_controls[] = {
-  CONTROL_INTEGER ("mclk", AT_OPEN, "Hz", 10000000, 65000000, 32500000,
+  CONTROL_INTEGER (CTL_MCLK, AT_OPEN, "Hz", 10000000, 65000000, 32500000,
       "The master clock that the board gives the chip"),
-  CONTROL_SWITCH ("write-only", AT_OPEN, FALSE,
+  CONTROL_SWITCH (CTL_WRITE_ONLY, AT_OPEN, FALSE,
       "Never read from the chip: for a board without SDO, or where reads fail. The white loop is "
       "then not available"),
-  CONTROL_SWITCH ("emulator-count-pairs", AT_OPEN, FALSE,
+  CONTROL_SWITCH (CTL_EMULATOR_COUNT_PAIRS, AT_OPEN, FALSE,
       "The emulated chip behaves as count-pairs describes"),
-  CONTROL_CHOICE ("input-bias", AT_OPEN, biases, 0,
+  CONTROL_CHOICE (CTL_INPUT_BIAS, AT_OPEN, biases, 0,
       "What charges the coupling capacitors at power-up: a resistor ladder, or the clamp voltage"),
-  CONTROL_INTEGER ("bias-time", AT_OPEN, "ms", 18, 10000, 18,
+  CONTROL_INTEGER (CTL_BIAS_TIME, AT_OPEN, "ms", 18, 10000, 18,
       "How long protection, and then bias, stay on at power-up; 18 suits capacitors of 4.7 uF"),
-  CONTROL_INTEGER ("emulator-stuck-high", AT_OPEN, "bit mask", 0, (1 << 30) - 1, 0,
+  CONTROL_INTEGER (CTL_EMULATOR_STUCK_HIGH, AT_OPEN, "bit mask", 0, (1 << 30) - 1, 0,
       "Emulated data lines that are stuck at 1: red in bits 0 to 9, then green, then blue"),
-  CONTROL_INTEGER ("emulator-stuck-low", AT_OPEN, "bit mask", 0, (1 << 30) - 1, 0,
+  CONTROL_INTEGER (CTL_EMULATOR_STUCK_LOW, AT_OPEN, "bit mask", 0, (1 << 30) - 1, 0,
       "Emulated data lines that are stuck at 0: red in bits 0 to 9, then green, then blue"),
-  CONTROL_INTEGER ("emulator-swapped", AT_OPEN, "bit mask", 0, (1 << 30) - 1, 0,
+  CONTROL_INTEGER (CTL_EMULATOR_SWAPPED, AT_OPEN, "bit mask", 0, (1 << 30) - 1, 0,
       "Two emulated data lines that are crossed: red in bits 0 to 9, then green, then blue"),
   SCANNER_LINE_CONTROLS (32, 256, ""),
 
-  CONTROL_CHOICE ("color-mode", AT_START, color_modes, 1,
+  CONTROL_CHOICE (CTL_COLOR_MODE, AT_START, color_modes, 1,
       "Whether each colour has one input, or one for even pixels and one for odd", SIX_CHANNELS),
-  CONTROL_SWITCH ("count-pairs", AT_START, FALSE,
+  CONTROL_SWITCH (CTL_COUNT_PAIRS, AT_START, FALSE,
       "With six channels, the chip's loops and patterns count an even and an odd pixel as one. "
       "imagerctl selftest shows whether they do"),
-  CONTROL_SWITCH ("clock-doubler", AT_START, FALSE,
+  CONTROL_SWITCH (CTL_CLOCK_DOUBLER, AT_START, FALSE,
       "Run the ADCs at twice mclk; for six channels", CLOCK_DOUBLER),
-  CONTROL_CHOICE ("sampling", AT_START, samplings, SAMPLING_SH3,
+  CONTROL_CHOICE (CTL_SAMPLING, AT_START, samplings, SAMPLING_SH3,
       "One sample a pixel (sh) or correlated double sampling (cds), timed by SAMPLE and HOLD "
       "(3, 2), by afe-phase (a), or by SHP and SHD (b)"),
-  CONTROL_INTEGER ("afe-phase", AT_START, "quarters of a pixel", 0, 3, 3,
+  CONTROL_INTEGER (CTL_AFE_PHASE, AT_START, "quarters of a pixel", 0, 3, 3,
       "When the inputs are sampled: each step below 3 is a quarter earlier. With three channels "
       "only odd or even counts, and even is half a pixel earlier", AFE_PHASE),
-  CONTROL_CHOICE ("sample-edge", AT_START, edges, 0, "The active edge of SAMPLE", SAMPLE_EDGE),
-  CONTROL_CHOICE ("hold-edge", AT_START, edges, 0, "The active edge of HOLD", HOLD_EDGE),
-  CONTROL_SWITCH ("shp-invert", AT_START, FALSE,
+  CONTROL_CHOICE (CTL_SAMPLE_EDGE, AT_START, edges, 0, "The active edge of SAMPLE", SAMPLE_EDGE),
+  CONTROL_CHOICE (CTL_HOLD_EDGE, AT_START, edges, 0, "The active edge of HOLD", HOLD_EDGE),
+  CONTROL_SWITCH (CTL_SHP_INVERT, AT_START, FALSE,
       "SHP and SHD are active low", SHP_ACTIVE_HIGH, .inverted = TRUE),
-  CONTROL_CHOICE ("clpin-edge", AT_START, edges, 0, "The edge of mclk that samples CLPIN", CLPIN_EDGE),
-  CONTROL_CHOICE ("input-edge", AT_START, edges, 0,
+  CONTROL_CHOICE (CTL_CLPIN_EDGE, AT_START, edges, 0, "The edge of mclk that samples CLPIN", CLPIN_EDGE),
+  CONTROL_CHOICE (CTL_INPUT_EDGE, AT_START, edges, 0,
       "The edge of mclk that samples the other digital inputs", INPUT_EDGE),
-  CONTROL_SWITCH ("serial-mclk", AT_START, TRUE,
+  CONTROL_SWITCH (CTL_SERIAL_MCLK, AT_START, TRUE,
       "mclk runs during serial transfers. The white loop's status needs this", MCLK_PRESENT),
-  CONTROL_SWITCH ("timing-monitor", LIVE, FALSE,
+  CONTROL_SWITCH (CTL_TIMING_MONITOR, LIVE, FALSE,
       "Put the internal sampling pulses on DR2 and DR3, for an oscilloscope", TIMING_MONITOR),
 
-  CONTROL_SWITCH ("source-follower", AT_START, TRUE,
+  CONTROL_SWITCH (CTL_SOURCE_FOLLOWER, AT_START, TRUE,
       "Buffer the inputs, for a high impedance", SOURCE_FOLLOWER),
-  CONTROL_SWITCH ("clamp-gated", AT_START, TRUE,
+  CONTROL_SWITCH (CTL_CLAMP_GATED, AT_START, TRUE,
       "Clamp only during the sampling pulses, not throughout CLPIN", CLAMP_GATED),
-  CONTROL_SWITCH ("clamp-buffer", AT_START, TRUE,
+  CONTROL_SWITCH (CTL_CLAMP_BUFFER, AT_START, TRUE,
       "Drive VCLP_INT; off where the board has its own clamp voltage", VCLP_BUFFER_OFF,
       .inverted = TRUE),
-  CONTROL_SWITCH ("clamp-divider", AT_START, FALSE,
+  CONTROL_SWITCH (CTL_CLAMP_DIVIDER, AT_START, FALSE,
       "Connect the resistor divider at VCLP_EXT", CLAMP_DIVIDER),
-  CONTROL_SWITCH ("reference-power-down", AT_START, FALSE,
+  CONTROL_SWITCH (CTL_REFERENCE_POWER_DOWN, AT_START, FALSE,
       "Switch the reference buffer off, where the board has its own", REFERENCE_POWER_DOWN),
-  CONTROL_SWITCH ("power-down", AT_START, FALSE,
+  CONTROL_SWITCH (CTL_POWER_DOWN, AT_START, FALSE,
       "Put the analog part to sleep; no frames come meanwhile", ANALOG_POWER_DOWN),
-  CONTROL_SWITCH ("swap-red-blue", LIVE, FALSE,
+  CONTROL_SWITCH (CTL_SWAP_RED_BLUE, LIVE, FALSE,
       "Send red on the blue data pins, and blue on the red", SWAP_RED_BLUE),
 
-  COLOR_CONTROLS ("red", 0), COLOR_CONTROLS ("green", 1), COLOR_CONTROLS ("blue", 2),
+  COLOR_CONTROLS (RED, "red", 0), COLOR_CONTROLS (GREEN, "green", 1), COLOR_CONTROLS (BLUE, "blue", 2),
 
-  CONTROL_CHOICE ("black-loop", LIVE, black_loops, LOOP_AUTO,
+  CONTROL_CHOICE (CTL_BLACK_LOOP, LIVE, black_loops, LOOP_AUTO,
       "Let the chip steer both offset DACs, or the fine one, line by line. Auto: both before the "
       "scan and the fine one during it, unless an offset is set or there are too few black pixels"),
-  CONTROL_CHOICE ("black-loop-lines", LIVE, line_counts, 0,
+  CONTROL_CHOICE (CTL_BLACK_LOOP_LINES, LIVE, line_counts, 0,
       "How long the black loop runs once it is switched on"),
-  CONTROL_INTEGER ("black-loop-pixels", LIVE, "pixels", 0, 512, 0,
+  CONTROL_INTEGER (CTL_BLACK_LOOP_PIXELS, LIVE, "pixels", 0, 512, 0,
       "Black pixels that the loop averages: a multiple of 4 up to 32, then of 32; 0 is all that fit"),
-  CONTROL_INTEGER ("black-loop-smoothing", LIVE, "register code", 0, 6, 4,
+  CONTROL_INTEGER (CTL_BLACK_LOOP_SMOOTHING, LIVE, "register code", 0, 6, 4,
       "Each line corrects black's error divided by 2^(this + 1)"),
-  CONTROL_SWITCH ("black-loop-fast", LIVE, FALSE,
+  CONTROL_SWITCH (CTL_BLACK_LOOP_FAST, LIVE, FALSE,
       "Take larger steps while black is far from its target"),
-  CONTROL_CHOICE ("black-loop-fast-step", LIVE, fast_steps, 0,
+  CONTROL_CHOICE (CTL_BLACK_LOOP_FAST_STEP, LIVE, fast_steps, 0,
       "How much of the error such a step corrects", FAST_STEP),
-  CONTROL_INTEGER ("black-loop-fast-threshold", LIVE, "codes", 0, 31, 8,
+  CONTROL_INTEGER (CTL_BLACK_LOOP_FAST_THRESHOLD, LIVE, "codes", 0, 31, 8,
       "The error below which the large steps end", FAST_THRESHOLD),
-  CONTROL_INTEGER ("black-loop-fast-hysteresis", LIVE, "codes", 0, 7, 4,
+  CONTROL_INTEGER (CTL_BLACK_LOOP_FAST_HYSTERESIS, LIVE, "codes", 0, 7, 4,
       "How far past that threshold they begin again", FAST_HYSTERESIS),
-  CONTROL_INTEGER ("cdac-threshold", LIVE, "fine steps", 0, 1023, 0,
+  CONTROL_INTEGER (CTL_CDAC_THRESHOLD, LIVE, "fine steps", 0, 1023, 0,
       "What the black loop trades for one coarse step; 0 follows the fine DACs' range"),
-  CONTROL_CHOICE ("black-pulse", AT_START, black_pulses, 1,
+  CONTROL_CHOICE (CTL_BLACK_PULSE, AT_START, black_pulses, 1,
       "What marks the black pixels: the board's BLKCLP, or a pulse that follows CLPIN", AUTO_BLKCLP),
-  CONTROL_INTEGER ("black-loop-recoveries", READ_ONLY, "count", 0, G_MAXINT, 0,
+  CONTROL_INTEGER (CTL_BLACK_LOOP_RECOVERIES, READ_ONLY, "count", 0, G_MAXINT, 0,
       "How often the black loop was stuck at the end of a coarse DAC, and was started afresh"),
 
-  CONTROL_CHOICE ("white-loop-start", AT_START, white_starts, 0,
+  CONTROL_CHOICE (CTL_WHITE_LOOP_START, AT_START, white_starts, 0,
       "How the trigger signal starts the white loop, which sets the gains. With pin, the board "
       "can start it too"),
-  CONTROL_SWITCH ("white-loop-hold", LIVE, FALSE,
+  CONTROL_SWITCH (CTL_WHITE_LOOP_HOLD, LIVE, FALSE,
       "Hold the agc pin active, so that the white loop keeps running"),
-  CONTROL_SWITCH ("agc-invert", AT_START, FALSE, "The agc pin is active high", AGC_ACTIVE_HIGH),
-  CONTROL_CHOICE ("white-loop-search", LIVE, searches, 0,
+  CONTROL_SWITCH (CTL_AGC_INVERT, AT_START, FALSE, "The agc pin is active high", AGC_ACTIVE_HIGH),
+  CONTROL_CHOICE (CTL_WHITE_LOOP_SEARCH, LIVE, searches, 0,
       "Large steps first, or one gain code a line", AGC_INCREMENTAL),
-  CONTROL_INTEGER ("white-target", LIVE, "codes", 512, 1023, 960,
+  CONTROL_INTEGER (CTL_WHITE_TARGET, LIVE, "codes", 512, 1023, 960,
       "Where the white loop puts the brightest pixels"),
-  CONTROL_INTEGER ("white-tolerance", LIVE, "codes", 0, 63, 40,
+  CONTROL_INTEGER (CTL_WHITE_TOLERANCE, LIVE, "codes", 0, 63, 40,
       "How far from that target counts as converged", AGC_MARGIN),
-  CONTROL_INTEGER ("white-loop-lines", LIVE, "lines", 1, 255, 16,
+  CONTROL_INTEGER (CTL_WHITE_LOOP_LINES, LIVE, "lines", 1, 255, 16,
       "How long one run of the white loop lasts", BYTE (AGC_DURATION)),
-  CONTROL_INTEGER ("white-loop-average", LIVE, "register code", 0, 5, 4,
+  CONTROL_INTEGER (CTL_WHITE_LOOP_AVERAGE, LIVE, "register code", 0, 5, 4,
       "The peak is looked for in a running average of 2^this pixels", PEAK_AVERAGE),
-  CONTROL_INTEGER ("white-loop-x", LIVE, "frame pixels", 0, 65535, 0,
+  CONTROL_INTEGER (CTL_WHITE_LOOP_X, LIVE, "frame pixels", 0, 65535, 0,
       "Where the white loop's part of the line begins"),
-  CONTROL_INTEGER ("white-loop-width", LIVE, "frame pixels", 0, 65535, 0,
+  CONTROL_INTEGER (CTL_WHITE_LOOP_WIDTH, LIVE, "frame pixels", 0, 65535, 0,
       "The width of that part; 0 reaches the frame's edge"),
-  CONTROL_CHOICE ("white-loop-reference", AT_START, references, 0,
+  CONTROL_CHOICE (CTL_WHITE_LOOP_REFERENCE, AT_START, references, 0,
       "The pulse from which the chip counts pixels, for the white loop and the test patterns",
       AGC_FROM_BLKCLP),
-  CONTROL_SWITCH ("white-loop-black", LIVE, TRUE,
+  CONTROL_SWITCH (CTL_WHITE_LOOP_BLACK, LIVE, TRUE,
       "Measure white from black, not from code 0", AGC_USE_BLACK),
-  CONTROL_INTEGER ("white-loop-smoothing", LIVE, "register code", 0, 6, 0,
+  CONTROL_INTEGER (CTL_WHITE_LOOP_SMOOTHING, LIVE, "register code", 0, 6, 0,
       "black-loop-smoothing, for as long as the white loop runs", AGC_INTEGRATION),
-  CONTROL_INTEGER ("white-loop-runs", READ_ONLY, "count", 0, G_MAXINT, 0,
+  CONTROL_INTEGER (CTL_WHITE_LOOP_RUNS, READ_ONLY, "count", 0, G_MAXINT, 0,
       "Finished runs of the white loop"),
-  CONTROL_INTEGER ("white-loop-errors", READ_ONLY, "bit mask", 0, 63, 0,
+  CONTROL_INTEGER (CTL_WHITE_LOOP_ERRORS, READ_ONLY, "bit mask", 0, 63, 0,
       "The channels that did not converge in the last run: red 1 and 2, green 1 and 2, blue 1 and "
       "2, from bit 0"),
 
-  CONTROL_CHOICE ("test-pattern", AT_START, patterns, 0,
+  CONTROL_CHOICE (CTL_TEST_PATTERN, AT_START, patterns, 0,
       "Send a pattern in place of the picture, over the frame's width"),
-  CONTROL_INTEGER ("test-level", LIVE, "codes", 0, 1023, 0,
+  CONTROL_INTEGER (CTL_TEST_LEVEL, LIVE, "codes", 0, 1023, 0,
       "The fixed code, a gradation's first, or the lattice's ground", TESTPLVL),
-  CONTROL_INTEGER ("test-pitch", LIVE, "pixels or lines", 0, 255, 16,
+  CONTROL_INTEGER (CTL_TEST_PITCH, LIVE, "pixels or lines", 0, 255, 16,
       "The length of a gradation's steps, or the lattice's spacing", BYTE (PATW)),
-  CONTROL_INTEGER ("test-step", LIVE, "codes", 0, 255, 8,
+  CONTROL_INTEGER (CTL_TEST_STEP, LIVE, "codes", 0, 255, 8,
       "The rise of a gradation's steps, or the level of the lattice's lines", BYTE (PATS)),
-  CONTROL_CHOICE ("test-color", LIVE, pattern_colors, 0,
+  CONTROL_CHOICE (CTL_TEST_COLOR, LIVE, pattern_colors, 0,
       "The colour that has the pattern; the others are then 1023", PATREGSEL),
-  CONTROL_INTEGER ("test-line-delay", AT_START, "lines", 0, 15, 0,
+  CONTROL_INTEGER (CTL_TEST_LINE_DELAY, AT_START, "lines", 0, 15, 0,
       "How much later the pattern starts in green than in red, and in blue than in green", LINE_INT),
-  { { 0 } },
+  { 0 },
 };
 /* clang-format on */

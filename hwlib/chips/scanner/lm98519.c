@@ -10,22 +10,22 @@ static const char *const pin_names[] = { "reset", "agc", "senb", "sclk", "sdi", 
 static void
 lm98519_describe (const ImagerSettings *settings, ScannerPlan *plan)
 {
-  gboolean doubler = imager_settings_get_int (settings, "clock-doubler");
+  gboolean doubler = imager_settings_get_int (settings, CTL_CLOCK_DOUBLER);
 
   plan->sensor.layout = IMAGER_LINE_THREE_ROWS;
-  plan->sensor.two_outputs = imager_settings_get_int (settings, "color-mode");
-  plan->sensor.has_reference = imager_settings_get_int (settings, "sampling") >= SAMPLING_CDSA;
-  plan->sensor.blkclp = !imager_settings_get_int (settings, "black-pulse");
+  plan->sensor.two_outputs = imager_settings_get_int (settings, CTL_COLOR_MODE);
+  plan->sensor.has_reference = imager_settings_get_int (settings, CTL_SAMPLING) >= SAMPLING_CDSA;
+  plan->sensor.blkclp = !imager_settings_get_int (settings, CTL_BLACK_PULSE);
   plan->latency = doubler ? DOUBLER_LATENCY_WORDS : LATENCY_WORDS;
-  plan->word_hz = imager_settings_get (settings, "mclk") * (doubler ? 2 : 1);
-  plan->synthetic = imager_settings_get_int (settings, "test-pattern") != 0;
+  plan->word_hz = imager_settings_get (settings, CTL_MCLK) * (doubler ? 2 : 1);
+  plan->synthetic = imager_settings_get_int (settings, CTL_TEST_PATTERN) != 0;
 }
 
 static gboolean
 lm98519_check (const ImagerSettings *settings, const ScannerPlan *plan, GError **error)
 {
-  gboolean doubler = imager_settings_get_int (settings, "clock-doubler");
-  gboolean sh3 = imager_settings_get_int (settings, "sampling") == SAMPLING_SH3;
+  gboolean doubler = imager_settings_get_int (settings, CTL_CLOCK_DOUBLER);
+  gboolean sh3 = imager_settings_get_int (settings, CTL_SAMPLING) == SAMPLING_SH3;
 
   if (doubler && !plan->sensor.two_outputs)
     return imager_refuse (
@@ -33,11 +33,11 @@ lm98519_check (const ImagerSettings *settings, const ScannerPlan *plan, GError *
   if (doubler && sh3)
     return imager_refuse (error,
         "clock-doubler: sampling=sh3 needs mclk at the ADC's rate. Switch it off, or use sh2.");
-  if (sh3 && imager_settings_get_int (settings, "afe-phase") != 3)
+  if (sh3 && imager_settings_get_int (settings, CTL_AFE_PHASE) != 3)
     return imager_refuse (
         error, "afe-phase: has to be 3 with sampling=sh3, which takes its phase from HOLD.");
   if ((doubler || !plan->sensor.two_outputs) &&
-      imager_settings_get (settings, "mclk") > MAX_PIXEL_RATE_HZ)
+      imager_settings_get (settings, CTL_MCLK) > MAX_PIXEL_RATE_HZ)
     return imager_refuse (error, "mclk: is at most %.0f Hz with %s.", MAX_PIXEL_RATE_HZ,
         doubler ? "clock-doubler" : "color-mode=three-channel");
   return lm98519_check_loops (settings, plan, error);
@@ -70,8 +70,8 @@ stage_controls (ImagerContext *context)
     [SAMPLING_CDSB] = { 1, 1, 1, 1 },
   };
   ImagerShadow *shadow = &context->shadow;
-  int sampling = imager_settings_get_int (context->settings, "sampling");
-  int pattern = imager_settings_get_int (context->settings, "test-pattern");
+  int sampling = imager_settings_get_int (context->settings, CTL_SAMPLING);
+  int pattern = imager_settings_get_int (context->settings, CTL_TEST_PATTERN);
   double adc_hz = ((Scanner *) context->state)->plan.word_hz;
 
   imager_settings_stage (context->settings, shadow);
@@ -96,10 +96,10 @@ end_white_loop (ImagerContext *context, GError **error)
 
   lm98519_write_override (context, AGC_PIN_OFF, TRUE, error);
   imager_set_pin (
-      context, "agc", !imager_settings_get_int (context->settings, "agc-invert"), error);
+      context, "agc", !imager_settings_get_int (context->settings, CTL_AGC_INVERT), error);
   if (imager_read (context, AGC_ON, &running, error) &&
       (running || self->white_running ||
-          imager_settings_get_int (context->settings, "write-only"))) {
+          imager_settings_get_int (context->settings, CTL_WRITE_ONLY))) {
     imager_write (context, SRESET, FSM_RESET, error);
     imager_write (context, SRESET, 0, error);
     /* The reset may have reached the registers. All but this one are still to be written. */
@@ -127,7 +127,7 @@ lm98519_start (ImagerContext *context, GError **error)
 
   lm98519_renew_bias (context, error);
   lm98519_flush (context, error);
-  self->scanner.swapped = imager_settings_get_int (context->settings, "swap-red-blue");
+  self->scanner.swapped = imager_settings_get_int (context->settings, CTL_SWAP_RED_BLUE);
   self->scanner.swapped_ns = 0;
   self->scanner.gain = lm98519_report_channels (context);
   return scanner_start_capture (context, error);
@@ -166,7 +166,7 @@ lm98519_update (ImagerContext *context, GError **error)
     scanner->swapped = !scanner->swapped;
     scanner->swapped_ns = imager_now_ns (context);
   }
-  return imager_settings_get_int (context->settings, "power-down")
+  return imager_settings_get_int (context->settings, CTL_POWER_DOWN)
       ? !*error
       : lm98519_tend_loops (context, error);
 }

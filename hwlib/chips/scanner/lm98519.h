@@ -156,8 +156,6 @@ void lm98519_stage_channels (ImagerContext *context);
 /* Tells the controls what the channels' registers hold. Returns green's gain. */
 double lm98519_report_channels (ImagerContext *context);
 /* The value of the control whose name has the colour between `prefix` and `suffix`. */
-double lm98519_get_for_color (
-    const ImagerSettings *settings, const char *prefix, int color, const char *suffix);
 
 /* lm98519-loops.c */
 

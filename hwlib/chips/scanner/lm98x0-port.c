@@ -96,7 +96,7 @@ lm98x0_read (ImagerContext *context, guint8 address, guint8 *value, GError **err
 static void
 clock_bits (ImagerContext *context, guint word, guint bits, GError **error)
 {
-  gint64 cycle_ns = llround (ceil (NS_PER_S / imager_settings_get (context->settings, "mclk")));
+  gint64 cycle_ns = llround (ceil (NS_PER_S / imager_settings_get (context->settings, CTL_MCLK)));
 
   while (bits-- > 0) {
     g_autoptr (GError) interruption = NULL; /* a word is never cut short */

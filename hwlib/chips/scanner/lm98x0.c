@@ -70,46 +70,44 @@ static const char *const color_modes[] = { "line-rate", "pixel-rate", "mono-red"
 static const char *const samplings[] = { "cds", "cis", NULL };
 static const char *const polarities[] = { "negative", "positive", NULL };
 static const char *const pin_names[] = { "newline", "sclk", "latch", "sdi", NULL };
-static const char *const gain_names[] = { "gain-red", "gain-green", "gain-blue" };
-static const char *const offset_names[] = { "offset-red", "offset-green", "offset-blue" };
 
-#define COLOR_CONTROLS(color) \
-  CONTROL_REAL ("gain-" color, LIVE, "linear factor", PGA_BASE, BOOST_GAIN * MAX_PGA, 1, \
+#define COLOR_CONTROLS(COLOR, color) \
+  CONTROL_REAL (CTL_GAIN_##COLOR, LIVE, "linear factor", PGA_BASE, BOOST_GAIN * MAX_PGA, 1, \
       "The gain of " color ", with the x3 boost above 3. Reading gives what the chip achieved"), \
-  CONTROL_REAL ("offset-" color, LIVE, "mV", -31 * OFFSET_STEP_MV, 31 * OFFSET_STEP_MV, 0, \
+  CONTROL_REAL (CTL_OFFSET_##COLOR, LIVE, "mV", -31 * OFFSET_STEP_MV, 31 * OFFSET_STEP_MV, 0, \
       "Added to " color " after the boost and before the rest of the gain, in steps of 9.75")
 
 static const ImagerControlEntry controls[] = {
-  CONTROL_INTEGER ("mclk", AT_OPEN, "Hz", 1000000, 24000000, 24000000,
+  CONTROL_INTEGER (CTL_MCLK, AT_OPEN, "Hz", 1000000, 24000000, 24000000,
       "The master clock that the board gives the chip; a conversion takes four cycles"),
   SCANNER_LINE_CONTROLS (16, 16, ". Unless it is set, sampling=cis drops 470"),
-  CONTROL_CHOICE ("color-mode", AT_START, color_modes, 0,
+  CONTROL_CHOICE (CTL_COLOR_MODE, AT_START, color_modes, 0,
       "The sensor: three rows that are read a line each, red, green and blue pixels on the blue "
       "input, one row on one input, or a Bayer or green stripe mosaic on the blue input"),
-  CONTROL_CHOICE ("sampling", AT_START, samplings, 0,
+  CONTROL_CHOICE (CTL_SAMPLING, AT_START, samplings, 0,
       "Correlated double sampling for a CCD, or one sample for a contact sensor", CDS_OFF),
-  CONTROL_CHOICE ("polarity", AT_START, polarities, 0,
+  CONTROL_CHOICE (CTL_POLARITY, AT_START, polarities, 0,
       "The way that light moves the sensor's signal: down for a CCD, up for most contact sensors",
       POSITIVE),
-  COLOR_CONTROLS ("red"), COLOR_CONTROLS ("green"), COLOR_CONTROLS ("blue"),
-  CONTROL_SWITCH ("power-down", AT_START, FALSE,
+  COLOR_CONTROLS (RED, "red"), COLOR_CONTROLS (GREEN, "green"), COLOR_CONTROLS (BLUE, "blue"),
+  CONTROL_SWITCH (CTL_POWER_DOWN, AT_START, FALSE,
       "Put the chip to sleep; no frames come meanwhile", POWER_DOWN),
-  { { 0 } },
+  { 0 },
 };
 /* clang-format on */
 
 static void
 lm98x0_describe (const ImagerSettings *settings, ScannerPlan *plan)
 {
-  int mode = imager_settings_get_int (settings, "color-mode");
+  int mode = imager_settings_get_int (settings, CTL_COLOR_MODE);
 
   plan->sensor.layout = modes[mode].layout;
   plan->sensor.input = modes[mode].input;
-  plan->sensor.has_reference = !imager_settings_get_int (settings, "sampling");
-  plan->sensor.positive = imager_settings_get_int (settings, "polarity");
+  plan->sensor.has_reference = !imager_settings_get_int (settings, CTL_SAMPLING);
+  plan->sensor.positive = imager_settings_get_int (settings, CTL_POLARITY);
   plan->default_discard = plan->sensor.has_reference ? 0 : CIS_CLAMP_LINES;
   plan->latency = LATENCY_WORDS;
-  plan->word_hz = imager_settings_get (settings, "mclk") / MCLKS_PER_WORD;
+  plan->word_hz = imager_settings_get (settings, CTL_MCLK) / MCLKS_PER_WORD;
   plan->wires = modes[mode].layout == IMAGER_LINE_THREE_ROWS ? 3 : 1;
 }
 
@@ -135,16 +133,16 @@ static void
 stage_controls (ImagerContext *context)
 {
   ImagerShadow *shadow = &context->shadow;
-  int mode = imager_settings_get_int (context->settings, "color-mode");
+  int mode = imager_settings_get_int (context->settings, CTL_COLOR_MODE);
 
   imager_settings_stage (context->settings, shadow);
   imager_shadow_stage (shadow, COLOR_MODE, modes[mode].code);
   for (int color = 0; color < 3; color++) {
-    double gain = imager_settings_get (context->settings, gain_names[color]);
+    double gain = imager_settings_get (context->settings, CTL_GAIN_RED + color);
     int boost = gain > MAX_PGA + PGA_STEP / 2 ? BOOST_GAIN : 1;
     int code = (int) lround ((gain / boost - PGA_BASE) / PGA_STEP);
     int steps = (int) lround (
-        imager_settings_get (context->settings, offset_names[color]) / OFFSET_STEP_MV);
+        imager_settings_get (context->settings, CTL_OFFSET_RED + color) / OFFSET_STEP_MV);
 
     imager_shadow_stage (shadow, BOOST (color), boost > 1);
     imager_shadow_stage (shadow, PGA (color), code);
@@ -159,19 +157,19 @@ static double
 report_controls (ImagerContext *context)
 {
   const guint8 *image = context->shadow.sent;
-  int mode = imager_settings_get_int (context->settings, "color-mode");
+  int mode = imager_settings_get_int (context->settings, CTL_COLOR_MODE);
 
   for (int color = 0; color < 3; color++) {
     int steps = (int) imager_field_get (OFFSET_VALUE (color), image);
 
-    imager_settings_set (context->achieved, gain_names[color],
+    imager_settings_set (context->achieved, CTL_GAIN_RED + color,
         (imager_field_get (BOOST (color), image) ? BOOST_GAIN : 1) *
             (PGA_BASE + PGA_STEP * imager_field_get (PGA (color), image)));
-    imager_settings_set (context->achieved, offset_names[color],
+    imager_settings_set (context->achieved, CTL_OFFSET_RED + color,
         (imager_field_get (OFFSET_NEGATIVE (color), image) ? -steps : steps) * OFFSET_STEP_MV);
   }
   return imager_settings_get (context->achieved,
-      gain_names[modes[mode].layout == IMAGER_LINE_ONE_ROW ? modes[mode].input : 1]);
+      CTL_GAIN_RED + (modes[mode].layout == IMAGER_LINE_ONE_ROW ? modes[mode].input : 1));
 }
 
 /* Writing the mode restarts the cycle of line colours, so it goes last. */
@@ -222,7 +220,7 @@ lm98x0_start (ImagerContext *context, GError **error)
   stage_controls (context);
   write_all (context, error);
   scanner->gain = report_controls (context);
-  imager_settings_set (context->achieved, "discard-lines",
+  imager_settings_set (context->achieved, CTL_DISCARD_LINES,
       scanner->plan.discard == scanner->plan.default_discard ? (double) scanner->plan.discard
                                                              : NAN);
 

@@ -15,24 +15,24 @@ static const char *const buses[] = { "spi", "gpio", "spi-minimal", NULL };
 
 /* clang-format off */
 const ImagerControlEntry scanner_controls[] = {
-  CONTROL_CHOICE ("emulator-bus", AT_OPEN, buses, 0,
+  CONTROL_CHOICE (CTL_EMULATOR_BUS, AT_OPEN, buses, 0,
       "How the emulated board wires the chip's serial port. Minimal is SPI with no line back from "
       "the chip, and no pins"),
-  CONTROL_REAL ("line-rate", AT_START, "Hz", 0, 1e7, 0,
+  CONTROL_REAL (CTL_LINE_RATE, AT_START, "Hz", 0, 1e7, 0,
       "The rate at which the board scans lines, from 0.001, which sets the timestamps; 0 is the "
       "frame rate times the height"),
-  CONTROL_INTEGER ("black-pixels", AT_START, "pixels", 0, MAX_BLACK_PIXELS, 32,
+  CONTROL_INTEGER (CTL_BLACK_PIXELS, AT_START, "pixels", 0, MAX_BLACK_PIXELS, 32,
       "Optically black pixels, between the dummy pixels and the active ones"),
-  CONTROL_SWITCH ("optical-black", AT_START, FALSE,
+  CONTROL_SWITCH (CTL_OPTICAL_BLACK, AT_START, FALSE,
       "Include the black pixels in frames, at their left edge"),
-  CONTROL_INTEGER ("line-distance", AT_START, "lines", -256, 256, 0,
+  CONTROL_INTEGER (CTL_LINE_DISTANCE, AT_START, "lines", -256, 256, 0,
       "How much later a three-row sensor's green row sees the page than its red row, and blue "
       "than green. The colours are realigned"),
-  CONTROL_REAL ("line-distance-fraction", AT_START, "lines", -1, 1, 0,
+  CONTROL_REAL (CTL_LINE_DISTANCE_FRACTION, AT_START, "lines", -1, 1, 0,
       "Added to line-distance: 2 and 0.5 make 2.5. Colours between two lines are interpolated"),
-  CONTROL_INTEGER ("buffer-lines", AT_START, "lines", 0, MAX_HEIGHT, 0,
+  CONTROL_INTEGER (CTL_BUFFER_LINES, AT_START, "lines", 0, MAX_HEIGHT, 0,
       "Lines in each buffer that the board delivers, at most a frame's; 0 is a frame's"),
-  { { 0 } },
+  { 0 },
 };
 /* clang-format on */
 
@@ -59,9 +59,9 @@ count_discarded_lines (const ImagerSettings *settings, const ScannerPlan *plan)
   if (plan->synthetic)
     return 0;
   if (plan->default_discard &&
-      !settings->given[imager_chip_find_entry (settings->chip, "discard-lines")])
+      !settings->given[imager_chip_find_id (settings->chip, CTL_DISCARD_LINES)])
     return plan->default_discard;
-  return imager_settings_get_int (settings, "discard-lines");
+  return imager_settings_get_int (settings, CTL_DISCARD_LINES);
 }
 
 /* All that does not depend on the format. Returns the black pixels that frames include. */
@@ -72,10 +72,10 @@ plan_sensor (const ImagerSettings *settings, ScannerPlan *plan)
 
   *plan = (ScannerPlan){ .wires = 1 };
   scanner_variant (settings->chip)->describe (settings, plan);
-  sensor->dummy = imager_settings_get_int (settings, "dummy-pixels");
-  sensor->black = imager_settings_get_int (settings, "black-pixels");
-  sensor->distance = imager_settings_get (settings, "line-distance") +
-      imager_settings_get (settings, "line-distance-fraction");
+  sensor->dummy = imager_settings_get_int (settings, CTL_DUMMY_PIXELS);
+  sensor->black = imager_settings_get_int (settings, CTL_BLACK_PIXELS);
+  sensor->distance = imager_settings_get (settings, CTL_LINE_DISTANCE) +
+      imager_settings_get (settings, CTL_LINE_DISTANCE_FRACTION);
   for (int color = 0; color < 3; color++) {
     double delay = fabs (sensor->distance) * (sensor->distance < 0 ? 2 - color : color);
 
@@ -88,7 +88,7 @@ plan_sensor (const ImagerSettings *settings, ScannerPlan *plan)
     plan->discard += plan->discard % 2;
   sensor->lead_in = plan->discard;
 
-  int margin = imager_settings_get_int (settings, "optical-black") ? sensor->black : 0;
+  int margin = imager_settings_get_int (settings, CTL_OPTICAL_BLACK) ? sensor->black : 0;
   plan->first_pixel = sensor->dummy + sensor->black - margin;
   return margin;
 }
@@ -136,7 +136,7 @@ static gboolean
 plan_rate (const ImagerSettings *settings, ScannerPlan *plan, ImagerFormat *format, GError **error)
 {
   double max_hz = plan->word_hz / plan->words / plan->wires;
-  double pinned_hz = imager_settings_get (settings, "line-rate");
+  double pinned_hz = imager_settings_get (settings, CTL_LINE_RATE);
   double asked_hz = format->rate_hz * format->height;
   double line_hz = pinned_hz ? pinned_hz
       : asked_hz             ? asked_hz
@@ -152,7 +152,7 @@ plan_rate (const ImagerSettings *settings, ScannerPlan *plan, ImagerFormat *form
         "%s: %g lines a second are out of reach. At this width and mclk=%.0f, the %s converts %g "
         "to "
         "%.0f, which is up to %.4g frames of %d lines.",
-        pinned_hz ? "line-rate" : "framerate", line_hz, imager_settings_get (settings, "mclk"),
+        pinned_hz ? "line-rate" : "framerate", line_hz, imager_settings_get (settings, CTL_MCLK),
         settings->chip->title, MIN_LINE_RATE_HZ, floor (max_hz), max_hz / format->height,
         format->height);
 
@@ -177,7 +177,7 @@ make_plan (const ImagerSettings *settings, ImagerFormat *format, ScannerPlan *pl
 {
   const ScannerVariant *variant = scanner_variant (settings->chip);
   int margin = plan_sensor (settings, plan);
-  int buffer_lines = imager_settings_get_int (settings, "buffer-lines");
+  int buffer_lines = imager_settings_get_int (settings, CTL_BUFFER_LINES);
   ImagerLineSensor *sensor = &plan->sensor;
 
   *format = (ImagerFormat){
@@ -245,7 +245,7 @@ scanner_poll (ImagerContext *context, ImagerStatus *status, GError **error)
 {
   const ScannerPlan *plan = &((Scanner *) context->state)->plan;
 
-  status->waiting = status->silent = imager_settings_get_int (context->settings, "power-down");
+  status->waiting = status->silent = imager_settings_get_int (context->settings, CTL_POWER_DOWN);
   /* Not from the format's delay_us, which ends at 36 minutes. */
   status->extra_ns =
       llround ((plan->discard + count_late_lines (plan, context->format.height)) * plan->line_ns);

@@ -13,9 +13,9 @@ extern const ImagerControlEntry scanner_controls[];
 /* The sensor's line, with a chip's own defaults. */
 /* clang-format off */
 #define SCANNER_LINE_CONTROLS(dummy, discard, discard_note) \
-  CONTROL_INTEGER ("dummy-pixels", AT_START, "pixels", 0, 4096, dummy, \
+  CONTROL_INTEGER (CTL_DUMMY_PIXELS, AT_START, "pixels", 0, 4096, dummy, \
       "Pixels at the start of each line that carry no signal. They are cut from the frames"), \
-  CONTROL_INTEGER ("discard-lines", AT_START, "lines", 0, 65535, discard, \
+  CONTROL_INTEGER (CTL_DISCARD_LINES, AT_START, "lines", 0, 65535, discard, \
       "Lines to drop at the start, while the input clamp settles" discard_note)
 /* clang-format on */
 
