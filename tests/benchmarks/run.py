@@ -46,6 +46,17 @@ def defects() -> str:
     return paragraphs(result.stdout.strip(), missed)
 
 
+def summarise_defects(text: str) -> str:
+    """The page gets a row for each group of frames; the rows of single frames are only printed."""
+    rows = [[group, *leads]
+            for group, lines in re.findall(r"^(\S+) frames$(.*?)(?=^\S+ frames$|\Z)", text, re.M | re.S)
+            for leads in re.findall(r"^(\w+): mean lead (\S+) dB, least (\S+) dB", lines, re.M)]
+    if not rows:
+        return text
+    return paragraphs(table(["Frames", "Kind", "Mean lead, dB", "Least lead, dB"], rows),
+                      *re.findall(r"^MISSED.*", text, re.M))
+
+
 TABLES: dict[str, Callable[[], str]] = {
     "machine": machine,
     "speed-488p": lambda: speed.beside_peers(648, 488),
@@ -91,7 +102,7 @@ def main() -> None:
         text = TABLES[name]()
         print(f"\n{text}\n", flush=True)
         if options.write:
-            write_into_page(name, text)
+            write_into_page(name, summarise_defects(text) if name == "defects" else text)
 
 
 if __name__ == "__main__":
