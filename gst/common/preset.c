@@ -1,14 +1,175 @@
+/* Every call reads the files again, so it sees what an editor or another process has saved. */
 #include "preset.h"
 
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
 #include "preset-file.h"
+#include "text/text-file.h"
 
-/* GStreamer 1.22 cannot load a string with a quotation mark, so this is stored in its place. */
-#define QUOTE_STAND_IN "\001"
+#define PRESET_FOLDER "gstreamer-1.0/presets"
+#define HOOKS g_quark_from_string ("raw-preset-hooks")
+/* A group of this name in the user's file hides a preset of a file that is not the user's. */
+#define DELETED_PREFIX "_deleted/"
 
-static GstPresetInterface stock;
-static GPrivate loading, saving;
+static const RawPresetHooks *
+get_hooks (GstPreset *preset)
+{
+  const RawPresetHooks *hooks = NULL;
 
-/* Not `name` and `parent`, which GStreamer would store too, nor those of its base classes. */
+  for (GType type = G_OBJECT_TYPE (preset); !hooks; type = g_type_parent (type))
+    hooks = g_type_get_qdata (type, HOOKS);
+  return hooks;
+}
+
+/* Takes the text. A launch line loads presets before the element has a bus. */
+static gboolean
+warn (GstPreset *preset, char *text)
+{
+  g_autoptr (GstBus) bus = gst_element_get_bus (GST_ELEMENT (preset));
+  g_autofree char *valid = g_utf8_make_valid (text, -1);
+  g_autofree char *name = gst_object_get_name (GST_OBJECT (preset));
+
+  if (bus)
+    GST_ELEMENT_WARNING (preset, RESOURCE, SETTINGS, ("%s", valid), (NULL));
+  else
+    g_message ("Warning from %s: %s", name, valid);
+  g_free (text);
+  return FALSE;
+}
+
+/* As it reads back from a file. */
+static char *
+clean_name (const char *name)
+{
+  return g_strstrip (text_normalize (name));
+}
+
+static void
+copy_preset (GKeyFile *from, const char *name, GKeyFile *to, const char *new_name)
+{
+  g_auto (GStrv) keys = g_key_file_get_keys (from, name, NULL, NULL);
+
+  g_key_file_remove_group (to, new_name, NULL);
+  /* GKeyFile has no other way to add a group that may stay empty. */
+  g_key_file_set_value (to, new_name, "_", "");
+  g_key_file_remove_key (to, new_name, "_", NULL);
+  for (char **key = keys; key && *key; key++) {
+    g_autofree char *value = g_key_file_get_value (from, name, *key, NULL);
+
+    g_key_file_set_value (to, new_name, *key, value);
+  }
+}
+
+static char *
+get_user_folder (void)
+{
+  return g_build_filename (g_get_user_data_dir (), PRESET_FOLDER, NULL);
+}
+
+static char *
+get_path (GstPreset *preset, const char *folder)
+{
+  return g_strdup_printf ("%s/%s.prs", folder, G_OBJECT_TYPE_NAME (preset));
+}
+
+static void
+overlay (GstPreset *preset, GKeyFile *presets, const char *folder, const char *loading)
+{
+  g_autofree char *path = get_path (preset, folder);
+  g_autoptr (GPtrArray) warnings = g_ptr_array_new ();
+  g_autoptr (GError) error = NULL;
+  g_autoptr (GKeyFile) file =
+      preset_file_read (path, G_OBJECT_TYPE_NAME (preset), loading, warnings, &error);
+  g_auto (GStrv) groups = file ? g_key_file_get_groups (file, NULL) : NULL;
+
+  if (error && loading)
+    g_ptr_array_add (warnings, g_strdup (error->message));
+  for (guint i = 0; i < warnings->len; i++)
+    warn (preset, warnings->pdata[i]);
+  for (char **group = groups; group && *group; group++) {
+    if (!g_str_has_prefix (*group, DELETED_PREFIX))
+      copy_preset (file, *group, presets, *group);
+    else if (!g_key_file_has_group (file, *group + strlen (DELETED_PREFIX)))
+      g_key_file_remove_group (presets, *group + strlen (DELETED_PREFIX), NULL);
+  }
+}
+
+/* The folders in GStreamer's order: the last that has a name wins. Warns of faults only for
+ * `loading`, the preset that is about to be loaded. */
+static GKeyFile *
+read_files (GstPreset *preset, gboolean with_user, const char *loading)
+{
+  GKeyFile *presets = g_key_file_new ();
+  const char *variable = g_getenv ("GST_PRESET_PATH");
+  g_auto (GStrv) folders = g_strsplit (variable ? variable : "", G_SEARCHPATH_SEPARATOR_S, -1);
+  g_autofree char *user_folder = get_user_folder ();
+
+  overlay (preset, presets, GSTREAMER_DATADIR "/" PRESET_FOLDER, loading);
+  for (char **folder = folders; *folder; folder++)
+    overlay (preset, presets, *folder, loading);
+  if (gst_preset_get_app_dir ())
+    overlay (preset, presets, gst_preset_get_app_dir (), loading);
+  if (with_user)
+    overlay (preset, presets, user_folder, loading);
+  g_key_file_remove_group (presets, PRESET_HEADER, NULL);
+  return presets;
+}
+
+static GKeyFile *
+read_presets (GstPreset *preset, const char *loading)
+{
+  GKeyFile *presets = g_key_file_new ();
+  g_autoptr (GKeyFile) stored = read_files (preset, TRUE, loading);
+  g_auto (GStrv) names = g_key_file_get_groups (stored, NULL);
+  const RawPresetHooks *hooks = get_hooks (preset);
+  const char *built_in = hooks->get_built_in ? hooks->get_built_in (G_OBJECT (preset)) : NULL;
+
+  if (built_in)
+    g_key_file_load_from_data (presets, built_in, -1, G_KEY_FILE_NONE, NULL);
+  g_key_file_remove_group (presets, PRESET_HEADER, NULL);
+  for (char **name = names; *name; name++)
+    copy_preset (stored, *name, presets, *name);
+  return presets;
+}
+
+static int
+compare_names (gconstpointer a, gconstpointer b)
+{
+  return strcmp (*(char *const *) a, *(char *const *) b);
+}
+
+static char **
+get_preset_names (GstPreset *preset)
+{
+  g_autoptr (GKeyFile) presets = read_presets (preset, NULL);
+  g_auto (GStrv) groups = g_key_file_get_groups (presets, NULL);
+  g_autoptr (GStrvBuilder) names = g_strv_builder_new ();
+
+  qsort (groups, g_strv_length (groups), sizeof *groups, compare_names);
+  for (char **group = groups; *group; group++) {
+    if (**group != '_')
+      g_strv_builder_add (names, *group);
+  }
+  return g_strv_builder_end (names);
+}
+
+static gboolean
+check_known (GstPreset *preset, GKeyFile *presets, const char *name)
+{
+  if (g_key_file_has_group (presets, name))
+    return TRUE;
+
+  g_auto (GStrv) names = get_preset_names (preset);
+  g_autofree char *list = g_strjoinv (", ", names);
+  return warn (preset,
+      g_strdup_printf ("There is no preset \"%s\" for %s. Known presets: %s.", name,
+          G_OBJECT_TYPE_NAME (preset), *list ? list : "none"));
+}
+
+/* Not `name` and `parent`, nor the other properties of GStreamer's base classes. */
 static char **
 get_property_names (GstPreset *preset)
 {
@@ -23,69 +184,242 @@ get_property_names (GstPreset *preset)
   return g_strv_builder_end (names);
 }
 
-static gboolean
-load_preset (GstPreset *preset, const char *name)
+static void
+load_value (GstPreset *preset, const char *name, const char *key, const char *stored)
 {
-  /* Frames see the values together, when notification thaws. */
-  g_object_freeze_notify (G_OBJECT (preset));
-  g_private_set (&loading, preset);
-  gboolean loaded = stock.load_preset (preset, name);
-  g_private_set (&loading, NULL);
-  g_object_thaw_notify (G_OBJECT (preset));
-  return loaded;
+  GParamSpec *pspec = g_object_class_find_property (G_OBJECT_GET_CLASS (preset), key);
+  g_auto (GValue) value = G_VALUE_INIT;
+  g_autofree char *cause =
+      preset_value_parse (stored, pspec, g_value_init (&value, pspec->value_type));
+
+  if (cause)
+    warn (preset,
+        g_strdup_printf ("Preset \"%s\": %s=%.80s is skipped; %s.", name, key, stored, cause));
+  else if (get_hooks (preset)->unset && g_param_value_defaults (pspec, &value))
+    get_hooks (preset)->unset (G_OBJECT (preset), pspec);
+  else
+    g_object_set_property (G_OBJECT (preset), key, &value);
+}
+
+static void
+warn_of_key (GstPreset *preset, const char *name, const char *key)
+{
+  /* GStreamer's own code stores these. */
+  static const char *const inherited[] = { "name", "parent", "qos", "disable-passthrough", NULL };
+
+  if (g_str_has_prefix (key, PRESET_META_PREFIX) || g_strv_contains (inherited, key))
+    return;
+  warn (preset,
+      g_strdup_printf ("Preset \"%s\": \"%.80s\" is skipped; %s.", name, key,
+          g_object_class_find_property (G_OBJECT_GET_CLASS (preset), key)
+              ? "presets do not hold that property"
+              : "the element has no such property, as gst-inspect-1.0 shows"));
 }
 
 static gboolean
-save_preset (GstPreset *preset, const char *name)
+load_preset (GstPreset *preset, const char *given_name)
 {
-  g_private_set (&saving, preset);
-  gboolean saved = stock.save_preset (preset, name);
-  g_private_set (&saving, NULL);
-  return saved;
+  g_autofree char *name = clean_name (given_name);
+  g_autoptr (GKeyFile) presets = read_presets (preset, name);
+  g_auto (GStrv) properties = gst_preset_get_property_names (preset);
+  g_auto (GStrv) keys = g_key_file_get_keys (presets, name, NULL, NULL);
+
+  if (!check_known (preset, presets, name))
+    return FALSE;
+  for (char **key = keys; *key; key++) {
+    if (!g_strv_contains ((const char *const *) properties, *key))
+      warn_of_key (preset, name, *key);
+  }
+
+  /* Frames see the values together, when notification thaws. */
+  g_object_freeze_notify (G_OBJECT (preset));
+  for (char **key = properties; *key; key++) {
+    g_autofree char *stored = g_key_file_get_value (presets, name, *key, NULL);
+
+    if (stored)
+      load_value (preset, name, *key, stored);
+  }
+  g_object_thaw_notify (G_OBJECT (preset));
+  return TRUE;
+}
+
+/* One change to the user's file. */
+typedef struct {
+  const char *name; /* the preset to write, or NULL */
+  const char *origin; /* the preset that it starts as; removed if it is another */
+  GStrv settings; /* key, value, key...; an empty value removes the key */
+} Edit;
+
+static void
+apply_edit (GstPreset *preset, GKeyFile *file, const Edit *edit)
+{
+  const gboolean moves = g_strcmp0 (edit->name, edit->origin) != 0;
+  g_autoptr (GKeyFile) presets = read_presets (preset, NULL);
+  g_autoptr (GKeyFile) installed = read_files (preset, FALSE, NULL);
+  g_autofree char *deleted = g_strconcat (DELETED_PREFIX, edit->origin, NULL);
+
+  if (edit->name && (moves || !g_key_file_has_group (file, edit->name)))
+    copy_preset (presets, edit->origin, file, edit->name);
+  for (char **pair = edit->settings; pair && *pair; pair += 2) {
+    if (*pair[1])
+      g_key_file_set_value (file, edit->name, pair[0], pair[1]);
+    else
+      g_key_file_remove_key (file, edit->name, pair[0], NULL);
+  }
+  if (moves)
+    g_key_file_remove_group (file, edit->origin, NULL);
+  if (moves && g_key_file_has_group (installed, edit->origin))
+    g_key_file_set_value (file, deleted, "deleted", "true");
+}
+
+static gboolean
+rewrite (GstPreset *preset, const char *folder, const Edit *edit, GError **error)
+{
+  g_autofree char *path = get_path (preset, folder);
+  g_autoptr (GKeyFile) file =
+      preset_file_read (path, G_OBJECT_TYPE_NAME (preset), NULL, NULL, error);
+
+  if (!file)
+    return FALSE;
+  g_key_file_set_value (file, PRESET_HEADER, "element-name", G_OBJECT_TYPE_NAME (preset));
+  g_key_file_set_value (file, PRESET_HEADER, "version", GSTREAMER_VERSION);
+  apply_edit (preset, file, edit);
+
+  g_autofree char *text = g_key_file_to_data (file, NULL, NULL);
+  guint lines = 0;
+  for (const char *c = text; *c; c++)
+    lines += *c == '\n';
+  if (lines <= PRESET_FILE_MAX_LINES && strlen (text) <= TEXT_FILE_MAX_BYTES)
+    return text_file_write (path, text, error);
+  g_set_error (error, FILEIO_ERROR, FILEIO_ERROR_TOO_LARGE,
+      "%s would be too large to read again; delete some presets", path);
+  return FALSE;
+}
+
+static gboolean
+edit_user_file (GstPreset *preset, Edit edit)
+{
+  g_autofree char *folder = get_user_folder ();
+  g_autoptr (GError) error = NULL;
+
+  if (edit.name && (!preset_name_is_valid (edit.name) || g_str_equal (edit.name, PRESET_HEADER)))
+    return warn (preset,
+        g_strdup_printf ("\"%s\" cannot name a preset; use one line without brackets.", edit.name));
+
+  /* The lock keeps two threads or processes from losing each other's presets. */
+  const int lock =
+      g_mkdir_with_parents (folder, 0755) == 0 ? open (folder, O_RDONLY | O_CLOEXEC) : -1;
+  if (lock < 0)
+    return warn (
+        preset, g_strdup_printf ("Cannot save presets: %s: %s", folder, g_strerror (errno)));
+  (void) TEMP_FAILURE_RETRY (flock (lock, LOCK_EX));
+  const gboolean written = rewrite (preset, folder, &edit, &error);
+  flock (lock, LOCK_UN);
+  close (lock);
+  return written || warn (preset, g_strdup_printf ("Cannot save presets: %s", error->message));
+}
+
+static gboolean
+save_preset (GstPreset *preset, const char *given_name)
+{
+  g_autofree char *name = clean_name (given_name);
+  g_auto (GStrv) properties = gst_preset_get_property_names (preset);
+  g_autoptr (GStrvBuilder) builder = g_strv_builder_new ();
+
+  for (char **key = properties; *key; key++) {
+    GParamSpec *pspec = g_object_class_find_property (G_OBJECT_GET_CLASS (preset), *key);
+    g_auto (GValue) value = G_VALUE_INIT;
+
+    g_value_init (&value, pspec->value_type);
+    if (get_hooks (preset)->get)
+      get_hooks (preset)->get (G_OBJECT (preset), pspec, &value);
+    else
+      g_object_get_property (G_OBJECT (preset), *key, &value);
+
+    g_autofree char *text = preset_value_format (&value);
+    g_strv_builder_add_many (builder, *key, text ? text : "", NULL);
+  }
+
+  g_auto (GStrv) settings = g_strv_builder_end (builder);
+  return edit_user_file (preset, (Edit){ name, name, settings });
+}
+
+/* Deletes the preset if `given_name` is NULL. */
+static gboolean
+rename_preset (GstPreset *preset, const char *old_name, const char *given_name)
+{
+  g_autofree char *origin = clean_name (old_name);
+  g_autofree char *name = given_name ? clean_name (given_name) : NULL;
+  g_autoptr (GKeyFile) presets = read_presets (preset, NULL);
+  g_autoptr (GKeyFile) stored = read_files (preset, TRUE, NULL);
+
+  if (!check_known (preset, presets, origin))
+    return FALSE;
+  if (!g_key_file_has_group (stored, origin))
+    return warn (preset, g_strdup_printf ("Preset \"%s\" is built in, and stays.", origin));
+  return edit_user_file (preset, (Edit){ name, origin });
+}
+
+static gboolean
+delete_preset (GstPreset *preset, const char *name)
+{
+  return rename_preset (preset, name, NULL);
+}
+
+/* Meta is stored as it is, as GStreamer does, unless the reader would change it. */
+static gboolean
+needs_quotes (const char *text)
+{
+  g_autofree char *clean = clean_name (text);
+
+  return strchr (text, '\n') || !g_str_equal (clean, text);
+}
+
+static gboolean
+set_meta (GstPreset *preset, const char *given_name, const char *tag, const char *value)
+{
+  g_autofree char *name = clean_name (given_name);
+  g_autofree char *key = g_strconcat (PRESET_META_PREFIX, tag, NULL);
+  g_autofree char *text =
+      value && needs_quotes (value) ? preset_text_quote (value) : g_strdup (value ? value : "");
+
+  if (!preset_name_is_valid (tag) || strchr (tag, '=') || needs_quotes (tag))
+    return warn (preset,
+        g_strdup_printf ("\"%s\" cannot be a tag; use one line without brackets or =.", tag));
+  return edit_user_file (preset, (Edit){ name, name, (char *[]){ key, text, NULL } });
+}
+
+static gboolean
+get_meta (GstPreset *preset, const char *given_name, const char *tag, char **value)
+{
+  g_autofree char *name = clean_name (given_name);
+  g_autofree char *key = g_strconcat (PRESET_META_PREFIX, tag, NULL);
+  g_autoptr (GKeyFile) presets = read_presets (preset, NULL);
+  g_autofree char *stored = g_key_file_get_value (presets, name, key, NULL);
+  g_autofree char *text = stored && *stored == '"' ? preset_text_unquote (stored) : NULL;
+
+  *value = g_strdup (text && needs_quotes (text) ? text : stored);
+  return TRUE;
+}
+
+void
+raw_preset_init_with_hooks (GstPresetInterface *iface, const RawPresetHooks *hooks)
+{
+  g_type_set_qdata (iface->parent.g_instance_type, HOOKS, (gpointer) hooks);
+  iface->get_preset_names = get_preset_names;
+  iface->get_property_names = get_property_names;
+  iface->load_preset = load_preset;
+  iface->save_preset = save_preset;
+  iface->rename_preset = rename_preset;
+  iface->delete_preset = delete_preset;
+  iface->set_meta = set_meta;
+  iface->get_meta = get_meta;
 }
 
 void
 raw_preset_init (GstPresetInterface *iface)
 {
-  raw_preset_guard_file (iface);
-  stock = *iface;
-  iface->get_property_names = get_property_names;
-  iface->load_preset = load_preset;
-  iface->save_preset = save_preset;
-}
+  static const RawPresetHooks none = { 0 };
 
-gboolean
-raw_preset_is_loading (gpointer element)
-{
-  return g_private_get (&loading) == element;
-}
-
-gboolean
-raw_preset_is_saving (gpointer element)
-{
-  return g_private_get (&saving) == element;
-}
-
-/* GStreamer 1.22 escapes a string twice as it saves, and undoes one of them as it loads. That would
- * leave a backslash before each comma of a curve and each space of a path. */
-void
-raw_preset_mend_loaded (gpointer element, GValue *value)
-{
-  if (!raw_preset_is_loading (element) || !G_VALUE_HOLDS_STRING (value))
-    return;
-
-  const char *text = g_value_get_string (value);
-  g_value_take_string (
-      value, text && *text ? g_strdelimit (g_strcompress (text), QUOTE_STAND_IN, '"') : NULL);
-}
-
-/* GStreamer leaves NULL out, and such a preset would not clear an earlier file or curve. */
-void
-raw_preset_mend_saved (gpointer element, GValue *value)
-{
-  if (!raw_preset_is_saving (element) || !G_VALUE_HOLDS_STRING (value))
-    return;
-
-  const char *text = g_value_get_string (value);
-  g_value_take_string (value, g_strdelimit (g_strdup (text ? text : ""), "\"", *QUOTE_STAND_IN));
+  raw_preset_init_with_hooks (iface, &none);
 }

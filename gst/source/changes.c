@@ -4,8 +4,6 @@
  * threads has thawed it. The device holds its changes back until then. */
 #include "source.h"
 
-#include "common/preset.h"
-
 typedef struct {
   GThread *thread;
   GParamSpec *pspec;
@@ -54,9 +52,6 @@ set_control (GstImagerSrc *self, GParamSpec *pspec, const GValue *value, GError 
 {
   ImagerDevice *device = self->device;
 
-  /* A preset lists every default, which must not count as set against a calibration file. */
-  if (raw_preset_is_loading (self) && g_param_value_defaults (pspec, value))
-    return imager_device_unset (device, pspec->name, error);
   return G_VALUE_HOLDS_STRING (value)
       ? imager_device_set_text (device, pspec->name, g_value_get_string (value), error)
       : imager_device_set (device, pspec->name, to_number (value), error);

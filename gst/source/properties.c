@@ -1,8 +1,6 @@
 /* A property for each of the chip's controls. Its id is the control's index + 1. */
 #include "source.h"
 
-#include "common/preset.h"
-
 static GParamFlags
 get_flags (const ImagerControl *control)
 {
@@ -69,32 +67,27 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
   GstImagerSrc *self = GST_IMAGER_SRC (object);
   g_autoptr (GError) error = NULL;
-  g_auto (GValue) mended = G_VALUE_INIT;
 
-  g_value_copy (value, g_value_init (&mended, G_VALUE_TYPE (value)));
-  raw_preset_mend_loaded (object, &mended);
-  if (!imager_src_change (self, pspec, &mended, &error))
+  if (!imager_src_change (self, pspec, value, &error))
     imager_src_post (self, GST_MESSAGE_WARNING, error);
   else if (g_str_equal (pspec->name, "is-live"))
     gst_base_src_set_live (GST_BASE_SRC (self), g_value_get_boolean (value));
 }
 
-static void
-get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
+void
+imager_src_get_value (GstImagerSrc *self, GParamSpec *pspec, gboolean as_set, GValue *value)
 {
-  ImagerDevice *device = GST_IMAGER_SRC (object)->device;
+  ImagerDevice *device = self->device;
   g_auto (GValue) number = G_VALUE_INIT;
 
   if (G_VALUE_HOLDS_STRING (value)) {
     g_value_take_string (value, imager_device_get_text (device, pspec->name));
-    raw_preset_mend_saved (object, value);
     return;
   }
 
-  /* A preset holds what was asked for: exposure=0, not the length of today's frame. */
   g_value_set_double (g_value_init (&number, G_TYPE_DOUBLE),
-      raw_preset_is_saving (object) ? imager_device_get_as_set (device, pspec->name)
-                                    : imager_device_get (device, pspec->name));
+      as_set ? imager_device_get_as_set (device, pspec->name)
+             : imager_device_get (device, pspec->name));
   if (G_VALUE_HOLDS_BOOLEAN (value))
     g_value_set_boolean (value, g_value_get_double (&number) != 0);
   else if (G_VALUE_HOLDS_ENUM (value))
@@ -103,6 +96,12 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
     g_value_transform (&number, value);
   /* What was achieved can be rounded to just past the range, and has to be settable again. */
   g_param_value_validate (pspec, value);
+}
+
+static void
+get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  imager_src_get_value (GST_IMAGER_SRC (object), pspec, FALSE, value);
 }
 
 void

@@ -63,6 +63,8 @@ void imager_src_post (GstImagerSrc *self, GstMessageType type, const GError *err
 /* properties.c */
 
 void imager_src_install_properties (GstImagerSrcClass *klass);
+/* The property as the chip achieves it, or `as_set`. */
+void imager_src_get_value (GstImagerSrc *self, GParamSpec *pspec, gboolean as_set, GValue *value);
 
 /* changes.c */
 

@@ -17,6 +17,12 @@ parse_presets (const ImagerChip *chip)
   return file;
 }
 
+const char *
+imager_chip_get_presets_text (const ImagerChip *chip)
+{
+  return chip->presets;
+}
+
 char **
 imager_chip_list_presets (const ImagerChip *chip)
 {

@@ -1,5 +1,4 @@
 /* Binds GObject properties to the settings and readings that a subclass declares. */
-#include "common/preset.h"
 #include "filter-private.h"
 
 static void
@@ -9,7 +8,6 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 
   GST_OBJECT_LOCK (object);
   raw_settings_set (&priv->settings, id - 1, value);
-  raw_preset_mend_loaded (object, &priv->settings.values[id - 1].latest);
   if (!priv->started) {
     raw_settings_commit (&priv->settings, pspec);
     raw_settings_apply (&priv->settings);
@@ -28,7 +26,6 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
   else
     g_value_copy (&PRIVATE (object)->settings.values[id - 1].latest, value);
   GST_OBJECT_UNLOCK (object);
-  raw_preset_mend_saved (object, value);
 }
 
 static void

@@ -49,8 +49,27 @@ struct _GstRawFrameParse {
   Seeks seeks;
 };
 
+/* A default in a preset leaves the choice to the caps. */
+static void
+unset_property (GObject *object, GParamSpec *pspec)
+{
+  GST_OBJECT_LOCK (object);
+  parse_settings_set (&GST_RAW_FRAME_PARSE (object)->properties, pspec->param_id,
+      g_param_spec_get_default_value (pspec), FALSE);
+  GST_OBJECT_UNLOCK (object);
+  g_object_notify_by_pspec (object, pspec);
+}
+
+static void
+preset_init (GstPresetInterface *iface)
+{
+  static const RawPresetHooks hooks = { .unset = unset_property };
+
+  raw_preset_init_with_hooks (iface, &hooks);
+}
+
 G_DEFINE_TYPE_WITH_CODE (GstRawFrameParse, gst_raw_frame_parse, GST_TYPE_BASE_PARSE,
-    G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, raw_preset_init));
+    G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, preset_init));
 GST_ELEMENT_REGISTER_DEFINE (
     rawframeparse, "rawframeparse", GST_RANK_NONE, GST_TYPE_RAW_FRAME_PARSE);
 
@@ -548,12 +567,8 @@ stop (GstBaseParse *parse)
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
-  /* A preset holds every property, also those that were never set. */
-  gboolean by_hand = !raw_preset_is_loading (object) ||
-      gst_value_compare (value, g_param_spec_get_default_value (pspec)) != GST_VALUE_EQUAL;
-
   GST_OBJECT_LOCK (object);
-  parse_settings_set (&GST_RAW_FRAME_PARSE (object)->properties, id, value, by_hand);
+  parse_settings_set (&GST_RAW_FRAME_PARSE (object)->properties, id, value, TRUE);
   GST_OBJECT_UNLOCK (object);
 }
 

@@ -60,6 +60,9 @@ IMAGER_API const ImagerControl *imager_chip_find_control (const ImagerChip *chip
 
 /* The names of the built-in presets. Free them with g_strfreev (). */
 IMAGER_API char **imager_chip_list_presets (const ImagerChip *chip);
+/* The built-in presets of `chip`, as the text of a GstPreset file, or NULL if it has none. The
+ * library owns the text. */
+IMAGER_API const char *imager_chip_get_presets_text (const ImagerChip *chip);
 
 typedef struct {
   const char *name;
