@@ -14,6 +14,8 @@ from plugins import BUILD, ROOT, Element, number
 RECORD = ROOT / "tests/public-surface.txt"
 HEADER = "# What programs may rely on. tools/surface.py checks each build against it, and adds to it.\n"
 ACCESS = ["read-only", "ready", "playing", "controllable"]
+# Choices of release 3279dd6 that are gone, each with the reason why no working program misses it.
+WITHDRAWN = {("kac9617src.trigger-mode", "software=1"): "the chip has none, so every start with it failed"}
 
 
 def run(*command: object) -> str:
@@ -88,7 +90,7 @@ def honours(line: str, promise: str) -> bool:
     if old[0] in ("caps", "command"):
         return new[2] == old[2] and set(new) >= set(old)
     if old[0] in ("choices", "presets"):
-        return set(new) >= set(old)
+        return all(word in new or (old[1], word) in WITHDRAWN for word in old)
     if old[0] == "property":
         return (new[2], new[4:]) == (old[2], old[4:]) and ACCESS.index(new[3]) >= ACCESS.index(old[3])
     return new == old

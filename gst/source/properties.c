@@ -25,8 +25,10 @@ register_choices (GType owner, const ImagerControl *control)
     if (*c != '-')
       g_string_append_c (name, c == control->name || c[-1] == '-' ? g_ascii_toupper (*c) : *c);
   }
-  for (guint i = 0; i < n_choices; i++)
-    values[i] = (GEnumValue){ (int) i, control->choices[i], control->choices[i] };
+  for (guint i = 0, n = 0; i < n_choices; i++) {
+    if (control->choice_descriptions[i])
+      values[n++] = (GEnumValue){ (int) i, control->choice_descriptions[i], control->choices[i] };
+  }
 
   GType type = g_enum_register_static (name->str, values);
   gst_type_mark_as_plugin_api (type, 0);

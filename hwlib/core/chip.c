@@ -60,11 +60,29 @@ typedef struct {
 } ControlIndex;
 
 static void
+list_choices (ImagerControl *control, const ImagerChoice *choices)
+{
+  guint count = (guint) control->maximum + 1;
+  const char **texts = g_new0 (const char *, 2 * count + 1);
+
+  for (guint i = 0; i < count; i++) {
+    texts[i] = choices[i].name;
+    texts[count + 1 + i] = choices[i].description;
+  }
+  control->choices = texts;
+  control->choice_descriptions = texts + count + 1;
+}
+
+static void
 index_table (ControlIndex *index, const ImagerControlEntry *table)
 {
   for (; table && table->info.description; table++) {
-    index->entries[index->length] = *table;
-    index->entries[index->length].info.name = imager_control_name (table->id);
+    ImagerControlEntry *entry = &index->entries[index->length];
+
+    *entry = *table;
+    entry->info.name = imager_control_name (table->id);
+    if (table->choices)
+      list_choices (&entry->info, table->choices);
     index->positions[table->id] = (int) ++index->length;
   }
 }

@@ -4,17 +4,15 @@
 #include <math.h>
 
 /* clang-format off */
-static const char *const alignments[] = { "auto", "low", "high", NULL };
+static const ImagerChoice alignments[] = {
+  { "auto", "As the V4L2 format says; low for a byte stream" }, { "low", "In the low bits" },
+  { "high", "In the high bits" } };
 
 const ImagerControlEntry imager_common_controls[] = {
-  CONTROL_TEXT (CTL_BUS, AT_OPEN,
-      "The register bus: /dev/i2c-N for a camera; /dev/spidevN.N or gpio for a scanner chip. With "
-      "neither this nor device, the chip is emulated"),
   CONTROL_TEXT (CTL_DEVICE, AT_OPEN,
       "Where the pixels come from: a V4L2 node, a character device, a FIFO or a file"),
   CONTROL_CHOICE (CTL_DEVICE_ALIGNMENT, AT_OPEN, alignments, 0,
-      "Where the codes lie in the device's 16-bit samples. Auto follows the V4L2 format, and is "
-      "low for a byte stream"),
+      "Where the codes lie in the device's 16-bit samples"),
   CONTROL_TEXT (CTL_SYNC_WORD, AT_OPEN,
       "Hex bytes that the board sends before each frame of a byte stream, such as ff00ff00"),
   CONTROL_TEXT (CTL_PINS, AT_OPEN,
@@ -29,9 +27,6 @@ const ImagerControlEntry imager_common_controls[] = {
   CONTROL_SWITCH (CTL_IS_LIVE, AT_OPEN, TRUE,
       "Deliver frames in real time. Off, the emulator runs as fast as it can, with the same "
       "timestamps"),
-  CONTROL_TEXT (CTL_EMULATOR_SCENE, LIVE,
-      "What the emulated chip sees: a built-in scene (flat, dark, chart, ramp, page, ...), "
-      "or a PGM, PPM, PNG or JPEG file"),
   CONTROL_REAL (CTL_EMULATOR_LIGHT, LIVE, "linear factor", 0, 1e6, 1,
       "Brightness of the emulated scene"),
   CONTROL_SWITCH (CTL_EMULATOR_NOISE, LIVE, TRUE,
@@ -73,8 +68,13 @@ describe_range (const ImagerControl *control)
   if (control->type == IMAGER_CONTROL_BOOLEAN)
     return g_strdup ("true or false");
   if (control->type == IMAGER_CONTROL_CHOICE) {
-    g_autofree char *names = g_strjoinv (", ", (char **) control->choices);
-    return g_strconcat ("one of ", names, NULL);
+    GString *names = g_string_new ("one of");
+
+    for (guint i = 0; control->choices[i]; i++) {
+      if (control->choice_descriptions[i])
+        g_string_append_printf (names, "%s %s", i ? "," : "", control->choices[i]);
+    }
+    return g_string_free (names, FALSE);
   }
 
   g_autofree char *low = imager_control_print (control, control->minimum);

@@ -5,8 +5,14 @@
 #include "core/registers.h"
 
 typedef struct {
+  const char *name;
+  const char *description; /* NULL keeps the number of a value that this chip lacks */
+} ImagerChoice;
+
+typedef struct {
   ImagerControlId id;
-  ImagerControl info; /* a table leaves the name out */
+  ImagerControl info; /* a table leaves out the name and the lists of choices */
+  const ImagerChoice *choices;
   /* Where the value goes as it is, if the driver has nothing to work out. */
   ImagerField field;
   gboolean inverted;
@@ -14,17 +20,25 @@ typedef struct {
 
 /* Rows of a table, which ends with { 0 }. A field, or `.inverted`, may follow the description. */
 /* clang-format off */
-#define CONTROL_NUMBER(type, id, timing, unit, min, max, initial, description, ...) \
-  { id, { NULL, unit, description, type, IMAGER_CONTROL_##timing, min, max, initial }, __VA_ARGS__ }
-#define CONTROL_INTEGER(...) CONTROL_NUMBER (IMAGER_CONTROL_INTEGER, __VA_ARGS__)
-#define CONTROL_REAL(...) CONTROL_NUMBER (IMAGER_CONTROL_REAL, __VA_ARGS__)
-#define CONTROL_SWITCH(id, timing, ...) \
-  CONTROL_NUMBER (IMAGER_CONTROL_BOOLEAN, id, timing, NULL, 0, 1, __VA_ARGS__)
-#define CONTROL_TEXT(id, timing, description) \
-  CONTROL_NUMBER (IMAGER_CONTROL_TEXT, id, timing, NULL, 0, 0, 0, description)
-#define CONTROL_CHOICE(id, timing, choices, initial, description, ...) \
-  { id, { NULL, NULL, description, IMAGER_CONTROL_CHOICE, IMAGER_CONTROL_##timing, 0, \
-    G_N_ELEMENTS (choices) - 2, initial, choices }, __VA_ARGS__ }
+#define CONTROL_ROW(type, list, id, timing, unit, min, max, initial, description, ...) \
+  { id, { NULL, unit, description, IMAGER_CONTROL_##type, IMAGER_CONTROL_##timing, min, max, \
+    initial }, list, __VA_ARGS__ }
+#define CONTROL_INTEGER(...) CONTROL_ROW (INTEGER, NULL, __VA_ARGS__)
+#define CONTROL_REAL(...) CONTROL_ROW (REAL, NULL, __VA_ARGS__)
+#define CONTROL_SWITCH(id, timing, ...) CONTROL_ROW (BOOLEAN, NULL, id, timing, NULL, 0, 1, __VA_ARGS__)
+#define CONTROL_TEXT(id, timing, text) CONTROL_ROW (TEXT, NULL, id, timing, NULL, 0, 0, 0, text)
+#define CONTROL_CHOICE(id, timing, list, ...) \
+  CONTROL_ROW (CHOICE, list, id, timing, NULL, 0, G_N_ELEMENTS (list) - 1, __VA_ARGS__)
+
+#define METERING_CONTROLS(width, height) \
+  CONTROL_INTEGER (CTL_METERING_X, LIVE, "frame pixels", 0, (width) - 1, 0, \
+      "The left edge of the region that auto-exposure meters"), \
+  CONTROL_INTEGER (CTL_METERING_Y, LIVE, "frame pixels", 0, (height) - 1, 0, \
+      "The top edge of the region that auto-exposure meters"), \
+  CONTROL_INTEGER (CTL_METERING_WIDTH, LIVE, "frame pixels", 0, width, 0, \
+      "The width of that region; 0 reaches the frame's edge"), \
+  CONTROL_INTEGER (CTL_METERING_HEIGHT, LIVE, "frame pixels", 0, height, 0, \
+      "The height of that region; 0 reaches the frame's edge")
 /* clang-format on */
 
 /* What every chip has: the connection, and the emulator's knobs. */

@@ -26,9 +26,7 @@ print_range (const ImagerControl *control)
   } else if (control->type == IMAGER_CONTROL_BOOLEAN) {
     printf ("true|false, default %s", control->initial != 0 ? "true" : "false");
   } else if (control->type == IMAGER_CONTROL_CHOICE) {
-    g_autofree char *choices = g_strjoinv ("|", (char **) control->choices);
-
-    printf ("%s, default %s", choices, control->choices[(int) control->initial]);
+    printf ("choice, default %s", control->choices[(int) control->initial]);
   } else {
     printf ("%.10g to %.10g (%s), default %.10g", control->minimum, control->maximum, control->unit,
         control->initial);
@@ -48,6 +46,10 @@ print_control (const ImagerControl *control)
   printf ("%s: ", control->name);
   print_range (control);
   printf ("; %s\n    %s\n", timings[control->timing], control->description);
+  for (guint i = 0; control->choices && control->choices[i]; i++) {
+    if (control->choice_descriptions[i])
+      printf ("      %-14s %s\n", control->choices[i], control->choice_descriptions[i]);
+  }
 }
 
 static void

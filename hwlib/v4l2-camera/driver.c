@@ -27,14 +27,7 @@ static const ImagerControlEntry controls[] = {
       "Choose exposure and gain from the frames. Off again, the earlier values return"),
   CONTROL_REAL (CTL_AUTO_EXPOSURE_TARGET, LIVE, "share of full scale", 0.01, 0.8, 0.25,
       "The mean level that auto-exposure aims at, the sensor's black level included"),
-  CONTROL_INTEGER (CTL_METERING_X, LIVE, "frame pixels", 0, V4L2_CAMERA_MAX_SIZE - 1, 0,
-      "The left edge of the region that auto-exposure meters"),
-  CONTROL_INTEGER (CTL_METERING_Y, LIVE, "frame pixels", 0, V4L2_CAMERA_MAX_SIZE - 1, 0,
-      "The top edge of the region that auto-exposure meters"),
-  CONTROL_INTEGER (CTL_METERING_WIDTH, LIVE, "frame pixels", 0, V4L2_CAMERA_MAX_SIZE, 0,
-      "The width of that region; 0 reaches the frame's edge"),
-  CONTROL_INTEGER (CTL_METERING_HEIGHT, LIVE, "frame pixels", 0, V4L2_CAMERA_MAX_SIZE, 0,
-      "The height of that region; 0 reaches the frame's edge"),
+  METERING_CONTROLS (V4L2_CAMERA_MAX_SIZE, V4L2_CAMERA_MAX_SIZE),
   { 0 },
 };
 /* clang-format on */

@@ -38,6 +38,8 @@ class Imagerctl(ProgramTest):
         self.assertRegex(self.ctl("chips").stdout, r"lm9627 +LM9627 +648x488")
         self.assertRegex(self.ctl("controls kac9617").stdout, r"(?s)exposure: .*hdr.*response")
         self.assertIn("gain: 1 to 5.6 (linear factor)", self.ctl("controls lm9617 gain").stdout)
+        self.assertRegex(self.ctl("controls lm9617 trigger-mode").stdout, r"\n +software +A snapshot")
+        self.assertNotIn("software", self.ctl("controls kac9617 trigger-mode").stdout)
 
     def test_probe(self):
         done = self.ctl("probe lm9627")

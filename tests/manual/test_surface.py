@@ -21,6 +21,10 @@ class Surface(unittest.TestCase):
         for promise, kept, broken in [
             ("range a.gain 1 5.6", "range a.gain 0.5 8", "range a.gain 1 5"),
             ("choices a.mode off=0 on=1", "choices a.mode off=0 on=1 auto=2", "choices a.mode on=0 off=1"),
+            ("choices kac9617src.trigger-mode off=0 software=1 pulse=2",
+             "choices kac9617src.trigger-mode off=0 pulse=2", "choices kac9617src.trigger-mode off=0 pulse=1"),
+            ("choices lm9617src.trigger-mode off=0 software=1",
+             "choices lm9617src.trigger-mode off=0 software=1", "choices lm9617src.trigger-mode off=0"),
             ("caps a.src video/x GRAY8", "caps a.src video/x GRAY8 RGB", "caps a.src video/x RGB"),
             ("property a.x gint playing 0", "property a.x gint controllable 0", "property a.x gint ready 0"),
             ("property a.x gint playing 0", "property a.x gint playing 0", "property a.x gint playing 1"),

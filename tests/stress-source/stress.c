@@ -34,6 +34,12 @@ pick (GRand *rand, double minimum, double maximum, double initial)
   return choices[g_rand_int_range (rand, 0, G_N_ELEMENTS (choices))];
 }
 
+static int
+pick_choice (GRand *rand, const GEnumClass *choices)
+{
+  return choices->values[g_rand_int_range (rand, 0, (int) choices->n_values)].value;
+}
+
 #define PICK(rand, spec) pick (rand, (spec)->minimum, (spec)->maximum, (spec)->default_value)
 
 char *
@@ -46,8 +52,7 @@ stress_set_random (GstElement *source, GParamSpec *pspec, GRand *rand)
   if (G_IS_PARAM_SPEC_BOOLEAN (pspec))
     g_value_set_boolean (&value, g_rand_boolean (rand));
   else if (G_IS_PARAM_SPEC_ENUM (pspec))
-    g_value_set_enum (
-        &value, g_rand_int_range (rand, 0, (int) G_PARAM_SPEC_ENUM (pspec)->enum_class->n_values));
+    g_value_set_enum (&value, pick_choice (rand, G_PARAM_SPEC_ENUM (pspec)->enum_class));
   else if (G_IS_PARAM_SPEC_INT (pspec))
     g_value_set_int (&value, (int) PICK (rand, G_PARAM_SPEC_INT (pspec)));
   else if (G_IS_PARAM_SPEC_UINT (pspec))

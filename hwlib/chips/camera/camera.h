@@ -27,6 +27,12 @@ typedef enum {
   TRIGGER_LEVEL,
 } CameraTrigger;
 
+/* clang-format off */
+#define TRIGGER_MODES(software) { { "off", "Continuous video" }, { "software", software }, \
+  { "pulse", "A snapshot for each pulse on the snapshot pin" }, \
+  { "level", "Snapshots for as long as the snapshot pin is active" } }
+/* clang-format on */
+
 typedef struct CameraVariant CameraVariant;
 
 /* timing.c: the datasheets' frame rate formula, both ways. */

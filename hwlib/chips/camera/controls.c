@@ -2,15 +2,25 @@
 #include "chips/camera/camera.h"
 
 /* clang-format off */
-static const char *const flickers[] = { "off", "50hz", "60hz", NULL };
-static const char *const subsamplings[] = { "none", "2:1", "4:2", NULL };
-static const char *const field_rows[] = { "auto", "single", "pairs", NULL };
-static const char *const clock_modes[] = { "free-running", "data-ready", NULL };
-static const char *const sync_modes[] = { "level", "pulse", NULL };
-static const char *const trigger_modes[] = { "off", "software", "pulse", "level", NULL };
-static const char *const edges[] = { "falling", "rising", NULL };
+static const ImagerChoice flickers[] = { { "off", "Any exposure time" },
+  { "50hz", "Multiples of 10 ms, for 50 Hz mains" },
+  { "60hz", "Multiples of 8.33 ms, for 60 Hz mains" } };
+static const ImagerChoice subsamplings[] = { { "none", "Read all" },
+  { "2:1", "Read one, skip one" }, { "4:2", "Read two, skip two, which keeps a Bayer mosaic" } };
+static const ImagerChoice field_rows[] = { { "auto", "Pairs on a colour chip, else single rows" },
+  { "single", "Alternate row by row" }, { "pairs", "Alternate every two rows" } };
+static const ImagerChoice clock_modes[] = { { "free-running", "Runs all the time" },
+  { "data-ready", "Pulses only with valid data" } };
+static const ImagerChoice sync_modes[] = { { "level", "Active while the data is valid" },
+  { "pulse", "A pulse after the data" } };
+static const ImagerChoice edges[] = { { "falling", "From high to low" },
+  { "rising", "From low to high" } };
 
 const ImagerControlEntry camera_controls[] = {
+  CONTROL_TEXT (CTL_BUS, AT_OPEN,
+      "The register bus: /dev/i2c-N. With neither this nor device, the chip is emulated"),
+  CONTROL_TEXT (CTL_EMULATOR_SCENE, LIVE, "What the emulated chip sees: a built-in scene "
+      "(harbor, chart, ramp, linear-ramp, flat, dark, wedge), or a PGM, PPM, PNG or JPEG file"),
   CONTROL_INTEGER (CTL_ADDRESS, AT_OPEN, "7-bit I2C address", 0x08, 0x77, 0x55,
       "0x55 with the sadr pin low, 0x33 with it high"),
   CONTROL_INTEGER (CTL_MCLK, AT_OPEN, "Hz", 12000000, 48000000, 48000000,
@@ -29,14 +39,7 @@ const ImagerControlEntry camera_controls[] = {
       "The mean level that auto-exposure aims at"),
   CONTROL_CHOICE (CTL_ANTI_FLICKER, LIVE, flickers, 0,
       "The mains frequency: auto-exposure then uses whole periods of the light, where it can"),
-  CONTROL_INTEGER (CTL_METERING_X, LIVE, "frame pixels", 0, ARRAY_COLUMNS - 1, 0,
-      "The left edge of the region that auto-exposure meters"),
-  CONTROL_INTEGER (CTL_METERING_Y, LIVE, "frame pixels", 0, ARRAY_ROWS - 1, 0,
-      "The top edge of the region that auto-exposure meters"),
-  CONTROL_INTEGER (CTL_METERING_WIDTH, LIVE, "frame pixels", 0, ARRAY_COLUMNS, 0,
-      "The width of that region; 0 reaches the frame's edge"),
-  CONTROL_INTEGER (CTL_METERING_HEIGHT, LIVE, "frame pixels", 0, ARRAY_ROWS, 0,
-      "The height of that region; 0 reaches the frame's edge"),
+  METERING_CONTROLS (ARRAY_COLUMNS, ARRAY_ROWS),
 
   CONTROL_INTEGER (CTL_OFFSET_X, AT_START, "pixels", 0, ARRAY_COLUMNS - 1, 0,
       "The window's left edge, from that of the active array, or of the black border with "
@@ -46,21 +49,19 @@ const ImagerControlEntry camera_controls[] = {
       "optical-black"),
   CONTROL_SWITCH (CTL_OPTICAL_BLACK, AT_START, FALSE,
       "Include the black border in frames: 664x504, not 648x488"),
-  CONTROL_CHOICE (CTL_SUBSAMPLE_X, AT_START, subsamplings, 0,
-      "Read every other column (2:1) or pair of columns (4:2, which keeps a mosaic)"),
+  CONTROL_CHOICE (CTL_SUBSAMPLE_X, AT_START, subsamplings, 0, "Which columns are read"),
   CONTROL_CHOICE (CTL_SUBSAMPLE_Y, AT_START, subsamplings, 0,
-      "Read every other row (2:1) or pair of rows (4:2), which also doubles the top rate"),
+      "Which rows are read. Skipping rows doubles the top rate"),
   CONTROL_SWITCH (CTL_INTERLACE, AT_START, FALSE,
       "Read each frame as two fields, which are delivered woven together", SCAN_MODE),
-  CONTROL_CHOICE (CTL_FIELD_ROWS, AT_START, field_rows, 0,
-      "Whether the fields alternate by single rows or by pairs. Auto: pairs on a colour chip"),
+  CONTROL_CHOICE (CTL_FIELD_ROWS, AT_START, field_rows, 0, "How the two fields share rows"),
 
   CONTROL_INTEGER (CTL_SCAN_START, AT_START, "array row", -1, ARRAY_ROWS - 1, -1,
       "The first row that the chip scans; -1 is automatic"),
   CONTROL_INTEGER (CTL_SCAN_ROWS, AT_START, "rows", 0, ARRAY_ROWS, 0,
       "How many rows it scans. 0: the whole array if the rate allows, else the window's rows"),
   CONTROL_INTEGER (CTL_CLOCK_DIVIDER, AT_START, "mclk cycles", 0, 48, 0,
-      "The length of one Hclk cycle; 0 follows from the frame rate"),
+      "The length of one Hclk cycle, at most 31 on the KAC-9617; 0 follows from the frame rate"),
   CONTROL_INTEGER (CTL_ROW_DELAY, AT_START, "Hclk cycles", -1, 2047, -1,
       "Added to each row's 780 cycles; -1 follows from the frame rate"),
   CONTROL_INTEGER (CTL_FRAME_DELAY, AT_START, "rows", -1, 4095, -1,
@@ -70,12 +71,9 @@ const ImagerControlEntry camera_controls[] = {
       "Digital gain: shifts the codes up. Bright pixels are assumed to wrap round", PIX_DATA_MSB),
   CONTROL_INTEGER (CTL_DUMMY_PIXELS, AT_START, "pixels", 0, 15, 0,
       "Clocks between hsync and a row's first pixel. They are cut from the frames", HSYNC_ADJUST),
-  CONTROL_CHOICE (CTL_PCLK_MODE, AT_START, clock_modes, 0,
-      "Whether pclk always runs, or pulses only with valid data", PIX_CLK_MODE),
-  CONTROL_CHOICE (CTL_HSYNC_MODE, AT_START, sync_modes, 0,
-      "Whether hsync holds a level during a row, or pulses at its end", HSYNC_MODE),
-  CONTROL_CHOICE (CTL_VSYNC_MODE, AT_START, sync_modes, 0,
-      "Whether vsync holds a level during a frame, or pulses at its end", VSYNC_MODE),
+  CONTROL_CHOICE (CTL_PCLK_MODE, AT_START, clock_modes, 0, "When pclk runs", PIX_CLK_MODE),
+  CONTROL_CHOICE (CTL_HSYNC_MODE, AT_START, sync_modes, 0, "How hsync marks rows", HSYNC_MODE),
+  CONTROL_CHOICE (CTL_VSYNC_MODE, AT_START, sync_modes, 0, "How vsync marks frames", VSYNC_MODE),
   CONTROL_SWITCH (CTL_PCLK_INVERT, AT_START, FALSE, "The active edge of pclk falls", PIX_CLK_POL),
   CONTROL_SWITCH (CTL_HSYNC_INVERT, AT_START, FALSE, "hsync is active low", HSYN_POL),
   CONTROL_SWITCH (CTL_VSYNC_INVERT, AT_START, FALSE, "vsync is active low", VSYN_POL),
@@ -86,9 +84,6 @@ const ImagerControlEntry camera_controls[] = {
   CONTROL_SWITCH (CTL_TRI_STATE, LIVE, FALSE,
       "Release the data port; no frames come meanwhile", TRI_STATE),
 
-  CONTROL_CHOICE (CTL_TRIGGER_MODE, AT_START, trigger_modes, TRIGGER_OFF,
-      "Video, or snapshots: by register (LM parts), one for each pulse on the snapshot pin, or "
-      "for as long as that pin is active"),
   CONTROL_CHOICE (CTL_TRIGGER_POLARITY, AT_START, edges, 1,
       "The edge on which the snapshot pin becomes active"),
   CONTROL_SWITCH (CTL_TRIGGER_HOLD, LIVE, FALSE,

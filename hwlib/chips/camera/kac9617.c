@@ -52,7 +52,9 @@ static const ImagerNamedField fields[] = {
 };
 
 static const char *const pin_names[] = { "reset", "pdwn", "oe", "snapshot", "extsync", NULL };
-static const char *const pump_clocks[] = { "mclk", "half", "quarter", "eighth", NULL };
+static const ImagerChoice pump_clocks[] = { { "mclk", "The master clock itself" },
+  { "half", "mclk / 2" }, { "quarter", "mclk / 4" }, { "eighth", "mclk / 8" } };
+static const ImagerChoice trigger_modes[] = TRIGGER_MODES (NULL);
 
 static const ImagerControlEntry controls[] = {
   CONTROL_REAL (CTL_GAIN, LIVE, "linear factor", 1, 1 + 63 * VIDEO_GAIN_STEP, 1,
@@ -72,7 +74,8 @@ static const ImagerControlEntry controls[] = {
   CONTROL_INTEGER (CTL_OFFSET, LIVE, "register steps", -63, 63, 0,
       "The analog offset; a higher value raises black. Calibration finds it"),
   CONTROL_CHOICE (CTL_PUMP_CLOCK, AT_START, pump_clocks, 0,
-      "The charge pump's clock, as a share of mclk", PUMP_CLK_GEN),
+      "The charge pump's clock", PUMP_CLK_GEN),
+  CONTROL_CHOICE (CTL_TRIGGER_MODE, AT_START, trigger_modes, TRIGGER_OFF, "What starts a frame"),
   CONTROL_INTEGER (CTL_SNAPSHOT_FRAMES, AT_START, "frames", 1, 3, 1,
       "How long a snapshot resets the array before its readout"),
 

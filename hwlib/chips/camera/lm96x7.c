@@ -46,6 +46,7 @@ static const ImagerNamedField fields[] = {
 };
 
 static const char *const pin_names[] = { "reset", "pdwn", "snapshot", "irq", "extsync", NULL };
+static const ImagerChoice trigger_modes[] = TRIGGER_MODES ("A snapshot for each trigger, by register");
 
 static const ImagerControlEntry controls[] = {
   CONTROL_REAL (CTL_GAIN, LIVE, "linear factor", 1, 5.6, 1,
@@ -61,6 +62,7 @@ static const ImagerControlEntry controls[] = {
       "chip-black-level's averaging: each black pixel is assumed to weigh (this + 1) / 256",
       BYTE (BLCOEFF)),
 
+  CONTROL_CHOICE (CTL_TRIGGER_MODE, AT_START, trigger_modes, TRIGGER_OFF, "What starts a frame"),
   CONTROL_INTEGER (CTL_SNAPSHOT_FRAMES, AT_START, "frames", 1, 4, 1,
       "How long a snapshot resets the array before its readout"),
   CONTROL_SWITCH (CTL_TRIGGER_IRQ, AT_START, FALSE,

@@ -74,21 +74,44 @@ const ImagerNamedField lm98519_fields[] = {
   { "LINE_INT", LINE_INT },                { 0 },
 };
 
-static const char *const color_modes[] = { "three-channel", "six-channel", NULL };
-static const char *const samplings[] = { "sh3", "sh2", "sh1a", "sh1b", "cdsa", "cdsb", NULL };
-static const char *const edges[] = { "rising", "falling", NULL };
-static const char *const biases[] = { "passive", "active", "both", NULL };
-static const char *const cds_gains[] = { "auto", "1x", "2.1x", NULL };
-static const char *const fdac_ranges[] = { "small", "large", NULL };
-static const char *const black_loops[] = { "auto", "off", "both", "fine", NULL };
-static const char *const line_counts[] = { "endless", "16-lines", "32-lines", "64-lines", NULL };
-static const char *const fast_steps[] = { "three-quarters", "half", NULL };
-static const char *const black_pulses[] = { "pin", "internal", NULL };
-static const char *const searches[] = { "binary", "incremental", NULL };
-static const char *const white_starts[] = { "register", "pin", NULL };
-static const char *const references[] = { "clpin", "blkclp", NULL };
-static const char *const patterns[] = { "none", "fixed", "horizontal", "vertical", "lattice", NULL };
-static const char *const pattern_colors[] = { "all", "red", "green", "blue", NULL };
+static const ImagerChoice color_modes[] = { { "three-channel", "One input for each colour" },
+  { "six-channel", "Two inputs for each colour: even pixels and odd pixels" } };
+static const ImagerChoice samplings[] = {
+  { "sh3", "One sample, timed by SAMPLE and HOLD; HOLD also sets the phase" },
+  { "sh2", "One sample, timed by SAMPLE and HOLD; later stages follow afe-phase" },
+  { "sh1a", "One sample, timed by afe-phase" }, { "sh1b", "One sample, timed by SHD" },
+  { "cdsa", "Correlated double sampling, timed by afe-phase" },
+  { "cdsb", "Correlated double sampling, timed by SHP and SHD" } };
+static const ImagerChoice edges[] = { { "rising", "From low to high" },
+  { "falling", "From high to low" } };
+static const ImagerChoice biases[] = { { "passive", "A resistor ladder" },
+  { "active", "The clamp voltage" }, { "both", "The ladder and the clamp voltage" } };
+static const ImagerChoice cds_gains[] = { { "auto", "2.1x where the whole gain is at least that" },
+  { "1x", "No gain in the sampler" }, { "2.1x", "A gain of 2.1 in the sampler" } };
+static const ImagerChoice fdac_ranges[] = { { "small", "60 mV each way" },
+  { "large", "111 mV each way" } };
+static const ImagerChoice black_loops[] = {
+  { "auto", "Both DACs before the scan, then the fine one" }, { "off", "The offsets stay as set" },
+  { "both", "Steer the coarse and the fine DAC" }, { "fine", "Steer only the fine DAC" } };
+static const ImagerChoice line_counts[] = { { "endless", "Until it is switched off" },
+  { "16-lines", "Stop after 16 lines" }, { "32-lines", "Stop after 32 lines" },
+  { "64-lines", "Stop after 64 lines" } };
+static const ImagerChoice fast_steps[] = { { "three-quarters", "75 % of the error" },
+  { "half", "50 % of the error" } };
+static const ImagerChoice black_pulses[] = { { "pin", "The board's BLKCLP pulse" },
+  { "internal", "A pulse that the chip makes after CLPIN" } };
+static const ImagerChoice searches[] = { { "binary", "Large steps first, then smaller ones" },
+  { "incremental", "One gain code a line" } };
+static const ImagerChoice white_starts[] = { { "register", "By a register write" },
+  { "pin", "By the agc pin, which the board can drive too" } };
+static const ImagerChoice references[] = { { "clpin", "The input clamp pulse" },
+  { "blkclp", "The black clamp pulse" } };
+static const ImagerChoice patterns[] = { { "none", "The sensor's picture" },
+  { "fixed", "test-level everywhere" }, { "horizontal", "Steps that rise along each line" },
+  { "vertical", "Steps that rise from line to line" },
+  { "lattice", "A grid on a ground of test-level" } };
+static const ImagerChoice pattern_colors[] = { { "all", "Red, green and blue" },
+  { "red", "Only red" }, { "green", "Only green" }, { "blue", "Only blue" } };
 
 #define COLOR_CONTROLS(COLOR, color, index) \
   CONTROL_REAL (CTL_GAIN_##COLOR, LIVE, "linear factor", 1, MAX_GAIN, 1, \
@@ -96,7 +119,7 @@ static const char *const pattern_colors[] = { "all", "red", "green", "blue", NUL
   CONTROL_REAL (CTL_GAIN_##COLOR##_TRIM, LIVE, "linear factor", 0.05, 20, 1, \
       "The gain of " color "'s channel 2 (odd pixels), as a factor on channel 1's"), \
   CONTROL_CHOICE (CTL_CDS_GAIN_##COLOR, LIVE, cds_gains, 0, \
-      "The sampler's part of " color "'s gain. Auto: 2.1x where the gain is at least that"), \
+      "The sampler's part of " color "'s gain"), \
   CONTROL_REAL (CTL_OFFSET_##COLOR, LIVE, "mV", -MAX_OFFSET_MV, MAX_OFFSET_MV, 0, \
       "Added to " color "'s channel 1 before all gain. Reading gives what the chip achieved"), \
   CONTROL_REAL (CTL_OFFSET_##COLOR##_TRIM, LIVE, "mV", -2 * MAX_OFFSET_MV, 2 * MAX_OFFSET_MV, 0, \
@@ -106,7 +129,7 @@ static const char *const pattern_colors[] = { "all", "red", "green", "blue", NUL
   CONTROL_INTEGER (CTL_CDAC_##COLOR##2, LIVE, "steps of 18.5 mV", CDAC_AUTOMATIC, 15, CDAC_AUTOMATIC, \
       "The same for channel 2; -16 is automatic"), \
   CONTROL_CHOICE (CTL_FDAC_RANGE_##COLOR, LIVE, fdac_ranges, 0, \
-      "The reach of " color "'s fine DACs: 60 or 111 mV each way", FDAC_LARGE (index)), \
+      "The reach of " color "'s fine DACs", FDAC_LARGE (index)), \
   CONTROL_INTEGER (CTL_BLACK_TARGET_##COLOR, LIVE, "codes", 0, 127, 32, \
       "Where the black loop puts " color "'s black", BLACK_TARGET (index)), \
   CONTROL_SWITCH (CTL_OUTPUT_##COLOR, LIVE, TRUE, "Drive the " color " data pins", OUTPUT_ENABLE (index))
@@ -120,7 +143,7 @@ const ImagerControlEntry lm98519_controls[] = {
   CONTROL_SWITCH (CTL_EMULATOR_COUNT_PAIRS, AT_OPEN, FALSE,
       "The emulated chip behaves as count-pairs describes"),
   CONTROL_CHOICE (CTL_INPUT_BIAS, AT_OPEN, biases, 0,
-      "What charges the coupling capacitors at power-up: a resistor ladder, or the clamp voltage"),
+      "What charges the coupling capacitors at power-up"),
   CONTROL_INTEGER (CTL_BIAS_TIME, AT_OPEN, "ms", 18, 10000, 18,
       "How long protection, and then bias, stay on at power-up; 18 suits capacitors of 4.7 uF"),
   CONTROL_INTEGER (CTL_EMULATOR_STUCK_HIGH, AT_OPEN, "bit mask", 0, (1 << 30) - 1, 0,
@@ -131,16 +154,13 @@ const ImagerControlEntry lm98519_controls[] = {
       "Two emulated data lines that are crossed: red in bits 0 to 9, then green, then blue"),
   SCANNER_LINE_CONTROLS (32, 256, ""),
 
-  CONTROL_CHOICE (CTL_COLOR_MODE, AT_START, color_modes, 1,
-      "Whether each colour has one input, or one for even pixels and one for odd", SIX_CHANNELS),
+  CONTROL_CHOICE (CTL_COLOR_MODE, AT_START, color_modes, 1, "The inputs in use", SIX_CHANNELS),
   CONTROL_SWITCH (CTL_COUNT_PAIRS, AT_START, FALSE,
       "With six channels, the chip's loops and patterns count an even and an odd pixel as one. "
       "imagerctl selftest shows whether they do"),
   CONTROL_SWITCH (CTL_CLOCK_DOUBLER, AT_START, FALSE,
       "Run the ADCs at twice mclk; for six channels", CLOCK_DOUBLER),
-  CONTROL_CHOICE (CTL_SAMPLING, AT_START, samplings, SAMPLING_SH3,
-      "One sample a pixel (sh) or correlated double sampling (cds), timed by SAMPLE and HOLD "
-      "(3, 2), by afe-phase (a), or by SHP and SHD (b)"),
+  CONTROL_CHOICE (CTL_SAMPLING, AT_START, samplings, SAMPLING_SH3, "How pixels are sampled"),
   CONTROL_INTEGER (CTL_AFE_PHASE, AT_START, "quarters of a pixel", 0, 3, 3,
       "When the inputs are sampled: each step below 3 is a quarter earlier. With three channels "
       "only odd or even counts, and even is half a pixel earlier", AFE_PHASE),
@@ -175,8 +195,8 @@ const ImagerControlEntry lm98519_controls[] = {
   COLOR_CONTROLS (RED, "red", 0), COLOR_CONTROLS (GREEN, "green", 1), COLOR_CONTROLS (BLUE, "blue", 2),
 
   CONTROL_CHOICE (CTL_BLACK_LOOP, LIVE, black_loops, LOOP_AUTO,
-      "Let the chip steer both offset DACs, or the fine one, line by line. Auto: both before the "
-      "scan and the fine one during it, unless an offset is set or there are too few black pixels"),
+      "Let the chip steer black line by line. Auto is off if an offset is set, or if there are "
+      "too few black pixels"),
   CONTROL_CHOICE (CTL_BLACK_LOOP_LINES, LIVE, line_counts, 0,
       "How long the black loop runs once it is switched on"),
   CONTROL_INTEGER (CTL_BLACK_LOOP_PIXELS, LIVE, "pixels", 0, 512, 0,
@@ -194,18 +214,17 @@ const ImagerControlEntry lm98519_controls[] = {
   CONTROL_INTEGER (CTL_CDAC_THRESHOLD, LIVE, "fine steps", 0, 1023, 0,
       "What the black loop trades for one coarse step; 0 follows the fine DACs' range"),
   CONTROL_CHOICE (CTL_BLACK_PULSE, AT_START, black_pulses, 1,
-      "What marks the black pixels: the board's BLKCLP, or a pulse that follows CLPIN", AUTO_BLKCLP),
+      "What marks the black pixels", AUTO_BLKCLP),
   CONTROL_INTEGER (CTL_BLACK_LOOP_RECOVERIES, READ_ONLY, "count", 0, G_MAXINT, 0,
       "How often the black loop was stuck at the end of a coarse DAC, and was started afresh"),
 
   CONTROL_CHOICE (CTL_WHITE_LOOP_START, AT_START, white_starts, 0,
-      "How the trigger signal starts the white loop, which sets the gains. With pin, the board "
-      "can start it too"),
+      "How the trigger signal starts the white loop, which sets the gains"),
   CONTROL_SWITCH (CTL_WHITE_LOOP_HOLD, LIVE, FALSE,
       "Hold the agc pin active, so that the white loop keeps running"),
   CONTROL_SWITCH (CTL_AGC_INVERT, AT_START, FALSE, "The agc pin is active high", AGC_ACTIVE_HIGH),
   CONTROL_CHOICE (CTL_WHITE_LOOP_SEARCH, LIVE, searches, 0,
-      "Large steps first, or one gain code a line", AGC_INCREMENTAL),
+      "How the white loop seeks the gains", AGC_INCREMENTAL),
   CONTROL_INTEGER (CTL_WHITE_TARGET, LIVE, "codes", 512, 1023, 960,
       "Where the white loop puts the brightest pixels"),
   CONTROL_INTEGER (CTL_WHITE_TOLERANCE, LIVE, "codes", 0, 63, 40,

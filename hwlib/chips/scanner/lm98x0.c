@@ -65,10 +65,15 @@ static const struct {
   { 7, IMAGER_LINE_GREEN_STRIPE, 2 },
 };
 
-static const char *const color_modes[] = { "line-rate", "pixel-rate", "mono-red", "mono-green",
-  "mono-blue", "bayer", "green-stripe", NULL };
-static const char *const samplings[] = { "cds", "cis", NULL };
-static const char *const polarities[] = { "negative", "positive", NULL };
+static const ImagerChoice color_modes[] = { { "line-rate", "Three rows, read a line each" },
+  { "pixel-rate", "Red, green and blue pixels in turn, on the blue input" },
+  { "mono-red", "One row on the red input" }, { "mono-green", "One row on the green input" },
+  { "mono-blue", "One row on the blue input" }, { "bayer", "A Bayer mosaic on the blue input" },
+  { "green-stripe", "A green stripe mosaic on the blue input" } };
+static const ImagerChoice samplings[] = { { "cds", "Correlated double sampling, for a CCD" },
+  { "cis", "One sample a pixel, for a contact sensor" } };
+static const ImagerChoice polarities[] = { { "negative", "Down, as in a CCD" },
+  { "positive", "Up, as in most contact sensors" } };
 static const char *const pin_names[] = { "newline", "sclk", "latch", "sdi", NULL };
 
 #define COLOR_CONTROLS(COLOR, color) \
@@ -81,13 +86,10 @@ static const ImagerControlEntry controls[] = {
   CONTROL_INTEGER (CTL_MCLK, AT_OPEN, "Hz", 1000000, 24000000, 24000000,
       "The master clock that the board gives the chip; a conversion takes four cycles"),
   SCANNER_LINE_CONTROLS (16, 16, ". Unless it is set, sampling=cis drops 470"),
-  CONTROL_CHOICE (CTL_COLOR_MODE, AT_START, color_modes, 0,
-      "The sensor: three rows that are read a line each, red, green and blue pixels on the blue "
-      "input, one row on one input, or a Bayer or green stripe mosaic on the blue input"),
-  CONTROL_CHOICE (CTL_SAMPLING, AT_START, samplings, 0,
-      "Correlated double sampling for a CCD, or one sample for a contact sensor", CDS_OFF),
+  CONTROL_CHOICE (CTL_COLOR_MODE, AT_START, color_modes, 0, "The sensor's layout"),
+  CONTROL_CHOICE (CTL_SAMPLING, AT_START, samplings, 0, "How pixels are sampled", CDS_OFF),
   CONTROL_CHOICE (CTL_POLARITY, AT_START, polarities, 0,
-      "The way that light moves the sensor's signal: down for a CCD, up for most contact sensors",
+      "The way that light moves the sensor's signal",
       POSITIVE),
   COLOR_CONTROLS (RED, "red"), COLOR_CONTROLS (GREEN, "green"), COLOR_CONTROLS (BLUE, "blue"),
   CONTROL_SWITCH (CTL_POWER_DOWN, AT_START, FALSE,

@@ -11,13 +11,17 @@
 #define DEFAULT_RATE_HZ 30.0
 #define MIN_LINE_RATE_HZ 0.001
 
-static const char *const buses[] = { "spi", "gpio", "spi-minimal", NULL };
-
 /* clang-format off */
+static const ImagerChoice buses[] = { { "spi", "SPI, with the chip's pins on GPIO lines" },
+  { "gpio", "GPIO lines alone" },
+  { "spi-minimal", "SPI with no line back from the chip, and no pins" } };
+
 const ImagerControlEntry scanner_controls[] = {
-  CONTROL_CHOICE (CTL_EMULATOR_BUS, AT_OPEN, buses, 0,
-      "How the emulated board wires the chip's serial port. Minimal is SPI with no line back from "
-      "the chip, and no pins"),
+  CONTROL_TEXT (CTL_BUS, AT_OPEN, "The register bus: /dev/spidevN.N or gpio. "
+      "With neither this nor device, the chip is emulated"),
+  CONTROL_TEXT (CTL_EMULATOR_SCENE, LIVE, "What the emulated chip sees: a built-in scene "
+      "(page, flat, dark, white-strip, dark-strip), or a PGM, PPM, PNG or JPEG file"),
+  CONTROL_CHOICE (CTL_EMULATOR_BUS, AT_OPEN, buses, 0, "How the emulated serial port is wired"),
   CONTROL_REAL (CTL_LINE_RATE, AT_START, "Hz", 0, 1e7, 0,
       "The rate at which the board scans lines, from 0.001, which sets the timestamps; 0 is the "
       "frame rate times the height"),

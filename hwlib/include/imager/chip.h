@@ -33,6 +33,9 @@ typedef struct {
   ImagerControlTiming timing;
   double minimum, maximum, initial; /* a text starts empty */
   const char *const *choices; /* ends with NULL */
+  /* What each of `choices` does. NULL for one that only holds its index, because this chip lacks
+   * it: do not offer it, as imager_device_start () refuses it. */
+  const char *const *choice_descriptions;
 } ImagerControl;
 
 /* The formats within reach. The rate depends on the size: imager_device_resolve_format () knows. */
