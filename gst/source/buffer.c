@@ -16,6 +16,8 @@ imager_src_decide_allocation (GstBaseSrc *base, GstQuery *query)
 
   self->video_meta = gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
   self->needs_peer_memory = allocator != NULL;
+  GST_DEBUG_OBJECT (self, "downstream reads video meta: %d, needs its own memory: %d",
+      self->video_meta, self->needs_peer_memory);
   raw_format_default_layout (&self->raw, &layout);
   return raw_pool_decide (query, layout.size);
 }
@@ -157,5 +159,7 @@ imager_src_make_buffer (GstImagerSrc *self, ImagerFrame *frame, GstBuffer **buff
     GST_BUFFER_FLAG_SET (*buffer, GST_BUFFER_FLAG_DISCONT);
   if (frame->format.field_rows)
     GST_BUFFER_FLAG_SET (*buffer, GST_VIDEO_BUFFER_FLAG_INTERLACED | GST_VIDEO_BUFFER_FLAG_TFF);
+  GST_LOG_OBJECT (self, "frame %" G_GUINT64_FORMAT " at %" GST_TIME_FORMAT ", %s", frame->sequence,
+      GST_TIME_ARGS (GST_BUFFER_PTS (*buffer)), copied ? "copied" : "zero-copy");
   return GST_FLOW_OK;
 }

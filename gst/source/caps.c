@@ -217,6 +217,8 @@ list_candidates (GstImagerSrc *self, GError **error)
   g_autoptr (GstCaps) caps = gst_caps_intersect_full (
       gst_caps_can_intersect (whole, theirs) ? whole : ours, theirs, GST_CAPS_INTERSECT_FIRST);
 
+  GST_DEBUG_OBJECT (self, "downstream takes %" GST_PTR_FORMAT, theirs);
+  GST_DEBUG_OBJECT (self, "in common: %" GST_PTR_FORMAT, caps);
   if (gst_caps_is_empty (caps)) {
     g_autofree char *offer = gst_structure_to_string (gst_caps_get_structure (ours, 0));
 
@@ -279,6 +281,8 @@ set_latency (GstImagerSrc *self, GstClockTime latency)
   self->latency = latency;
   GST_OBJECT_UNLOCK (self);
 
+  if (changed)
+    GST_INFO_OBJECT (self, "latency %" GST_TIME_FORMAT, GST_TIME_ARGS (latency));
   if (changed && gst_base_src_is_live (GST_BASE_SRC (self)))
     gst_element_post_message (GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
 }
@@ -334,9 +338,13 @@ choose (GstImagerSrc *self, Choice *choice, GError **error)
     const GstStructure *s = gst_caps_get_structure (candidates, i);
     const GValue *rates = gst_structure_get_value (s, "framerate");
     guint n_rates = GST_VALUE_HOLDS_LIST (rates) ? gst_value_list_get_size (rates) : 0;
+    g_autoptr (GError) refusal = NULL;
 
-    if (try_candidate (self, s, NULL, choice, cause ? NULL : &cause))
+    if (try_candidate (self, s, NULL, choice, &refusal))
       return TRUE;
+    GST_DEBUG_OBJECT (self, "cannot do %" GST_PTR_FORMAT " %s", s, refusal->message);
+    if (!cause)
+      cause = g_steal_pointer (&refusal);
     for (guint j = 0; j < n_rates; j++) {
       if (try_candidate (self, s, gst_value_list_get_value (rates, j), choice, NULL))
         return TRUE;
@@ -399,5 +407,6 @@ imager_src_negotiate (GstBaseSrc *base)
       GST_ELEMENT_ERROR (self, RESOURCE, SETTINGS, ("%s", error->message), (NULL));
     return FALSE;
   }
+  GST_INFO_OBJECT (self, "negotiated %" GST_PTR_FORMAT, caps);
   return gst_base_src_set_caps (base, caps);
 }

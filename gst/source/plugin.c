@@ -47,6 +47,7 @@ plugin_init (GstPlugin *plugin)
 {
   gboolean registered = TRUE;
 
+  imager_src_init_log ();
   for (guint i = 0; imager_chip_get (i); i++)
     registered &= register_chip (plugin, imager_chip_get (i));
   /* Below the stock provider, so that a program which takes the first camera gets a picture. */

@@ -11,8 +11,6 @@
 /* The frames that a receiver queues before it has to drop one. */
 #define QUEUED_FRAMES 4
 
-GST_DEBUG_CATEGORY (imager_src_debug);
-
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstImagerSrc, gst_imager_src, GST_TYPE_PUSH_SRC,
     G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, imager_src_preset_init))
 
@@ -47,6 +45,7 @@ get_resource_error (const GError *error)
 void
 imager_src_post (GstImagerSrc *self, GstMessageType type, const GError *error)
 {
+  GST_WARNING_OBJECT (self, "%s", error->message);
   gst_element_message_full (GST_ELEMENT (self), type, GST_RESOURCE_ERROR,
       get_resource_error (error), g_utf8_make_valid (error->message, -1), NULL, __FILE__,
       GST_FUNCTION, __LINE__);
@@ -295,7 +294,6 @@ gst_imager_src_class_init (GstImagerSrcClass *klass)
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstBaseSrcClass *base_class = GST_BASE_SRC_CLASS (klass);
 
-  GST_DEBUG_CATEGORY_INIT (imager_src_debug, "imagersrc", 0, "Image sensors and scanners");
   frame_meta_register ();
 
   object_class->constructed = imager_src_constructed;

@@ -76,6 +76,10 @@ gboolean imager_src_change (
 /* For each dispatch of notifications. Returns the properties to notify. */
 GPtrArray *imager_src_finish_changes (GstImagerSrc *self, guint n_pspecs, GParamSpec **pspecs);
 
+/* log.c */
+
+void imager_src_init_log (void);
+
 /* presets.c */
 
 void imager_src_preset_init (GstPresetInterface *interface);

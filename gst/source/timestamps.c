@@ -45,6 +45,8 @@ report_loss (GstImagerSrc *self, const ImagerFrame *frame, GstClockTime time)
       GST_OBJECT (self), gst_base_src_is_live (GST_BASE_SRC (self)), from, from, from, time - from);
 
   self->n_lost += frame->lost;
+  GST_INFO_OBJECT (self, "lost %" G_GUINT64_FORMAT " frames before frame %" G_GUINT64_FORMAT,
+      frame->lost, frame->sequence);
   gst_message_set_qos_stats (message, GST_FORMAT_BUFFERS, self->n_delivered, self->n_lost);
   gst_element_post_message (GST_ELEMENT (self), message);
 }
@@ -66,8 +68,11 @@ imager_src_time_frame (GstImagerSrc *self, const ImagerFrame *frame)
     if (first && imager_device_is_emulated (self->device))
       slack = START_SLACK;
     /* Timestamps cannot go back, so those ahead of the clock take half steps until it is level. */
-    if (ABS (running - time) > slack)
+    if (ABS (running - time) > slack) {
+      GST_DEBUG_OBJECT (self, "resynchronising to the clock, %" GST_STIME_FORMAT " away",
+          GST_STIME_ARGS (running - time));
       time = running >= earliest ? running : earliest + frame->duration_ns / 2;
+    }
   }
   time = MAX (stop_at_a_pause (self, time), earliest);
 

@@ -42,6 +42,8 @@ transfer (I2c *self, guint8 direction, guint8 reg, union i2c_smbus_data *data, G
   int cause = imager_node_call (self->fd, I2C_SMBUS, &request);
 
   for (int tries = 1; tries < MAX_TRIES && may_pass (cause); tries++) {
+    imager_log (
+        BUS, DEBUG, "%s: retrying register 0x%02x after: %s", self->path, reg, g_strerror (cause));
     g_usleep (RETRY_PAUSE_US);
     cause = imager_node_call (self->fd, I2C_SMBUS, &request);
   }

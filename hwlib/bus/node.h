@@ -3,6 +3,8 @@
 
 #include <imager/error.h>
 
+#include "core/log.h"
+
 /* Sets `error`, and returns FALSE. */
 gboolean imager_fail (GError **error, ImagerError code, const char *format, ...)
     G_GNUC_PRINTF (3, 4);

@@ -115,7 +115,7 @@ prepare_lit (CalibrationRun *run, GError **error)
   return TRUE;
 }
 
-/* Views are judged on the whole array, which has black pixels. The map needs the user's window. */
+/* Views are checked on the whole array, which has black pixels. The map needs the user's window. */
 static Picture *
 take_window (CalibrationRun *run, GError **error)
 {

@@ -34,9 +34,12 @@ try_offset (CalibrationRun *run, int offset, Trial *trial, GError **error)
     return FALSE;
 
   g_autoptr (Picture) picture = run_take (run, 0, 0, 1, error);
-  if (picture)
-    *trial = (Trial){ offset, picture_get_black (picture) };
-  return picture != NULL;
+  if (!picture)
+    return FALSE;
+  *trial = (Trial){ offset, picture_get_black (picture) };
+  imager_log (DEVICE, DEBUG, "%s: offset=%d gives a black level of %.1f",
+      imager_chip_get_name (run->found->chip), offset, trial->black_codes);
+  return TRUE;
 }
 
 static double

@@ -130,6 +130,8 @@ run_procedures (CalibrationRun *run, guint chosen, GError **error)
     if (!(chosen & 1U << i))
       continue;
     run->procedure = procedure->info.name;
+    imager_log (DEVICE, INFO, "%s: calibrating: %s", imager_chip_get_name (run->found->chip),
+        run->procedure);
     run_report (run, 0);
     /* Each builds on what the earlier ones found. */
     if (!run_set_neutral (run, error) ||

@@ -2,8 +2,9 @@
  */
 #pragma once
 
-#include "calibration/results.h"
+#include "core/calibration.h"
 #include "core/loan.h"
+#include "core/log.h"
 
 #define FULL_SCALE_CODES 4095
 

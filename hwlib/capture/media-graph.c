@@ -117,6 +117,9 @@ imager_media_graph_open (
     g_autofree char *path =
         imager_media_topology_find_node (self->topology, hop->link.source.entity);
 
+    imager_log (V4L2, INFO, "%s: '%s':%u is fed by '%s':%u (%s)", video_path,
+        hop->link.sink.entity->name, hop->link.sink.index, hop->link.source.entity->name,
+        hop->link.source.index, path ? path : "no node");
     if (!path)
       continue;
     hop->fd = imager_node_open (&subdevice_kind, path, O_RDWR, error);
@@ -258,6 +261,9 @@ set_pad (const ImagerMediaGraph *self, int fd, const ImagerMediaPad *pad,
   const struct v4l2_mbus_framefmt *got = &request.format;
   int cause = fd < 0 ? ENOTTY : imager_node_call (fd, VIDIOC_SUBDEV_S_FMT, &request);
 
+  imager_log (V4L2, DEBUG, "%s: set '%s':%u to %ux%u, bus code 0x%04x: %s", self->video_path,
+      pad->entity->name, pad->index, format->width, format->height, format->code,
+      g_strerror (cause));
   /* A pad with no node, or a read-only one, is set through the video node. */
   if (cause == ENOTTY || cause == EPERM)
     return TRUE;

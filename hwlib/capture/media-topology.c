@@ -173,5 +173,10 @@ imager_media_topology_set_link (
 
   if (request.flags == link->flags)
     return 0;
-  return imager_node_call (topology->fd, MEDIA_IOC_SETUP_LINK, &request);
+
+  int cause = imager_node_call (topology->fd, MEDIA_IOC_SETUP_LINK, &request);
+  imager_log (V4L2, DEBUG, "%s the link '%s':%u -> '%s':%u: %s", enabled ? "enable" : "disable",
+      link->source.entity->name, link->source.index, link->sink.entity->name, link->sink.index,
+      g_strerror (cause));
+  return cause;
 }

@@ -283,5 +283,8 @@ imager_v4l2_set_format (const ImagerV4l2Node *node, const ImagerV4l2Format *form
   if (!check_answer (node, &asked, &got, error))
     return FALSE;
   *layout = get_layout (format, wanted, alignment, got.stride);
+  imager_log (V4L2, INFO, "%s: format %ux%u %.4s, %zu bytes a row, codes shifted by %d", node->path,
+      got.width, got.height, (const char *) &(guint32){ GUINT32_TO_LE (got.fourcc) },
+      layout->stride, layout->shift);
   return TRUE;
 }

@@ -77,6 +77,7 @@ start_with (V4l2 *self, const ImagerV4l2Format *format, GError **error)
     return FALSE;
 
   int cause = imager_node_call (self->node.fd, VIDIOC_STREAMON, &self->node.type);
+  imager_log (V4L2, DEBUG, "%s: start streaming: %s", self->node.path, g_strerror (cause));
   if (cause == 0)
     return TRUE;
   v4l2_stop (&self->capture);
@@ -124,6 +125,7 @@ v4l2_start (ImagerCapture *capture, const ImagerCaptureFormat *format, GError **
 
     if (start_with (self, &g_array_index (formats, ImagerV4l2Format, i), &failure))
       return TRUE;
+    imager_log (V4L2, DEBUG, "format %u of %u failed: %s", i + 1, formats->len, failure->message);
     if (failure->code != IMAGER_ERROR_INVALID) {
       g_propagate_error (error, g_steal_pointer (&failure));
       return FALSE;
@@ -204,6 +206,7 @@ find_buffer_type (ImagerV4l2Node *node, GError **error)
     return imager_fail (error, IMAGER_ERROR_INVALID,
         "device: %s is a V4L2 node, but not one that streams captured video. %s", node->path,
         video_kind.cure_if_missing);
+  imager_log (V4L2, INFO, "%s: driver %.16s, card '%.32s'", node->path, answer.driver, answer.card);
   node->type = can & V4L2_CAP_VIDEO_CAPTURE ? V4L2_BUF_TYPE_VIDEO_CAPTURE
                                             : V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE;
   return TRUE;
@@ -226,6 +229,9 @@ imager_v4l2_new (const ImagerLinuxSettings *settings, GError **error)
     return NULL;
   }
   imager_media_graph_open (fd, settings->device, &self->graph, &self->graph_error);
+  if (!self->graph)
+    imager_log (V4L2, INFO, "%s: no media graph to set up. %s", settings->device,
+        self->graph_error ? self->graph_error->message : "");
   return &self->capture;
 }
 

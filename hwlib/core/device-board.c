@@ -76,6 +76,9 @@ make_board (ImagerDevice *device, GError **error)
   const char *absent = !real.bus ? "bus" : !real.device && !device->attached ? "device" : NULL;
 
   g_atomic_int_set (&device->emulated, !present);
+  imager_log (DEVICE, INFO, "%s: opening %s, bus=%s device=%s pins=%s", settings->chip->name,
+      present ? "a board" : "the emulator", real.bus ? real.bus : "",
+      real.device ? real.device : "", real.pins ? real.pins : "");
   if (!present)
     return make_emulated_board (device, error);
   if (absent) {
@@ -112,6 +115,7 @@ imager_device_disconnect (ImagerDevice *device)
 
   if (!context->board)
     return;
+  imager_log (DEVICE, INFO, "%s: closing", context->chip->name);
   imager_device_halt (device);
   if (!device->attached)
     context->chip->driver->power_down (context);

@@ -41,9 +41,14 @@ take_changes (ImagerDevice *device, ImagerControlTiming from, ImagerFormat *form
 static gboolean
 program (ImagerDevice *device, GError **error)
 {
+  static const char *const colors[] = { "mono", "rggb", "grbg", "gbrg", "bggr", "rgb" };
+  const ImagerFormat *format = &device->context.format;
   GError *failure = NULL;
 
   imager_device_halt (device);
+  imager_log (DEVICE, INFO, "%s: starting %dx%d %s, %d bits, %.4f frames a second%s",
+      device->context.chip->name, format->width, format->height, colors[format->color],
+      format->bits, format->rate_hz, format->triggered ? ", on a trigger" : "");
   if (!imager_device_update_board (device, device->context.settings, &failure) ||
       !device->context.chip->driver->start (&device->context, &failure)) {
     g_propagate_error (error, failure);
@@ -89,7 +94,7 @@ is_loss (const ImagerDevice *device, const GError *error)
 
 /* With `reconnect`, a loss is reported once, and later failures only make the reader wait. */
 static gboolean
-survive (ImagerDevice *device, GError *cause, GError **error)
+recover (ImagerDevice *device, GError *cause, GError **error)
 {
   if (device->owner || !is_loss (device, cause) || device_get (device, CTL_RECONNECT) == 0) {
     g_propagate_error (error, cause);
@@ -97,6 +102,8 @@ survive (ImagerDevice *device, GError *cause, GError **error)
   }
 
   gboolean known = device->lost_us != 0;
+  imager_log (
+      DEVICE, DEBUG, "%s: reconnecting after: %s", device->context.chip->name, cause->message);
   if (!known) {
     device->lost_us = g_get_monotonic_time ();
     g_set_error (
@@ -136,9 +143,9 @@ imager_device_start (ImagerDevice *device, ImagerFormat *format, GError **error)
     return FALSE;
   }
 
-  gboolean alive = survive (device, cause, error);
+  gboolean recovered = recover (device, cause, error);
   device->streaming = !device->context.board; /* it goes on only to reconnect */
-  return alive;
+  return recovered;
 }
 
 /* Brings live controls to the chip. A failure waits in `deferred_error`, so no frame is lost. */
@@ -164,12 +171,17 @@ number_frame (ImagerDevice *device, ImagerFrame *frame)
     frame->time_ns += imager_emulator_get_epoch_ns (device->context.board);
   device->next_sequence = frame->sequence + 1;
   device->restarted = FALSE;
+  imager_log (DEVICE, VERBOSE,
+      "%s: frame %" G_GUINT64_FORMAT
+      ", exposure %.0f us, gain %.3f, black level %.1f, %" G_GUINT64_FORMAT " lost%s",
+      device->context.chip->name, frame->sequence, frame->exposure_us, frame->gain,
+      frame->black_level, frame->lost, frame->settling ? ", settling" : "");
 }
 
 /* Lets the driver look at the chip, and start a snapshot that is due with the latest controls.
  * A failure waits in `deferred_error`. */
 static void
-attend (ImagerDevice *device)
+poll_driver (ImagerDevice *device)
 {
   ImagerContext *context = &device->context;
   gboolean was_waiting = device->status.waiting;
@@ -200,8 +212,9 @@ imager_device_trigger (ImagerDevice *device, GError **error)
     return FALSE;
 
   context->pending_triggers++;
+  imager_log (DEVICE, DEBUG, "%s: trigger", context->chip->name);
   if (device->running && !imager_device_has_changes (device, IMAGER_CONTROL_AT_START))
-    attend (device);
+    poll_driver (device);
   imager_waiter_wake (device->waiter);
   return TRUE;
 }
@@ -240,7 +253,7 @@ try_frame (ImagerDevice *device, ImagerFrame **frame, ImagerCaptureWait *wait, G
       (!context->board && !imager_device_connect (device, error)) ||
       (!device->running && !resume (device, error)))
     return FALSE;
-  attend (device);
+  poll_driver (device);
   if (device->deferred_error) {
     g_propagate_error (error, g_steal_pointer (&device->deferred_error));
     return FALSE;
@@ -258,7 +271,7 @@ try_frame (ImagerDevice *device, ImagerFrame **frame, ImagerCaptureWait *wait, G
   if (!device->deferred_error)
     update (device);
   if (context->format.triggered)
-    attend (device);
+    poll_driver (device);
   if (*frame)
     number_frame (device, *frame);
 
@@ -309,10 +322,10 @@ imager_device_read_frame (ImagerDevice *device, GError **error)
       limit_wait (device, since_us, &wait, &cause);
     if (cause)
       wait = (ImagerCaptureWait){ -1, RECONNECT_INTERVAL_US };
-    gboolean alive = !cause || survive (device, cause, error);
+    gboolean recovered = !cause || recover (device, cause, error);
     g_mutex_unlock (&device->io_lock);
 
-    if (frame || !alive || !imager_waiter_wait (device->waiter, wait.fd, wait.delay_us, error))
+    if (frame || !recovered || !imager_waiter_wait (device->waiter, wait.fd, wait.delay_us, error))
       return frame;
   }
 }

@@ -50,7 +50,49 @@ imager_set_pin (ImagerContext *context, const char *name, gboolean level, GError
 {
   ImagerPins *pins = context->board->pins;
 
-  return !*error && (!pins->has (pins, name) || pins->set (pins, name, level, error));
+  if (*error || !pins->has (pins, name))
+    return !*error;
+  pins->set (pins, name, level, error);
+  imager_log (PINS, DEBUG, "%s: pin %s = %d%s%s", context->chip->name, name, !!level,
+      *error ? " failed: " : "", *error ? (*error)->message : "");
+  return !*error;
+}
+
+gboolean
+imager_get_pin (ImagerContext *context, const char *name, GError **error)
+{
+  ImagerPins *pins = context->board->pins;
+  gboolean level = FALSE;
+
+  if (*error || !pins->has (pins, name) || !pins->get (pins, name, &level, error))
+    return FALSE;
+  imager_log (
+      PINS, VERBOSE, "%s: pin %s is an input, and reads %d", context->chip->name, name, !!level);
+  return level != FALSE;
+}
+
+void
+imager_log_transfer (ImagerContext *context, const char *verb, guint8 address, const guint8 *value,
+    const GError *error)
+{
+  if (!imager_log_is_enabled (IMAGER_TOPIC_BUS, IMAGER_LOG_DEBUG))
+    return;
+
+  const ImagerChip *chip = context->chip;
+  const ImagerRegister *reg = chip->registers;
+  g_autoptr (GString) text = g_string_new (NULL);
+
+  while (reg->name && reg->address != address)
+    reg++;
+  if (value)
+    g_string_append_printf (text, " = 0x%02x", *value);
+  for (guint i = 0; value && i < G_N_ELEMENTS (chip->fields); i++) {
+    for (const ImagerNamedField *named = chip->fields[i]; named && named->name; named++)
+      imager_field_describe (named->field, named->name, address, *value, text);
+  }
+  imager_log (BUS, DEBUG, "%s: %s 0x%02x %s%s%s%s", chip->name, verb, address,
+      reg->name ? reg->name : "(reserved)", text->str, error ? " failed: " : "",
+      error ? error->message : "");
 }
 
 gboolean

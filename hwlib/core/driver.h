@@ -4,6 +4,7 @@
 #include <imager/frame.h>
 
 #include "core/controls.h"
+#include "core/log.h"
 #include "core/waiter.h"
 
 #define NS_PER_US G_GINT64_CONSTANT (1000)
@@ -100,6 +101,11 @@ gboolean imager_flush (ImagerContext *context, ImagerRegisterSet set, GError **e
 gboolean imager_sleep (ImagerContext *context, gint64 duration_ns, GError **error);
 /* A pin that the board has not wired is left alone. */
 gboolean imager_set_pin (ImagerContext *context, const char *name, gboolean level, GError **error);
+/* Stops driving the pin, and reads it. FALSE if it is low or not wired, and after an error. */
+gboolean imager_get_pin (ImagerContext *context, const char *name, GError **error);
+/* A driver's `read` and `write` call this after each transfer. `value` is NULL if a read failed. */
+void imager_log_transfer (ImagerContext *context, const char *verb, guint8 address,
+    const guint8 *value, const GError *error);
 
 gboolean imager_has_pin (ImagerContext *context, const char *name);
 gint64 imager_now_ns (ImagerContext *context);

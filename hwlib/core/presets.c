@@ -48,6 +48,8 @@ imager_device_load_preset (ImagerDevice *device, const char *name, GError **erro
     return FALSE;
   }
 
+  imager_log (DEVICE, INFO, "%s: loading the preset %s", device->context.chip->name, name);
+
   gboolean held = imager_device_swap_hold (device, TRUE);
   for (char **key = keys; *key && loaded; key++) {
     g_autofree char *value = g_key_file_get_value (file, name, *key, NULL);

@@ -68,6 +68,25 @@ imager_field_top_register (ImagerField field)
 }
 
 void
+imager_field_describe (
+    ImagerField field, const char *name, guint address, guint8 value, GString *text)
+{
+  Part high = decode_part (field >> 16), low = decode_part (field);
+  gboolean is_high = high.width && high.address == address;
+  Part part = is_high ? high : low;
+  guint first = is_high ? low.width : 0;
+
+  if (part.address != address)
+    return;
+  g_string_append_printf (text, " %s", name);
+  if (high.width && part.width > 1)
+    g_string_append_printf (text, "[%u:%u]", first + part.width - 1, first);
+  else if (high.width)
+    g_string_append_printf (text, "[%u]", first);
+  g_string_append_printf (text, "=%u", (value >> part.lsb) & ((1U << part.width) - 1));
+}
+
+void
 imager_shadow_reset (ImagerShadow *shadow, const ImagerRegister *map)
 {
   memset (shadow, 0, sizeof *shadow);

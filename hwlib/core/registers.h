@@ -25,6 +25,9 @@ void imager_field_put (ImagerField field, guint8 *image, guint value);
 guint imager_field_max (ImagerField field);
 ImagerRegisterSet imager_field_registers (ImagerField field);
 guint imager_field_top_register (ImagerField field);
+/* Appends the field's bits in this register, if any: " VidGain=14", or " Itime[11:8]=1". */
+void imager_field_describe (
+    ImagerField field, const char *name, guint address, guint8 value, GString *text);
 
 /* The shadow. Fields are staged in it, and a flush writes the registers that changed. */
 typedef struct {

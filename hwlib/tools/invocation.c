@@ -7,10 +7,30 @@
 
 static char *preset, *size, *rate;
 static int bits;
+static gboolean trace;
+
+static void
+print_log (ImagerLogTopic topic, ImagerLogLevel level, const char *file, const char *function,
+    int line, const char *text)
+{
+  static gint64 start_us;
+
+  if (!start_us)
+    start_us = g_get_monotonic_time ();
+  fprintf (stderr, "%10.6f %s\n", (double) (g_get_monotonic_time () - start_us) / 1e6, text);
+}
+
+static const ImagerLogger tracer = { .write = print_log };
 
 static const GOptionEntry control_options[] = {
   { "preset", 'p', 0, G_OPTION_ARG_STRING, &preset, "Load a preset, before any NAME=VALUE",
       "NAME" },
+  { 0 },
+};
+
+static const GOptionEntry common_options[] = {
+  { "trace", 0, 0, G_OPTION_ARG_NONE, &trace,
+      "Print each bus transfer, pin change and decision on standard error", NULL },
   { 0 },
 };
 
@@ -32,6 +52,7 @@ parse_options (const Command *command, char ***words, GError **error)
   g_option_context_set_description (context, command->details);
   if (command->options)
     g_option_context_add_main_entries (context, command->options, NULL);
+  g_option_context_add_main_entries (context, common_options, NULL);
   if (command->flags & TAKES_CONTROLS)
     g_option_context_add_main_entries (context, control_options, NULL);
   if (command->flags & TAKES_FORMAT)
@@ -137,6 +158,8 @@ invocation_parse (Invocation *self, const Command *command, char **argv, GError 
     .controls = g_ptr_array_new_with_free_func (g_free) };
   if (!parse_options (command, &words, &cause))
     return usage_error (error, "%s. See `imagerctl %s --help`.", cause->message, command->name);
+  if (trace)
+    imager_set_logger (&tracer);
   if (!parse_words (self, command, words + 1, &cause))
     return usage_error (error, "%s", cause->message);
   self->format.bits = bits;

@@ -22,7 +22,7 @@ print_usage (FILE *stream)
     fprintf (stream, "  %-10s %s\n", (*command)->name, (*command)->summary);
   fputs (
       "\nNAME=VALUE sets a control. A board is named by bus=/dev/i2c-1 device=/dev/video0;\n"
-      "with neither, the chip is emulated.\n\n"
+      "with neither, the chip is emulated. --trace prints each bus transfer and pin change.\n\n"
       "`imagerctl COMMAND --help` describes a command; `imagerctl --version` gives the version.\n",
       stream);
 }
@@ -71,6 +71,10 @@ main (int argc, char **argv)
   if (argc < 2) {
     print_usage (stderr);
     return EXIT_USAGE;
+  }
+  if (argc > 2 && g_str_equal (argv[1], "--trace")) { /* it may also precede the command */
+    argv[1] = argv[2];
+    argv[2] = (char *) "--trace";
   }
   if (g_str_equal (argv[1], "--version")) {
     puts ("imagerctl " PACKAGE_VERSION);

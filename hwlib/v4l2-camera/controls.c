@@ -66,7 +66,12 @@ v4l2_control_set (const V4l2Control *control, gint64 value)
     setting.value64 = value;
   else
     setting.value = (gint32) value;
-  return exchange (control, VIDIOC_S_EXT_CTRLS, &setting);
+
+  int cause = exchange (control, VIDIOC_S_EXT_CTRLS, &setting);
+  if (control->info.id)
+    imager_log (V4L2, DEBUG, "set the control '%s' to %" G_GINT64_FORMAT ": %s", control->info.name,
+        value, g_strerror (cause));
+  return cause;
 }
 
 /* "Exposure Time, Absolute" gives exposure_time_absolute. */

@@ -86,6 +86,8 @@ look_at_rate (ImagerContext *context)
 
   camera->states_period = rate_hz > 0;
   camera->period_us = 1e6 / (rate_hz > 0 ? rate_hz : format->rate_hz);
+  imager_log (V4L2, INFO, "%s: a frame takes %.1f us%s", camera->nodes.video->path,
+      camera->period_us, camera->states_period ? "" : " (a guess: the driver gives no rate)");
   imager_warn_if (context,
       !format->rate_unknown && rate_hz > 0 &&
           fabs (rate_hz / format->rate_hz - 1) > RATE_WARNING_SHARE,
@@ -110,7 +112,7 @@ apply_controls (ImagerContext *context, const char *earlier)
   g_autofree char *faults = v4l2_controls_apply (&camera->nodes, text, earlier, FALSE);
 
   if (earlier) /* a new text gets a warning of its own */
-    imager_warn_if (context, FALSE, "controls", "-");
+    imager_end_warning (context, "controls");
   imager_warn_if (context, faults != NULL, "controls", "controls: %s", faults ? faults : "");
   g_free (camera->controls);
   camera->controls = g_strdup (text);

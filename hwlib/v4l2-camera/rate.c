@@ -80,6 +80,7 @@ v4l2_rate_set (const V4l2Nodes *nodes, const ImagerFormat *format)
   V4l2Control blanking = v4l2_control_find (nodes, V4L2_CID_VBLANK);
   double line_us = v4l2_rate_get_line_us (nodes, format->width);
 
+  imager_log (V4L2, DEBUG, "%s: ask for %.4f frames a second", nodes->video->path, format->rate_hz);
   /* A refusal shows in the rate that is read back. */
   if (nodes->sensor_fd >= 0)
     imager_node_call (nodes->sensor_fd, VIDIOC_SUBDEV_S_FRAME_INTERVAL, &pad);

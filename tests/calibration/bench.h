@@ -1,7 +1,7 @@
 /* Emulated devices to calibrate. Every helper asserts that its calls succeed. */
 #pragma once
 
-#include "calibration/results.h"
+#include "core/calibration.h"
 #include "rig.h"
 
 ImagerDevice *bench_open (const char *chip, const char *settings);

@@ -7,3 +7,5 @@ foreach name : ['registers', 'device', 'camera-timing', 'kac9617', 'camera-table
     'scanner-wire', 'scanner-tables', 'scanner-lines', 'lm98519-patterns', 'lm98519-loops']
   test_programs += {'name': 'hwlib-' + name, 'sources': files(name + '.c'), 'dependencies': rig_dep}
 endforeach
+
+test('dependencies', python, args: ['-B', files('test_dependencies.py')], env: test_env)

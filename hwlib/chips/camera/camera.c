@@ -19,7 +19,10 @@ camera_resolve (const ImagerSettings *settings, ImagerFormat *format, GError **e
 static gboolean
 camera_read (ImagerContext *context, guint8 address, guint8 *value, GError **error)
 {
-  if (!context->board->bus->read (context->board->bus, address, value, error))
+  gboolean done = context->board->bus->read (context->board->bus, address, value, error);
+
+  imager_log_transfer (context, "read", address, done ? value : NULL, *error);
+  if (!done)
     return FALSE;
   if (address == SNAPMODE1 && camera_variant (context->chip)->has_snapmode1)
     ((Camera *) context->state)->snapshot.flags |= *value & CLEARED_BY_READING;
@@ -32,11 +35,11 @@ camera_write (ImagerContext *context, guint8 address, guint8 value, GError **err
   Camera *camera = context->state;
   gint64 begin_ns = imager_now_ns (context);
 
-  if (!context->board->bus->write (context->board->bus, address, value, error))
-    return FALSE;
-  camera_timeline_record (&camera->timeline, camera_variant (context->chip), address, value,
-      begin_ns, imager_now_ns (context));
-  return TRUE;
+  if (context->board->bus->write (context->board->bus, address, value, error))
+    camera_timeline_record (&camera->timeline, camera_variant (context->chip), address, value,
+        begin_ns, imager_now_ns (context));
+  imager_log_transfer (context, "write", address, &value, *error);
+  return !*error;
 }
 
 static void
@@ -194,6 +197,12 @@ camera_start (ImagerContext *context, GError **error)
       !camera_plan (context->settings, &format, &camera->plan, error))
     return FALSE;
 
+  const CameraPlan *plan = &camera->plan;
+  imager_log (DEVICE, INFO,
+      "%s: timing HclkGen=%d Rdelay=%d Fdelay=%d, %.3f us a row; window %dx%d at %d,%d",
+      context->chip->name, plan->timing.divider, plan->timing.row_delay, plan->timing.frame_delay,
+      plan->timing.row_ns / NS_PER_US, plan->columns.count, plan->rows.count, plan->columns.first,
+      plan->rows.first);
   warn_of_port (context);
   imager_shadow_reset (&context->shadow, context->chip->registers);
   stage_plan (context);

@@ -241,8 +241,11 @@ camera_meter (ImagerContext *context, const ImagerFrame *frame, double video_gai
 
   double factor = solve_factor (samples, n, CLIP_SHARE * top,
       imager_settings_get (context->settings, CTL_AUTO_EXPOSURE_TARGET) * top);
-  if (fabs (factor - 1) > DEAD_BAND)
+  if (fabs (factor - 1) > DEAD_BAND) {
+    imager_log (DEVICE, DEBUG, "%s: auto-exposure asks for %.3f times the light",
+        context->settings->chip->name, factor);
     camera->auto_light = frame->exposure_us * video_gain * factor;
-  else if (camera->auto_light == 0)
+  } else if (camera->auto_light == 0) {
     camera->auto_light = frame->exposure_us * video_gain;
+  }
 }

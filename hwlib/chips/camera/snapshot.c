@@ -162,10 +162,9 @@ follow_sequence (ImagerContext *context, GError **error)
 static gboolean
 is_pin_active (ImagerContext *context, const char *name, ImagerField active_low, GError **error)
 {
-  ImagerPins *pins = context->board->pins;
-  gboolean level = FALSE;
+  gboolean level = imager_get_pin (context, name, error);
 
-  return !*error && pins->has (pins, name) && pins->get (pins, name, &level, error) &&
+  return !*error && imager_has_pin (context, name) &&
       !level == !!imager_field_get (active_low, context->shadow.sent);
 }
 

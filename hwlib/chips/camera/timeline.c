@@ -1,5 +1,5 @@
-/* Which frame each register write reaches, judged from when it was on the bus. So the answer stays
- * right when frames are dropped, or read long after they were taken. */
+/* Which frame each register write reaches, worked out from when it was on the bus. So the answer
+ * stays right when frames are dropped, or read long after they were taken. */
 #include "chips/camera/camera.h"
 
 #include <math.h>

@@ -42,7 +42,9 @@ cycle (ImagerContext *context, guint word, guint32 *in, GError **error)
 gboolean
 lm98519_write (ImagerContext *context, guint8 address, guint8 value, GError **error)
 {
-  return cycle (context, address << 8 | value, NULL, error);
+  cycle (context, address << 8 | value, NULL, error);
+  imager_log_transfer (context, "write", address, &value, *error);
+  return !*error;
 }
 
 /* ASSUMED, as the figure is lost: the data are the last 8 bits of the next cycle. That cycle
@@ -57,10 +59,10 @@ lm98519_read (ImagerContext *context, guint8 address, guint8 *value, GError **er
     *value = context->shadow.sent[address];
     return TRUE;
   }
-  if (!cycle (context, command, NULL, error) || !cycle (context, command, &in, error))
-    return FALSE;
-  *value = (guint8) in;
-  return TRUE;
+  if (cycle (context, command, NULL, error) && cycle (context, command, &in, error))
+    *value = (guint8) in;
+  imager_log_transfer (context, "read", address, *error ? NULL : value, *error);
+  return !*error;
 }
 
 gboolean

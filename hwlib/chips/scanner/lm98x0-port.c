@@ -58,16 +58,14 @@ gboolean
 lm98x0_release_lines (ImagerContext *context, GError **error)
 {
   Lm98x0 *self = context->state;
-  ImagerPins *pins = context->board->pins;
   g_autoptr (GError) interruption = NULL;
   g_autoptr (GError) failure = NULL;
-  gboolean level;
 
   if (!self->holding)
     return !*error;
   self->holding = FALSE;
-  for (const char *const *name = port_pins + 1; *name && !context->board->bus && !failure; name++)
-    pins->get (pins, *name, &level, &failure);
+  for (const char *const *name = port_pins + 1; *name && !context->board->bus; name++)
+    imager_get_pin (context, *name, &failure);
   imager_sleep (
       context, LATCH_TO_NEWLINE_WORDS * get_longest_word_ns (&self->scanner.plan), &interruption);
   imager_set_pin (context, "newline", FALSE, &failure);
@@ -136,5 +134,6 @@ lm98x0_write (ImagerContext *context, guint8 address, guint8 value, GError **err
   if (alone)
     lm98x0_hold_lines (context, error);
   send_word (context, address << DATA_BITS | value, error);
+  imager_log_transfer (context, "write", address, &value, *error);
   return alone ? lm98x0_release_lines (context, error) : !*error;
 }

@@ -241,6 +241,9 @@ scanner_start_capture (ImagerContext *context, GError **error)
     .sensor = plan->sensor,
   };
 
+  imager_log (DEVICE, INFO,
+      "%s: timing %.3f us a line, %d words at %.0f Hz; the first %d lines are discarded",
+      context->chip->name, plan->line_ns / NS_PER_US, plan->words, plan->word_hz, plan->discard);
   return !*error && context->board->capture->start (context->board->capture, &capture, error);
 }
 

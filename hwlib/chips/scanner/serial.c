@@ -19,15 +19,10 @@ scanner_check_pins (ImagerContext *context, const char *const *names, GError **e
 gboolean
 scanner_clock_bits (ImagerContext *context, guint32 out, guint bits, guint32 *in, GError **error)
 {
-  ImagerPins *pins = context->board->pins;
-
   while (bits-- > 0) {
-    gboolean level = FALSE;
-
     imager_set_pin (context, "sdi", (out >> bits) & 1, error);
-    if (imager_set_pin (context, "sclk", TRUE, error) && in &&
-        pins->get (pins, "sdo", &level, error))
-      *in = *in << 1 | (level != FALSE);
+    if (imager_set_pin (context, "sclk", TRUE, error) && in)
+      *in = *in << 1 | imager_get_pin (context, "sdo", error);
     imager_set_pin (context, "sclk", FALSE, error);
   }
   return !*error;

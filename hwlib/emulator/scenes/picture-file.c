@@ -6,6 +6,8 @@
 #include <gdk-pixbuf/gdk-pixbuf.h>
 #endif
 
+#include "core/log.h"
+
 #define PICTURE_MAX_PIXELS (1 << 27)
 
 /* Failing to read is left for the loader to report. */
@@ -89,6 +91,8 @@ emu_picture_load (const char *path, GError **error)
     g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_FILE,
         "emulator-scene: cannot use \"%s\" (%s); give a PGM, PPM, PNG or JPEG picture", path,
         cause->message);
+  } else {
+    imager_log (DEVICE, INFO, "loaded the scene %s, %dx%d", path, image->width, image->height);
   }
   return image;
 }

@@ -7,4 +7,5 @@
 #include <imager/error.h>
 #include <imager/format.h>
 #include <imager/frame.h>
+#include <imager/log.h>
 #include <imager/v4l2.h>

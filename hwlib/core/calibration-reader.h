@@ -1,7 +1,7 @@
 /* From the text of a calibration file to its values. */
 #pragma once
 
-#include "calibration/results.h"
+#include "core/calibration.h"
 
 #define FILE_VERSION 1
 

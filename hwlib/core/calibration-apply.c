@@ -1,8 +1,9 @@
 /* From a calibration to a device's controls. */
 #include <string.h>
 
-#include "calibration/results.h"
+#include "core/calibration.h"
 #include "core/loan.h"
+#include "core/log.h"
 
 /* cds-gain-COLOR is a part of gain-COLOR, and would keep the user's own gain out of reach. */
 static gboolean
@@ -22,6 +23,10 @@ imager_calibration_apply (
   for (guint i = 0; (name = imager_calibration_get_control (calibration, i, &text)); i++) {
     if (!overrule && is_part_of_a_set_gain (device, name))
       continue;
+    imager_log (DEVICE, DEBUG, "%s: calibrated %s=%s%s", imager_chip_get_name (calibration->chip),
+        name, text,
+        !overrule && imager_device_is_set (device, name) ? ", but the value that was set stays"
+                                                         : "");
     if (!imager_device_set_calibrated (device, name, text, overrule, error))
       return FALSE;
   }

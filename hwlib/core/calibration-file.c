@@ -1,7 +1,8 @@
 /* The calibration file, which docs/calibration.md describes. */
-#include "calibration/results.h"
+#include "core/calibration.h"
 
-#include "calibration/file-reader.h"
+#include "core/calibration-reader.h"
+#include "core/log.h"
 #include "text/text-file.h"
 
 static ImagerError
@@ -29,6 +30,10 @@ imager_calibration_load (const ImagerChip *chip, const char *path, GError **erro
     g_autofree char *message = g_utf8_make_valid (cause->message, -1);
 
     g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_FILE, "calibration: %s: %s", path, message);
+  } else {
+    imager_log (DEVICE, INFO, "%s: loaded the calibration %s, with %u controls and %d bad pixels",
+        imager_chip_get_name (chip), path, self->names->len,
+        MAX (imager_calibration_count_defects (self), 0));
   }
   return cause ? NULL : g_steal_pointer (&self);
 }

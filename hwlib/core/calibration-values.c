@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "calibration/file-reader.h"
+#include "core/calibration-reader.h"
 #include "core/controls.h"
 #include "text/text-number.h"
 #include "text/text-table.h"

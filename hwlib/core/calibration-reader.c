@@ -1,6 +1,6 @@
 /* GKeyFile cannot say on which line a mistake is, and takes neither titles nor trailing comments.
  */
-#include "calibration/file-reader.h"
+#include "core/calibration-reader.h"
 
 #include <string.h>
 

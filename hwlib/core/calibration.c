@@ -1,4 +1,4 @@
-#include "calibration/results.h"
+#include "core/calibration.h"
 
 #include <string.h>
 
