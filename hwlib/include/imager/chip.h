@@ -1,4 +1,5 @@
-/* What is known of a chip without opening one. Everything here lives as long as the program. */
+/* What is known of a chip without opening one. The library owns every const pointer returned here,
+ * which is valid for as long as the program runs. imager.h has the rules for all functions. */
 #pragma once
 
 #include <imager/format.h>
@@ -47,21 +48,53 @@ typedef struct {
   int reserved[8];
 } ImagerLimits;
 
-/* Each lookup by index returns NULL past the end. */
+/**
+ * Lists the chips.
+ * @param index From 0.
+ * @return The chip, or NULL past the end.
+ */
 IMAGER_API const ImagerChip *imager_chip_get (guint index);
+
+/**
+ * Looks a chip up.
+ * @param name Its name or title, in any case.
+ * @return The chip, or NULL with IMAGER_ERROR_NOT_FOUND.
+ */
 IMAGER_API const ImagerChip *imager_chip_find (const char *name, GError **error);
 
-IMAGER_API const char *imager_chip_get_name (const ImagerChip *chip); /* "kac9617" */
-IMAGER_API const char *imager_chip_get_title (const ImagerChip *chip); /* "KAC-9617" */
+/** @return The chip's short name, such as "kac9617". */
+IMAGER_API const char *imager_chip_get_name (const ImagerChip *chip);
+
+/** @return The chip's name in its datasheet, such as "KAC-9617". */
+IMAGER_API const char *imager_chip_get_title (const ImagerChip *chip);
+
+/** @return One line on what the chip is. */
 IMAGER_API const char *imager_chip_get_description (const ImagerChip *chip);
 
-/* Over all settings of the controls. */
+/**
+ * Gives the formats that the chip can reach, over all settings of its controls.
+ * @param limits Filled in.
+ */
 IMAGER_API void imager_chip_get_limits (const ImagerChip *chip, ImagerLimits *limits);
 
+/**
+ * Lists the chip's controls.
+ * @param index From 0.
+ * @return The control, or NULL past the end.
+ */
 IMAGER_API const ImagerControl *imager_chip_get_control (const ImagerChip *chip, guint index);
+
+/**
+ * Looks a control up.
+ * @param name Such as "exposure".
+ * @return The control, or NULL if the chip has none of that name.
+ */
 IMAGER_API const ImagerControl *imager_chip_find_control (const ImagerChip *chip, const char *name);
 
-/* The names of the built-in presets. Free them with g_strfreev (). */
+/**
+ * @return The names of the built-in presets, ending with NULL. The caller frees them with
+ *   g_strfreev ().
+ */
 IMAGER_API char **imager_chip_list_presets (const ImagerChip *chip);
 /* The built-in presets of `chip`, as the text of a GstPreset file, or NULL if it has none. The
  * library owns the text. */
@@ -74,13 +107,27 @@ typedef struct {
   guint8 writable; /* the bits that are neither reserved nor read-only */
 } ImagerRegister;
 
-/* The documented registers, by rising address. */
+/**
+ * Lists the documented registers, by rising address.
+ * @param index From 0. It is not the address.
+ * @return The register, or NULL past the end.
+ */
 IMAGER_API const ImagerRegister *imager_chip_get_register (const ImagerChip *chip, guint index);
 
-/* The fields of the registers, under their datasheet names. `first` is the address of the register
- * that holds the field's top bits. Each returns NULL, or 0, past the end. */
+/**
+ * Lists the fields of the registers.
+ * @param index From 0.
+ * @param first Receives the address of the register that holds the field's top bits. May be NULL.
+ * @return The field's name, or NULL past the end.
+ */
 IMAGER_API const char *imager_chip_get_field (const ImagerChip *chip, guint index, guint *first);
-/* `registers` has a byte for each address. */
+
+/**
+ * Extracts a field from a copy of the registers.
+ * @param index As for imager_chip_get_field ().
+ * @param registers One byte for each address.
+ * @return The field's value, or 0 past the end.
+ */
 IMAGER_API guint imager_chip_decode_field (
     const ImagerChip *chip, guint index, const guint8 registers[IMAGER_N_REGISTERS]);
 

@@ -27,6 +27,7 @@ typedef enum {
   IMAGER_ERROR_RECONNECTING, /* the chip was lost; further reads try to get it back */
 } ImagerError;
 
+/** @return The domain of libimager's errors, which IMAGER_ERROR stands for. */
 IMAGER_API GQuark imager_error_quark (void);
 
 G_END_DECLS

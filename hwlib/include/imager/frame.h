@@ -45,13 +45,26 @@ typedef struct {
   gboolean curve_measured; /* by calibration; otherwise it follows the nominal model */
 } ImagerFrame;
 
-/* One sample, in codes. */
+/**
+ * Reads one sample.
+ * @param plane 0; for IMAGER_COLOR_RGB, 0 to 2 for red, green and blue.
+ * @param x The column, below the format's width.
+ * @param y The row, below the format's height.
+ * @return The sample, in codes.
+ */
 IMAGER_API guint imager_frame_get_code (const ImagerFrame *frame, int plane, int x, int y);
 
-/* Copies the samples into the caller's memory, in the layout that `target` describes. */
+/**
+ * Copies the samples, and converts their layout.
+ * @param target The caller's memory and its layout. Each plane has to hold the whole frame, and
+ *   each sample the format's bits plus `shift`.
+ */
 IMAGER_API void imager_frame_copy (const ImagerFrame *frame, const ImagerPixels *target);
 
-/* From any thread, and also after the device is gone. */
+/**
+ * Frees a frame and its pixels, from any thread, and also after the device is gone.
+ * @param frame May be NULL.
+ */
 IMAGER_API void imager_frame_free (ImagerFrame *frame);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (ImagerFrame, imager_frame_free)

@@ -5,8 +5,11 @@
 
 G_BEGIN_DECLS
 
-/* Stands for any such camera in imager_device_new (). It has no registers and no emulator, so
- * imager_chip_get () does not list it. A format's `color` is part of the request here. */
+/**
+ * @return What stands for any such camera in imager_device_new (). The library owns it. It has no
+ *   registers and no emulator, so imager_chip_get () does not list it. For this chip a format's
+ *   `color` is part of the request.
+ */
 IMAGER_API const ImagerChip *imager_v4l2_get_chip (void);
 
 /* Only the library makes these, so later versions may add members at the end. */
@@ -17,8 +20,12 @@ typedef struct {
   GArray *modes; /* as from imager_device_list_modes () */
 } ImagerV4l2Camera;
 
-/* The ImagerV4l2Cameras that this user can open. It only asks the video nodes and their media
- * graphs, and changes nothing. Free it with g_ptr_array_unref (). */
+/**
+ * Lists the cameras that this user can open. It queries the video nodes and their media graphs, and
+ * changes nothing.
+ * @return ImagerV4l2Cameras, perhaps none. The caller frees the array, and with it the cameras,
+ *   with g_ptr_array_unref ().
+ */
 IMAGER_API GPtrArray *imager_v4l2_list_cameras (void);
 
 G_END_DECLS
