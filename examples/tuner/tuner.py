@@ -46,7 +46,7 @@ class Tuner:
         self.bus = self.pipeline.get_bus()
         self.bus.add_signal_watch()
         self.bus.connect("message::error", lambda _, it: self.halt(it.parse_error()[0].message))
-        self.bus.connect("message::warning", lambda _, it: self.say(it.parse_warning()[0].message))
+        self.bus.connect("message::warning", lambda _, it: self.warn(it.parse_warning()[0].message))
         # Below GTK's own drawing, which a slow machine would otherwise never get round to.
         self.timer = GLib.timeout_add(REDRAW_MS, self.show_frames, priority=GLib.PRIORITY_DEFAULT_IDLE)
         self.pipeline.set_state(Gst.State.PLAYING)
@@ -72,6 +72,12 @@ class Tuner:
         GLib.source_remove(self.timer)
         self.bus.remove_signal_watch()
         self.pipeline.set_state(Gst.State.NULL)
+
+    def warn(self, text: str) -> None:
+        """An element that refuses a value keeps the earlier one, which the controls then show."""
+        self.say(text)
+        for page in self.pages.values():
+            page.refresh()
 
     def halt(self, cause: str) -> None:
         """An error ends the stream. The first message names the cause; the others follow from it."""

@@ -27,13 +27,12 @@ get_as_set (GObject *element, GParamSpec *pspec, GValue *value)
   imager_src_get_value (GST_IMAGER_SRC (element), pspec, TRUE, value);
 }
 
-/* A default must not count as set against a calibration file. Setting it first makes the device
- * hold its changes until notification thaws. */
+/* A default must not count as set against a calibration file. */
 static void
 unset (GObject *element, GParamSpec *pspec)
 {
-  g_object_set_property (element, pspec->name, g_param_spec_get_default_value (pspec));
-  imager_device_unset (GST_IMAGER_SRC (element)->device, pspec->name, NULL);
+  imager_src_set_value (GST_IMAGER_SRC (element), pspec, NULL);
+  g_object_notify_by_pspec (element, pspec);
 }
 
 /* Installed presets are found only below GStreamer's own prefix, so libimager has them too. */

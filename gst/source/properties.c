@@ -65,23 +65,67 @@ make_pspec (GType owner, const ImagerControl *control)
 }
 
 static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+write_control (gpointer pspec, gpointer value, gpointer element)
 {
-  GstImagerSrc *self = GST_IMAGER_SRC (object);
+  GstImagerSrc *self = element;
+  const char *name = g_param_spec_get_name (pspec);
   g_autoptr (GError) error = NULL;
 
-  if (!imager_src_change (self, pspec, value, &error))
+  if (G_IS_VALUE (value)) {
+    g_autofree char *text =
+        G_VALUE_HOLDS_STRING (value) ? g_value_dup_string (value) : gst_value_serialize (value);
+
+    imager_device_set_text (self->device, name, text, &error);
+  } else {
+    imager_device_unset (self->device, name, &error);
+  }
+  if (error)
     imager_src_post (self, GST_MESSAGE_WARNING, error);
-  else if (g_str_equal (pspec->name, "is-live"))
-    gst_base_src_set_live (GST_BASE_SRC (self), g_value_get_boolean (value));
+  else if (g_str_equal (name, "is-live"))
+    gst_base_src_set_live (GST_BASE_SRC (self), imager_device_get_as_set (self->device, name) != 0);
+}
+
+void
+imager_src_write_changes (GObject *object)
+{
+  GstImagerSrc *self = GST_IMAGER_SRC (object);
+
+  imager_device_hold_changes (self->device, TRUE);
+  for (RawChange *change; (change = raw_settings_take (&self->settings)); raw_change_free (change))
+    g_hash_table_foreach (change->values, write_control, self);
+  imager_device_hold_changes (self->device, FALSE);
+}
+
+void
+imager_src_set_value (GstImagerSrc *self, GParamSpec *pspec, const GValue *value)
+{
+  g_autoptr (GRecMutexLocker) locker = g_rec_mutex_locker_new (&self->settings.lock);
+
+  raw_settings_set (&self->settings, pspec, value);
+  if (!gst_pad_is_active (GST_BASE_SRC_PAD (self))) {
+    raw_settings_close (&self->settings);
+    imager_src_write_changes (G_OBJECT (self));
+  }
+}
+
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  imager_src_set_value (GST_IMAGER_SRC (object), pspec, value);
 }
 
 void
 imager_src_get_value (GstImagerSrc *self, GParamSpec *pspec, gboolean as_set, GValue *value)
 {
+  g_autoptr (GRecMutexLocker) locker = g_rec_mutex_locker_new (&self->settings.lock);
+  const GValue *pending = raw_changes_find (&self->settings.changes, pspec);
   ImagerDevice *device = self->device;
   g_auto (GValue) number = G_VALUE_INIT;
 
+  if (pending) {
+    g_value_copy (G_IS_VALUE (pending) ? pending : g_param_spec_get_default_value (pspec), value);
+    return;
+  }
   if (G_VALUE_HOLDS_STRING (value)) {
     g_value_take_string (value, imager_device_get_text (device, pspec->name));
     return;

@@ -259,22 +259,19 @@ imager_src_constructed (GObject *object)
   GST_IMAGER_SRC (object)->device = imager_device_new (GST_IMAGER_SRC_GET_CLASS (object)->chip);
 }
 
-/* GObject calls this when a g_object_set () is over, so its values reach the chip together. */
 static void
 imager_src_dispatch_properties_changed (GObject *object, guint n_pspecs, GParamSpec **pspecs)
 {
-  g_autoptr (GPtrArray) changed =
-      imager_src_finish_changes (GST_IMAGER_SRC (object), n_pspecs, pspecs);
+  GstImagerSrc *self = GST_IMAGER_SRC (object);
 
-  if (changed->len > 0)
-    G_OBJECT_CLASS (gst_imager_src_parent_class)
-        ->dispatch_properties_changed (object, changed->len, (GParamSpec **) changed->pdata);
+  raw_settings_dispatch (&self->settings, object, n_pspecs, pspecs, gst_imager_src_parent_class,
+      self->device ? imager_src_write_changes : NULL);
 }
 
 static void
 imager_src_finalize (GObject *object)
 {
-  imager_src_changes_clear (&GST_IMAGER_SRC (object)->changes);
+  raw_settings_clear (&GST_IMAGER_SRC (object)->settings);
   imager_device_free (GST_IMAGER_SRC (object)->device);
   G_OBJECT_CLASS (gst_imager_src_parent_class)->finalize (object);
 }
@@ -282,7 +279,7 @@ imager_src_finalize (GObject *object)
 static void
 gst_imager_src_init (GstImagerSrc *self)
 {
-  imager_src_changes_init (&self->changes);
+  raw_settings_init (&self->settings);
   self->latency = self->paused_at = GST_CLOCK_TIME_NONE;
   gst_base_src_set_live (GST_BASE_SRC (self), TRUE);
   gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);

@@ -5,6 +5,7 @@
 #include <imager/imager.h>
 
 #include "common/raw-frame.h"
+#include "common/settings.h"
 
 GST_DEBUG_CATEGORY_EXTERN (imager_src_debug);
 #define GST_CAT_DEFAULT imager_src_debug
@@ -16,18 +17,10 @@ typedef struct {
   GstClockTime next;
 } ImagerSrcTimes;
 
-/* The g_object_set () calls that are under way. */
-typedef struct {
-  GRecMutex lock;
-  GArray *held; /* each thread's values */
-  GParamSpec *probe;
-  GPtrArray *probing; /* while the probe is out: the properties to notify afterwards */
-} ImagerSrcChanges;
-
 typedef struct {
   GstPushSrc parent;
   ImagerDevice *device;
-  ImagerSrcChanges changes;
+  RawSettings settings;
 
   gboolean restart; /* atomic: the stream has to be started before the next read */
   gboolean has_started; /* atomic: it has been, since the chip was opened */
@@ -65,16 +58,10 @@ void imager_src_post (GstImagerSrc *self, GstMessageType type, const GError *err
 void imager_src_install_properties (GstImagerSrcClass *klass);
 /* The property as the chip achieves it, or `as_set`. */
 void imager_src_get_value (GstImagerSrc *self, GParamSpec *pspec, gboolean as_set, GValue *value);
-
-/* changes.c */
-
-void imager_src_changes_init (ImagerSrcChanges *changes);
-void imager_src_changes_clear (ImagerSrcChanges *changes);
-/* Sets a control, which a running stream does not see yet. */
-gboolean imager_src_change (
-    GstImagerSrc *self, GParamSpec *pspec, const GValue *value, GError **error);
-/* For each dispatch of notifications. Returns the properties to notify. */
-GPtrArray *imager_src_finish_changes (GstImagerSrc *self, guint n_pspecs, GParamSpec **pspecs);
+/* NULL unsets the control. */
+void imager_src_set_value (GstImagerSrc *self, GParamSpec *pspec, const GValue *value);
+/* Gives the device every whole change at once. Needs the settings' lock. */
+void imager_src_write_changes (GObject *object);
 
 /* log.c */
 

@@ -104,12 +104,14 @@ class Tuning(unittest.TestCase):
         self.assertEqual(page.element.get_property("level"), 100)
         self.assertEqual(page.inputs["level"][0].get_value(), 100)
 
-    def test_a_bad_value_is_named_and_can_be_corrected(self):
+    def test_a_bad_value_is_named_and_undone(self):
         after = get_brightness(self.tuner.after)
+        holder, field = self.tuner.pages["Black level"].inputs["level"]
+        earlier = holder.get_property(field)
         self.turn("Black level", "level", 5000)
-        self.wait_for(lambda: self.tuner.halted)
-        self.assertIn("level", self.tuner.header.get_subtitle())
-        self.turn("Black level", "level", 100)
+        self.wait_for(lambda: "level: 5000" in (self.tuner.header.get_subtitle() or ""))
+        self.assertFalse(self.tuner.halted)
+        self.assertEqual(holder.get_property(field), earlier)
         self.turn("Develop", "exposure-stops", -4)
         self.wait_for(lambda: get_brightness(self.tuner.after) < 0.6 * after)
 

@@ -235,6 +235,112 @@ GST_START_TEST (test_parser_keeps_its_first_settings)
 }
 GST_END_TEST
 
+static const struct {
+  Filter filter;
+  const char *name, *value;
+} bad_values[] = {
+  { BLACK_LEVEL, "level", "5000" },
+  { BLACK_LEVEL, "levels", "<1.0,2.0>" },
+  { BLACK_LEVEL, "dark-frame", "absent.pgm" },
+  { BLACK_LEVEL, "black-left", "24" },
+  { BLACK_LEVEL, "stride", "4000" },
+  { BAD_PIXEL, "map", "absent.txt" },
+  { BAD_PIXEL, "bit-depth", "20" },
+  { LINEARIZE, "breakpoints", "0:0,x" },
+  { LINEARIZE, "curve-file", "absent.txt" },
+  { SHADING, "white-file", "absent.pgm" },
+  { SHADING, "target", "5000" },
+  { DEVELOP, "color-matrix", "<1.0,0.0>" },
+  { DEVELOP, "black-level", "4095" },
+  { DEVELOP, "white-level", "5000" },
+};
+
+static void
+assert_warns_of (GstHarness *h, const char *name)
+{
+  g_autoptr (GstMessage) message = NULL;
+  g_autoptr (GError) warning = NULL;
+
+  while (!warning || !strstr (warning->message, "The earlier")) {
+    gst_clear_message (&message);
+    g_clear_error (&warning);
+    message = gst_bus_pop_filtered (GST_ELEMENT_BUS (h->element), GST_MESSAGE_WARNING);
+    ck_assert_msg (message, "no warning names %s", name);
+    gst_message_parse_warning (message, &warning, NULL);
+  }
+  ck_assert_msg (strstr (warning->message, name), "%s", warning->message);
+}
+
+static void
+count_notice (GObject *object, GParamSpec *pspec, gpointer count)
+{
+  ++*(int *) count;
+}
+
+GST_START_TEST (test_a_bad_value_is_undone)
+{
+  const char *name = bad_values[__i__].name;
+  g_autofree char *description = contrasting_description (bad_values[__i__].filter, 0);
+  g_autoptr (GstHarness) h = test_harness_new (description, CONTRAST_CAPS);
+  g_autoptr (GstElement) untouched = element_new (description);
+  g_autoptr (GBytes) expected = output_values (h, the_frame ());
+  int n_notices = 0;
+
+  gst_util_set_object_arg (G_OBJECT (h->element), name, bad_values[__i__].value);
+  g_signal_connect (h->element, "notify", G_CALLBACK (count_notice), &n_notices);
+  for (int n = 0; n < 2; n++) {
+    g_autoptr (GBytes) got = output_values (h, the_frame ());
+
+    ck_assert (g_bytes_equal (got, expected));
+  }
+  assert_warns_of (h, name);
+  ck_assert (same_setting (h->element, untouched, name));
+  ck_assert_int_eq (n_notices, 1);
+}
+GST_END_TEST
+
+GST_START_TEST (test_a_bad_value_is_an_error_at_first)
+{
+  g_autofree char *description = contrasting_description (bad_values[__i__].filter, 0);
+  g_autoptr (GstHarness) h = test_harness_new (description, CONTRAST_CAPS);
+
+  gst_util_set_object_arg (G_OBJECT (h->element), bad_values[__i__].name, bad_values[__i__].value);
+  test_harness_expect_error (h, the_frame (), "*");
+}
+GST_END_TEST
+
+GST_START_TEST (test_only_the_bad_change_is_undone)
+{
+  g_autoptr (GstHarness) h = test_harness_new ("rawblacklevel level=10", CONTRAST_CAPS);
+  const RawFormat format = test_format (CONTRAST_CAPS);
+
+  g_free (test_harness_process (h, test_buffer_new_flat (&format, 100)));
+  g_object_set (h->element, "level", 20.0, NULL);
+  g_object_set (h->element, "level", 5000.0, "crop", TRUE, "black-left", 2, NULL);
+  g_object_set (h->element, "pedestal", 5, NULL);
+  g_autofree guint32 *got = test_harness_process (h, test_buffer_new_flat (&format, 100));
+
+  ck_assert_uint_eq (got[0], 85);
+  ck_assert_int_eq (test_harness_out_format (h).width, 24);
+  assert_warns_of (h, "level, black-left, crop");
+}
+GST_END_TEST
+
+GST_START_TEST (test_a_size_that_downstream_refuses_is_undone)
+{
+  g_autoptr (GstHarness) h =
+      test_harness_new ("rawblacklevel level=10 black-left=2", CONTRAST_CAPS);
+
+  gst_harness_set_sink_caps_str (h, CONTRAST_CAPS ",framerate=30/1");
+  g_autoptr (GBytes) expected = output_values (h, the_frame ());
+  g_object_set (h->element, "crop", TRUE, NULL);
+  g_autoptr (GBytes) got = output_values (h, the_frame ());
+
+  ck_assert (g_bytes_equal (got, expected));
+  assert_warns_of (h, "crop");
+}
+GST_END_TEST
+
 static void
 flush (Changer *self, int side)
 {
@@ -290,6 +396,10 @@ changes_suite (void)
   tcase_add_test (tests, test_frozen_notifications_make_one_change);
   tcase_add_loop_test (tests, test_every_property_leaves_no_trace, 0, N_FILTERS);
   tcase_add_test (tests, test_parser_keeps_its_first_settings);
+  tcase_add_loop_test (tests, test_a_bad_value_is_undone, 0, G_N_ELEMENTS (bad_values));
+  tcase_add_loop_test (tests, test_a_bad_value_is_an_error_at_first, 0, G_N_ELEMENTS (bad_values));
+  tcase_add_test (tests, test_only_the_bad_change_is_undone);
+  tcase_add_test (tests, test_a_size_that_downstream_refuses_is_undone);
   tcase_add_loop_test (tests, test_flushes_spoil_no_frame, 0, N_FILTERS);
   return suite;
 }

@@ -122,17 +122,19 @@ memory_can_stay (GstRawFilterPrivate *priv, GstBuffer *input, gboolean idle)
           raw_staging_is_aligned (&priv->in, &priv->in_layout, input));
 }
 
+static void
+finish_frame (GstRawFilter *self)
+{
+  raw_filter_accept_changes (self);
+  PRIVATE (self)->has_passed_frame = TRUE;
+}
+
 static GstFlowReturn
 prepare_output_buffer (GstBaseTransform *trans, GstBuffer *input, GstBuffer **output)
 {
   GstRawFilter *self = GST_RAW_FILTER (trans);
   GstRawFilterClass *klass = GST_RAW_FILTER_GET_CLASS (self);
   GstRawFilterPrivate *priv = PRIVATE (self);
-  g_autoptr (GError) error = NULL;
-
-  if (!raw_filter_configure (self, input, &error))
-    return raw_filter_fail (self, error);
-
   gboolean idle = priv->same_caps && klass->is_idle && klass->is_idle (self, input);
   gboolean stays = (idle || shares_storage (self)) && layout_can_stay (priv, input, idle) &&
       memory_can_stay (priv, input, idle);
@@ -142,6 +144,8 @@ prepare_output_buffer (GstBaseTransform *trans, GstBuffer *input, GstBuffer **ou
       stays ? "in place" : "into a new buffer");
   priv->copy_only = idle && !stays;
   gst_base_transform_set_passthrough (trans, idle && stays);
+  if (idle)
+    finish_frame (self);
   if (!stays)
     return GST_BASE_TRANSFORM_CLASS (g_type_class_peek (GST_TYPE_BASE_TRANSFORM))
         ->prepare_output_buffer (trans, input, output);
@@ -213,10 +217,11 @@ process_buffers (GstRawFilter *self, GstBuffer *input, GstBuffer *output, GError
     return TRUE;
   }
   import_input (self, &in, shares_storage (self) ? &out : NULL);
-  if (!klass->process (self, &in, &out, error))
-    return FALSE;
+
+  gboolean done = klass->process (self, &in, &out, error);
+  /* After a failure too: a frame that was swapped in place may be tried again. */
   raw_staging_export (&out);
-  return TRUE;
+  return done;
 }
 
 static GstFlowReturn
@@ -225,8 +230,13 @@ transform (GstBaseTransform *trans, GstBuffer *input, GstBuffer *output)
   GstRawFilter *self = GST_RAW_FILTER (trans);
   g_autoptr (GError) error = NULL;
 
-  return process_buffers (self, input, output, &error) ? GST_FLOW_OK
-                                                       : raw_filter_fail (self, error);
+  while (!process_buffers (self, input, output, &error)) {
+    if (!raw_filter_reject_change (self, &error) ||
+        !raw_filter_prepare (self, input, FALSE, &error))
+      return raw_filter_fail (self, error);
+  }
+  finish_frame (self);
+  return GST_FLOW_OK;
 }
 
 void

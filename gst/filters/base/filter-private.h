@@ -1,16 +1,32 @@
 /* What the files of the base class share. Not for subclasses. */
 #pragma once
 
-#include "settings.h"
+#include "common/settings.h"
+#include "gstrawfilter.h"
 #include "staging.h"
+
+/* The virtual functions that may ask gst_raw_filter_was_set (). */
+typedef enum {
+  STAGE_INSPECT,
+  STAGE_CONFIGURE,
+  N_STAGES
+} Stage;
 
 typedef struct {
   RawSettings settings;
-  gboolean started; /* under the object lock; while FALSE, settings apply at once */
+  gboolean started; /* under the settings' lock; while FALSE, settings apply at once */
+  gboolean has_passed_frame; /* since the start; until then a bad setting is an error */
+  GQueue applied; /* object lock: one RawChange of all that is accepted, then those on trial */
+  /* A bit for each property. */
+  guint32 on_trial;
+  guint32 fresh[N_STAGES]; /* set since the stage last succeeded */
+  guint32 tried[N_STAGES]; /* the stage has succeeded with a value on trial */
+  Stage stage;
+
   int bit_depth;
   int stride_bytes;
   gboolean post_messages;
-  guint n_threads;
+  guint n_threads, n_workers; /* as set, and as `workers` was made */
   RawWorkers *workers;
 
   GstCaps *in_caps, *out_caps;
@@ -34,8 +50,16 @@ GstRawFilterPrivate *raw_filter_private (gpointer filter);
 
 /* Posts the error, and gives GST_FLOW_ERROR. */
 GstFlowReturn raw_filter_fail (GstRawFilter *filter, const GError *error);
-/* Finds `in_layout`; does no more while caps and settings are as they were. */
-gboolean raw_filter_configure (GstRawFilter *filter, GstBuffer *input, GError **error);
+/* Runs `inspect` and `configure`, and finds `in_layout`. Takes back changes that make them fail. */
+gboolean raw_filter_prepare (
+    GstRawFilter *filter, GstBuffer *input, gboolean negotiate, GError **error);
+
+void raw_filter_write_members (GstRawFilter *filter);
+/* Puts the whole changes in force, on trial. */
+void raw_filter_apply_changes (GstRawFilter *filter);
+void raw_filter_accept_changes (GstRawFilter *filter);
+/* Takes back one change on trial, and turns `error` into a warning. FALSE if there is none. */
+gboolean raw_filter_reject_change (GstRawFilter *filter, GError **error);
 
 void raw_filter_install_buffer_handling (GstBaseTransformClass *transform_class);
 void raw_filter_install_negotiation (GstBaseTransformClass *transform_class);

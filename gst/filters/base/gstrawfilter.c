@@ -32,25 +32,10 @@ raw_filter_fail (GstRawFilter *self, const GError *error)
 }
 
 static void
-apply_settings (GstRawFilter *self)
-{
-  GST_OBJECT_LOCK (self);
-  if (raw_settings_apply (&PRIVATE (self)->settings))
-    PRIVATE (self)->configured = FALSE;
-  GST_OBJECT_UNLOCK (self);
-}
-
-/* GObject holds notifications back until a g_object_set () has set all its properties, so this is
- * where a change is whole. */
-static void
 dispatch_properties_changed (GObject *object, guint n_pspecs, GParamSpec **pspecs)
 {
-  GST_OBJECT_LOCK (object);
-  for (guint i = 0; i < n_pspecs; i++)
-    raw_settings_commit (&PRIVATE (object)->settings, pspecs[i]);
-  GST_OBJECT_UNLOCK (object);
-  G_OBJECT_CLASS (gst_raw_filter_parent_class)
-      ->dispatch_properties_changed (object, n_pspecs, pspecs);
+  raw_settings_dispatch (
+      &PRIVATE (object)->settings, object, n_pspecs, pspecs, gst_raw_filter_parent_class, NULL);
 }
 
 static void
@@ -63,10 +48,12 @@ reset (GstRawFilter *self)
 static gboolean
 start (GstBaseTransform *trans)
 {
-  GST_OBJECT_LOCK (trans);
-  PRIVATE (trans)->started = TRUE;
-  raw_settings_set_all_fresh (&PRIVATE (trans)->settings, TRUE);
-  GST_OBJECT_UNLOCK (trans);
+  GstRawFilterPrivate *priv = PRIVATE (trans);
+
+  g_rec_mutex_lock (&priv->settings.lock);
+  priv->started = TRUE;
+  priv->fresh[STAGE_INSPECT] = priv->fresh[STAGE_CONFIGURE] = G_MAXUINT32;
+  g_rec_mutex_unlock (&priv->settings.lock);
   reset (GST_RAW_FILTER (trans));
   return TRUE;
 }
@@ -76,12 +63,12 @@ stop (GstBaseTransform *trans)
 {
   GstRawFilterPrivate *priv = PRIVATE (trans);
 
-  GST_OBJECT_LOCK (trans);
-  priv->started = FALSE;
-  raw_settings_commit_all (&priv->settings);
-  raw_settings_apply (&priv->settings);
-  GST_OBJECT_UNLOCK (trans);
-  priv->configured = FALSE;
+  g_rec_mutex_lock (&priv->settings.lock);
+  priv->started = priv->has_passed_frame = priv->configured = FALSE;
+  raw_filter_accept_changes (GST_RAW_FILTER (trans));
+  raw_settings_close (&priv->settings);
+  raw_filter_apply_changes (GST_RAW_FILTER (trans));
+  g_rec_mutex_unlock (&priv->settings.lock);
   gst_clear_caps (&priv->in_caps);
   gst_clear_caps (&priv->out_caps);
   gst_clear_object (&priv->peer_allocator);
@@ -94,7 +81,7 @@ static gboolean
 sink_event (GstBaseTransform *trans, GstEvent *event)
 {
   if (GST_EVENT_TYPE (event) == GST_EVENT_CAPS)
-    apply_settings (GST_RAW_FILTER (trans));
+    raw_filter_apply_changes (GST_RAW_FILTER (trans));
   else if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
     reset (GST_RAW_FILTER (trans));
   return GST_BASE_TRANSFORM_CLASS (gst_raw_filter_parent_class)->sink_event (trans, event);
@@ -135,7 +122,6 @@ static GstFlowReturn
 submit_input_buffer (GstBaseTransform *trans, gboolean is_discont, GstBuffer *buffer)
 {
   GstRawFilter *self = GST_RAW_FILTER (trans);
-  GstRawFilterClass *klass = GST_RAW_FILTER_GET_CLASS (self);
   g_autoptr (GError) error = NULL;
 
   if (trans->segment.format == GST_FORMAT_TIME) {
@@ -145,11 +131,12 @@ submit_input_buffer (GstBaseTransform *trans, gboolean is_discont, GstBuffer *bu
     if (GST_CLOCK_TIME_IS_VALID (time))
       gst_object_sync_values (GST_OBJECT (self), time);
   }
-  apply_settings (self);
-  if (!check_has_caps (trans, &error) ||
-      (klass->inspect && !klass->inspect (self, buffer, &error))) {
+  raw_filter_apply_changes (self);
+  if (!check_has_caps (trans, &error) || !raw_filter_prepare (self, buffer, TRUE, &error)) {
     gst_buffer_unref (buffer);
-    return raw_filter_fail (self, error);
+    if (error)
+      return raw_filter_fail (self, error);
+    return GST_PAD_IS_FLUSHING (trans->srcpad) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
   }
   return GST_BASE_TRANSFORM_CLASS (gst_raw_filter_parent_class)
       ->submit_input_buffer (trans, is_discont, buffer);
@@ -212,8 +199,15 @@ find_layout (GstRawFilter *self, GstBuffer *input, GError **error)
   return TRUE;
 }
 
-gboolean
-raw_filter_configure (GstRawFilter *self, GstBuffer *input, GError **error)
+static void
+finish_stage (GstRawFilterPrivate *priv)
+{
+  priv->tried[priv->stage] |= priv->on_trial;
+  priv->fresh[priv->stage] = 0;
+}
+
+static gboolean
+configure (GstRawFilter *self, GstBuffer *input, GError **error)
 {
   GstRawFilterClass *klass = GST_RAW_FILTER_GET_CLASS (self);
   GstRawFilterPrivate *priv = PRIVATE (self);
@@ -225,7 +219,9 @@ raw_filter_configure (GstRawFilter *self, GstBuffer *input, GError **error)
       !check_size (&priv->in, "input", error) || !parse_output (self, error) ||
       !find_layout (self, input, error))
     return FALSE;
-  if (!priv->workers || gst_raw_filter_was_set (self, &priv->n_threads)) {
+  priv->stage = STAGE_CONFIGURE;
+  if (!priv->workers || priv->n_workers != priv->n_threads) {
+    priv->n_workers = priv->n_threads;
     raw_workers_free (priv->workers);
     priv->workers = raw_workers_new (priv->n_threads);
     RAW_FILTER_LOG (INFO, self, "kernel path %s, threads: %d", raw_path_name (raw_path_best ()),
@@ -234,8 +230,37 @@ raw_filter_configure (GstRawFilter *self, GstBuffer *input, GError **error)
   if (klass->configure &&
       !klass->configure (self, &priv->in, klass->process_video ? NULL : &priv->out, error))
     return FALSE;
-  raw_settings_set_all_fresh (&priv->settings, FALSE);
+  finish_stage (priv);
   priv->configured = TRUE;
+  return TRUE;
+}
+
+/* FALSE with no error if there are no output caps, and no change on trial is to blame. */
+static gboolean
+try_prepare (GstRawFilter *self, GstBuffer *input, gboolean negotiate, GError **error)
+{
+  GstRawFilterClass *klass = GST_RAW_FILTER_GET_CLASS (self);
+  GstRawFilterPrivate *priv = PRIVATE (self);
+  GstBaseTransform *trans = GST_BASE_TRANSFORM (self);
+
+  priv->stage = STAGE_INSPECT;
+  if (klass->inspect && !klass->inspect (self, input, error))
+    return FALSE;
+  finish_stage (priv);
+  if (!negotiate || gst_base_transform_reconfigure (trans))
+    return priv->in_caps && configure (self, input, error);
+  if (priv->on_trial && !GST_PAD_IS_FLUSHING (trans->srcpad))
+    gst_raw_filter_refuse (error, "The change leaves no output format that downstream takes");
+  return FALSE;
+}
+
+gboolean
+raw_filter_prepare (GstRawFilter *self, GstBuffer *input, gboolean negotiate, GError **error)
+{
+  while (!try_prepare (self, input, negotiate, error)) {
+    if (!*error || !raw_filter_reject_change (self, error))
+      return FALSE;
+  }
   return TRUE;
 }
 
@@ -243,19 +268,22 @@ static void
 constructed (GObject *object)
 {
   G_OBJECT_CLASS (gst_raw_filter_parent_class)->constructed (object);
-  raw_settings_init (&PRIVATE (object)->settings, GST_RAW_FILTER (object));
+  raw_filter_write_members (GST_RAW_FILTER (object));
 }
 
 static void
 finalize (GObject *object)
 {
   raw_settings_clear (&PRIVATE (object)->settings);
+  g_queue_clear_full (&PRIVATE (object)->applied, (GDestroyNotify) raw_change_free);
   G_OBJECT_CLASS (gst_raw_filter_parent_class)->finalize (object);
 }
 
 static void
 gst_raw_filter_init (GstRawFilter *self)
 {
+  raw_settings_init (&PRIVATE (self)->settings);
+  g_queue_push_tail (&PRIVATE (self)->applied, raw_change_new ());
   raw_pad_take_alias (GST_BASE_TRANSFORM_SINK_PAD (self));
   raw_pad_take_alias (GST_BASE_TRANSFORM_SRC_PAD (self));
 }

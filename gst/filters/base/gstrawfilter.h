@@ -50,7 +50,9 @@ struct _GstRawFilterClass {
   GstCaps *(*choose_output) (GstRawFilter *filter, GstCaps *input, GstCaps *allowed);
 
   /* All run in the streaming thread, in this order. An error becomes an element error with the
-   * same text. Only `process` or `process_video` is required. */
+   * same text; but one that follows a change while playing becomes a warning, and the frame is
+   * tried again with the earlier settings. So a function that fails must keep its state, and
+   * leave the frame as it was. Only `process` or `process_video` is required. */
 
   /* Sees each buffer before negotiation: gst_base_transform_reconfigure_src () here takes effect
    * for this very frame. */

@@ -1,2 +1,2 @@
 filter_sources += files('filter-buffers.c', 'filter-caps.c', 'filter-properties.c', 'gstrawfilter.c',
-  'meta-update.c', 'settings.c', 'staging.c')
+  'meta-update.c', 'staging.c')

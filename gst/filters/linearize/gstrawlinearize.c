@@ -83,24 +83,29 @@ static gboolean
 take_curve (GstRawLinearize *self, GArray *curve, const char *origin, GError **error)
 {
   g_autoptr (GArray) given = curve;
+  GArray *taken = NULL;
 
   if (given && curve_top (given) < 1e-6)
     gst_raw_filter_refuse (error, "no linear value is above 0");
   else if (given)
-    self->curve = self->inverse ? curve_invert (given, error) : g_array_ref (given);
-  if (!self->curve)
+    taken = self->inverse ? curve_invert (given, error) : g_array_ref (given);
+  if (!taken) {
     g_prefix_error (error, "%s: ", origin);
-  return self->curve != NULL;
+    return FALSE;
+  }
+  drop_curve (self);
+  self->curve = taken;
+  return TRUE;
 }
 
 static gboolean
 load_own_curve (GstRawLinearize *self, GError **error)
 {
-  drop_curve (self);
   if (self->breakpoints)
     return take_curve (self, curve_parse (self->breakpoints, error), "breakpoints", error);
   if (self->curve_file)
     return take_curve (self, curve_load (self->curve_file, error), "curve-file", error);
+  drop_curve (self);
   return TRUE;
 }
 
