@@ -9,6 +9,7 @@
 #define FRAME_META_EXPOSURE "exposure" /* double, microseconds */
 #define FRAME_META_GAIN "gain" /* double */
 #define FRAME_META_BLACK_LEVEL "black-level" /* double, sensor codes */
+#define FRAME_META_BLACK_SUBTRACTED "black-subtracted" /* boolean */
 #define FRAME_META_BREAKPOINTS "breakpoints" /* string, "code:linear,..." */
 #define FRAME_META_CURVE_ORIGIN "curve-origin" /* string, "nominal" or "measured" */
 #define FRAME_META_SETTLING "settling" /* boolean */

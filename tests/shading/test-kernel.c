@@ -13,7 +13,7 @@ compare_row (int sample_bytes, RawPath path)
   const int shift = g_test_rand_int_range (0, 5);
   const guint32 top = G_MAXUINT32 >> (32 - 8 * sample_bytes), max_code = top >> shift;
   const RawShadingLevels levels = { g_test_rand_double_range (0, top / 16.0), n % 7, max_code,
-    shift };
+    shift, { 1, g_test_rand_double_range (0.5, 2) }, n % 2 ? 0 : g_test_rand_double () };
   guint32 got[MAX_WIDTH + 2], expected[MAX_WIDTH + 2];
   float darks[MAX_WIDTH], gains[MAX_WIDTH];
   RawShadingKernels reference, kernels;

@@ -57,11 +57,17 @@ threshold_in_samples (double codes, double auto_share, const RawFormat *format)
 static gboolean
 load_map (GstRawBadPixel *self, GError **error)
 {
+  GArray *mapped = NULL;
+
+  if (self->map && !(mapped = defect_map_load (self->map, error))) {
+    g_prefix_error (error, "map: ");
+    return FALSE;
+  }
+  if (mapped)
+    RAW_FILTER_LOG (INFO, self, "loaded %u entries from %s", mapped->len, self->map);
   g_clear_pointer (&self->mapped, g_array_unref);
-  if (!self->map || (self->mapped = defect_map_load (self->map, error)))
-    return TRUE;
-  g_prefix_error (error, "map: ");
-  return FALSE;
+  self->mapped = mapped;
+  return TRUE;
 }
 
 static void
@@ -86,6 +92,7 @@ static gboolean
 configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GError **error)
 {
   GstRawBadPixel *self = GST_RAW_BAD_PIXEL (filter);
+  RawWorkers *workers = gst_raw_filter_get_workers (filter);
   gboolean new_map = gst_raw_filter_was_set (filter, &self->map);
   gboolean new_size = in->width != self->known.width || in->height != self->known.height;
 
@@ -95,8 +102,11 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
     g_array_set_size (self->learned, 0);
   if (new_size || !self->learn)
     g_clear_pointer (&self->learner, learner_free);
-  g_clear_pointer (&self->corrector, raw_corrector_free);
-  self->corrector = raw_corrector_new (in->width, gst_raw_filter_get_workers (filter));
+  if (!self->corrector || !raw_corrector_fits (self->corrector, in->width, workers)) {
+    RAW_FILTER_LOG (DEBUG, self, "made tables");
+    g_clear_pointer (&self->corrector, raw_corrector_free);
+    self->corrector = raw_corrector_new (in->width, workers);
+  }
   if (new_map || new_size)
     rebuild_known (self, in);
 
@@ -113,6 +123,8 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
     .known = self->known.mask,
   };
   raw_defect_rule_set_path (&self->rule, in->sample_bytes, raw_path_best ());
+  RAW_FILTER_LOG (DEBUG, self, "thresholds: hot %u, cold %u codes",
+      self->rule.limits.hot >> in->shift, self->rule.limits.cold >> in->shift);
   return TRUE;
 }
 
@@ -143,6 +155,8 @@ learn (GstRawBadPixel *self, const RawFrame *in)
   if (!self->learner)
     self->learner = learner_new (in->format.width);
   learner_watch (self->learner, &self->rule, in, self->learned);
+  if (self->learned->len > before)
+    RAW_FILTER_LOG (DEBUG, self, "learned %u more pixels", self->learned->len - before);
 
   GST_OBJECT_LOCK (self);
   known_defects_add (&self->known, self->learned, before);
@@ -161,6 +175,7 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
   for (int i = 0; i < in->n_planes; i++)
     corrected += raw_corrector_run (self->corrector, &self->rule, &in->planes[i], &out->planes[i]);
   set_corrected (self, corrected);
+  RAW_FILTER_LOG (LOG, self, "corrected %u pixels", corrected);
 
   if (gst_raw_filter_wants_messages (filter))
     gst_raw_filter_post (filter, in->buffer,

@@ -51,5 +51,6 @@ black_meta_update (
     frame_meta_set_string (buffer, FRAME_META_BREAKPOINTS, cache->after);
   }
   frame_meta_set_double (buffer, FRAME_META_BLACK_LEVEL, pedestal);
+  frame_meta_set_boolean (buffer, FRAME_META_BLACK_SUBTRACTED, TRUE);
   return TRUE;
 }

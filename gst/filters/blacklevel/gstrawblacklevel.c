@@ -33,6 +33,9 @@ typedef enum {
   SOURCE_META,
 } Source;
 
+static const char *const source_names[] = { "the properties", "the dark frame", "the margins",
+  "the frame's meta" };
+
 G_DECLARE_FINAL_TYPE (GstRawBlackLevel, gst_raw_black_level, GST, RAW_BLACK_LEVEL, GstRawFilter)
 
 struct _GstRawBlackLevel {
@@ -52,6 +55,7 @@ struct _GstRawBlackLevel {
   Source source;
   double given[4];
   PnmImage *dark;
+  RawFormat format; /* that `dark` was checked against */
   BlackSubtractor *subtractor;
   BlackMetaCache meta_cache;
 
@@ -78,19 +82,34 @@ other_caps (GstRawFilter *filter, GstPadDirection direction, GstCaps *caps)
 }
 
 static gboolean
-inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
+has_new_shape (GstRawBlackLevel *self)
 {
-  GstRawBlackLevel *self = GST_RAW_BLACK_LEVEL (filter);
   const int *shaping[] = { &self->crop, &self->margins.left, &self->margins.right,
     &self->margins.top, &self->margins.bottom };
 
   for (guint i = 0; i < G_N_ELEMENTS (shaping); i++) {
-    if (gst_raw_filter_was_set (filter, shaping[i])) {
-      gst_base_transform_reconfigure_src (GST_BASE_TRANSFORM (filter));
-      self->smoother.has_history = FALSE;
-    }
+    if (gst_raw_filter_was_set (GST_RAW_FILTER (self), shaping[i]))
+      return TRUE;
   }
-  return TRUE;
+  return FALSE;
+}
+
+/* Margins that leave no picture are refused here, since a crop by them could not be negotiated. */
+static gboolean
+inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
+{
+  GstRawBlackLevel *self = GST_RAW_BLACK_LEVEL (filter);
+  RawFormat in;
+
+  if (!has_new_shape (self))
+    return TRUE;
+  gst_base_transform_reconfigure_src (GST_BASE_TRANSFORM (filter));
+
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (GST_BASE_TRANSFORM_SINK_PAD (filter));
+  if (!caps || !raw_format_from_caps (&in, caps, NULL))
+    return TRUE;
+  const RawMargins margins = black_margins_resolve (&self->margins, &in);
+  return raw_margins_check (&margins, &in, error);
 }
 
 static gboolean
@@ -103,7 +122,7 @@ check_code (const char *property, double value, const RawFormat *format, GError 
 }
 
 static gboolean
-read_given_levels (GstRawBlackLevel *self, const RawFormat *format, GError **error)
+read_given_levels (GstRawBlackLevel *self, const RawFormat *format, double given[4], GError **error)
 {
   guint n = gst_value_array_get_size (self->levels);
 
@@ -115,29 +134,33 @@ read_given_levels (GstRawBlackLevel *self, const RawFormat *format, GError **err
     g_value_set_double (g_value_init (&level, G_TYPE_DOUBLE), MAX (self->level, 0));
     if (n)
       g_value_transform (gst_value_array_get_value (self->levels, i), &level);
-    self->given[i] = g_value_get_double (&level);
-    if (!check_code (n ? "levels" : "level", self->given[i], format, error))
+    given[i] = g_value_get_double (&level);
+    if (!check_code (n ? "levels" : "level", given[i], format, error))
       return FALSE;
   }
   return TRUE;
 }
 
+/* Leaves `loaded` NULL unless the property names a new file. */
 static gboolean
-load_dark_frame (GstRawBlackLevel *self, const RawFormat *format, GError **error)
+load_dark_frame (GstRawBlackLevel *self, const RawFormat *format, PnmImage **loaded, GError **error)
 {
-  if (gst_raw_filter_was_set (GST_RAW_FILTER (self), &self->dark_frame)) {
-    g_clear_pointer (&self->dark, pnm_image_free);
-    if (self->dark_frame)
-      self->dark = pnm_load (self->dark_frame, error);
-  }
-  if (!self->dark_frame || (self->dark && black_dark_frame_check (self->dark, format, error)))
+  if (!self->dark_frame)
     return TRUE;
+  if (gst_raw_filter_was_set (GST_RAW_FILTER (self), &self->dark_frame)) {
+    *loaded = pnm_load (self->dark_frame, error);
+    if (*loaded && black_dark_frame_check (*loaded, format, error))
+      return TRUE;
+  } else if (memcmp (format, &self->format, sizeof *format) == 0 ||
+      black_dark_frame_check (self->dark, format, error)) {
+    return TRUE;
+  }
   g_prefix_error (error, "dark-frame: ");
   return FALSE;
 }
 
 static gboolean
-choose_source (GstRawBlackLevel *self, const RawMargins *margins, GError **error)
+choose_source (GstRawBlackLevel *self, const RawMargins *margins, Source *source, GError **error)
 {
   gboolean has_sides = margins->left || margins->right;
   gboolean has_margins = has_sides || margins->top || margins->bottom;
@@ -152,28 +175,35 @@ choose_source (GstRawBlackLevel *self, const RawMargins *margins, GError **error
         "black-top or black-bottom");
 
   if (self->mode == MODE_PER_ROW || self->mode == MODE_OPTICAL_BLACK)
-    self->source = SOURCE_MARGINS;
-  else if (self->dark)
-    self->source = SOURCE_DARK_FRAME;
+    *source = SOURCE_MARGINS;
+  else if (self->dark_frame)
+    *source = SOURCE_DARK_FRAME;
   else if (has_level || self->mode == MODE_FIXED)
-    self->source = SOURCE_GIVEN;
+    *source = SOURCE_GIVEN;
   else
-    self->source = has_margins ? SOURCE_MARGINS : SOURCE_META;
+    *source = has_margins ? SOURCE_MARGINS : SOURCE_META;
   return TRUE;
 }
 
 static gboolean
-check_range (GstRawBlackLevel *self, const RawFormat *format, double white, GError **error)
+check_range (GstRawBlackLevel *self, const RawFormat *format, const double *given, double white,
+    GError **error)
 {
   if (self->pedestal >= raw_format_max_code (format))
     return gst_raw_filter_refuse (error, "pedestal: %u leaves no room in %d-bit codes; lower it",
         self->pedestal, format->depth);
-  for (int i = 0; i < 4 && self->rescale && self->source == SOURCE_GIVEN; i++) {
-    if (white <= self->given[i])
+  for (int i = 0; i < 4 && self->rescale && given; i++) {
+    if (white <= given[i])
       return gst_raw_filter_refuse (
           error, "white-level: %.0f is not above the black level; raise it", white);
   }
   return check_code ("white-level", self->white_level, format, error);
+}
+
+static void
+reset (GstRawFilter *filter)
+{
+  GST_RAW_BLACK_LEVEL (filter)->smoother.has_history = FALSE;
 }
 
 static gboolean
@@ -183,21 +213,44 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
   double white = self->white_level > 0 ? self->white_level : raw_format_max_code (in);
   RawMargins margins = black_margins_resolve (&self->margins, in);
   RawMargins cut = self->crop ? margins : (RawMargins){ 0 };
+  g_autoptr (PnmImage) loaded = NULL;
+  double given[4] = { 0 };
+  Source source = SOURCE_GIVEN;
 
-  g_clear_pointer (&self->subtractor, black_subtractor_free);
-  if (!raw_margins_check (&margins, in, error) || !read_given_levels (self, in, error) ||
-      !load_dark_frame (self, in, error) || !choose_source (self, &margins, error) ||
-      !check_range (self, in, white, error))
+  if (!raw_margins_check (&margins, in, error) || !read_given_levels (self, in, given, error) ||
+      !load_dark_frame (self, in, &loaded, error) ||
+      !choose_source (self, &margins, &source, error) ||
+      !check_range (self, in, source == SOURCE_GIVEN ? given : NULL, white, error))
     return FALSE;
   if (out->width != in->width - cut.left - cut.right ||
       out->height != in->height - cut.top - cut.bottom)
     return gst_raw_filter_refuse (error, "crop: downstream does not take the new frame size");
 
-  if (self->source != SOURCE_MARGINS)
-    self->smoother.has_history = FALSE;
-  self->subtractor = black_subtractor_new (
-      &(BlackSetup){ *in, margins, self->crop, self->mode == MODE_PER_ROW, self->pedestal,
-          self->rescale ? white : 0, self->dark, gst_raw_filter_get_workers (filter) });
+  if (loaded)
+    RAW_FILTER_LOG (INFO, self, "loaded the dark frame %s", self->dark_frame);
+  if (source != self->source || has_new_shape (self))
+    RAW_FILTER_LOG (INFO, self,
+        "the level comes from %s; margins: left %d, right %d, top %d, bottom %d",
+        source_names[source], margins.left, margins.right, margins.top, margins.bottom);
+  if (source != SOURCE_MARGINS || has_new_shape (self))
+    reset (filter);
+
+  g_autoptr (PnmImage) old_dark = NULL;
+  if (loaded || !self->dark_frame) {
+    old_dark = self->dark;
+    self->dark = g_steal_pointer (&loaded);
+  }
+  self->source = source;
+  self->format = *in;
+  memcpy (self->given, given, sizeof given);
+
+  const BlackSetup setup = { *in, margins, self->crop, self->mode == MODE_PER_ROW, self->pedestal,
+    self->rescale ? white : 0, self->dark, gst_raw_filter_get_workers (filter) };
+  if (!self->subtractor || !black_subtractor_tune (self->subtractor, &setup)) {
+    RAW_FILTER_LOG (DEBUG, self, "made tables");
+    g_clear_pointer (&self->subtractor, black_subtractor_free);
+    self->subtractor = black_subtractor_new (&setup);
+  }
   return TRUE;
 }
 
@@ -254,6 +307,7 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
   else
     memcpy (levels, self->dark ? black_subtractor_dark_levels (self->subtractor) : self->given,
         sizeof levels);
+  RAW_FILTER_LOG (LOG, self, "levels <%g,%g,%g,%g>", levels[0], levels[1], levels[2], levels[3]);
   black_subtractor_run (self->subtractor, in, out, levels);
 
   if (gst_raw_filter_wants_messages (filter)) {
@@ -274,12 +328,6 @@ read_measured_levels (GstRawFilter *filter, GValue *value)
 {
   if (GST_RAW_BLACK_LEVEL (filter)->has_measured)
     append_levels (value, GST_RAW_BLACK_LEVEL (filter)->smoother.levels);
-}
-
-static void
-reset (GstRawFilter *filter)
-{
-  GST_RAW_BLACK_LEVEL (filter)->smoother.has_history = FALSE;
 }
 
 static void
@@ -349,8 +397,8 @@ add_properties (GstRawFilterClass *klass)
       g_param_spec_boolean ("crop", "Crop", "Cut off the black margins", FALSE, RAW_PARAM_SETTING));
   SETTING (pedestal,
       g_param_spec_uint ("pedestal", "Pedestal",
-          "Where black lies in the output, in sensor codes, so that noise below it survives", 0,
-          G_MAXUINT32, 0, RAW_PARAM_TUNING));
+          "Where black lies in the output, in sensor codes, so that noise below it is not clipped",
+          0, G_MAXUINT32, 0, RAW_PARAM_TUNING));
   SETTING (rescale,
       g_param_spec_boolean ("rescale", "Rescale",
           "Stretch the result so that white-level becomes full scale", FALSE, RAW_PARAM_TUNING));

@@ -1,7 +1,9 @@
 #include "subtractor.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "../base/gstrawfilter.h"
 #include "kernels/blacklevel/blacklevel.h"
 #include "kernels/blacklevel/measure.h"
 
@@ -13,6 +15,7 @@ typedef struct {
 
 struct BlackSubtractor {
   BlackSetup setup;
+  int n_bands;
   RawBlackKernels kernels;
   RawBlackMeter *meters[RAW_MAX_PLANES]; /* NULL without margins */
   RowTables tables[RAW_MAX_THREADS][2]; /* for each band */
@@ -24,24 +27,17 @@ struct BlackSubtractor {
 gboolean
 black_dark_frame_check (const PnmImage *dark, const RawFormat *format, GError **error)
 {
-  if ((int) dark->width != format->width || (int) dark->height != format->height) {
-    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
+  if ((int) dark->width != format->width || (int) dark->height != format->height)
+    return gst_raw_filter_refuse (error,
         "it is %ux%u, but the frames are %dx%d; take it at that size, before any crop", dark->width,
         dark->height, format->width, format->height);
-    return FALSE;
-  }
-  if (dark->channels > 1 && format->kind != RAW_KIND_PLANAR) {
-    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
-        "it is a colour picture; give a PGM of raw samples");
-    return FALSE;
-  }
+  if (dark->channels > 1 && format->kind != RAW_KIND_PLANAR)
+    return gst_raw_filter_refuse (error, "it is a colour picture; give a PGM of raw samples");
   for (gsize i = 0; i < (gsize) dark->width * dark->height * dark->channels; i++) {
-    if (dark->samples[i] > raw_format_max_code (format)) {
-      g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
+    if (dark->samples[i] > raw_format_max_code (format))
+      return gst_raw_filter_refuse (error,
           "it holds %u, which is no %d-bit code; save it in low-aligned sensor codes",
           dark->samples[i], format->depth);
-      return FALSE;
-    }
   }
   return TRUE;
 }
@@ -101,6 +97,7 @@ black_subtractor_new (const BlackSetup *setup)
   BlackSubtractor *self = g_new0 (BlackSubtractor, 1);
 
   self->setup = *setup;
+  self->n_bands = raw_workers_count (setup->workers);
   raw_black_kernels_init (&self->kernels, format->sample_bytes, raw_path_best ());
   for (int plane = 0; plane < raw_format_n_planes (format); plane++) {
     self->meters[plane] = new_meter (setup, format->shift);
@@ -108,11 +105,25 @@ black_subtractor_new (const BlackSetup *setup)
       import_dark_plane (self, plane);
   }
   for (int i = 0; i < 2; i++) {
-    for (int band = 0; band < raw_workers_count (setup->workers); band++)
+    for (int band = 0; band < self->n_bands; band++)
       self->tables[band][i].levels = g_malloc0_n (format->width, format->sample_bytes);
     self->gains[i] = g_new (float, format->width);
   }
   return self;
+}
+
+gboolean
+black_subtractor_tune (BlackSubtractor *self, const BlackSetup *setup)
+{
+  const BlackSetup *old = &self->setup;
+
+  if (memcmp (&setup->format, &old->format, sizeof old->format) != 0 ||
+      memcmp (&setup->margins, &old->margins, sizeof old->margins) != 0 ||
+      setup->crop != old->crop || setup->dark != old->dark ||
+      raw_workers_count (setup->workers) != self->n_bands)
+    return FALSE;
+  self->setup = *setup;
+  return TRUE;
 }
 
 void

@@ -22,6 +22,8 @@ typedef struct BlackSubtractor BlackSubtractor;
 gboolean black_dark_frame_check (const PnmImage *dark, const RawFormat *format, GError **error);
 
 BlackSubtractor *black_subtractor_new (const BlackSetup *setup);
+/* Takes a setup that needs no new tables. FALSE, with nothing changed, for any other. */
+gboolean black_subtractor_tune (BlackSubtractor *subtractor, const BlackSetup *setup);
 void black_subtractor_free (BlackSubtractor *subtractor);
 
 /* Needs margins. */

@@ -47,6 +47,7 @@ struct _GstRawDevelop {
   DevelopPlanner *planner;
   DevelopRenderer *renderer;
   int negotiated_transfer;
+  double meta_black; /* of the present frame; -1 if it states none */
   GstClockTime last_pts;
 };
 
@@ -117,6 +118,8 @@ inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
 {
   GstRawDevelop *self = GST_RAW_DEVELOP (filter);
 
+  self->meta_black = -1;
+  frame_meta_get_double (buffer, FRAME_META_BLACK_LEVEL, &self->meta_black);
   if (self->transfer != self->negotiated_transfer)
     gst_base_transform_reconfigure_src (GST_BASE_TRANSFORM (self));
   return TRUE;
@@ -127,11 +130,9 @@ read_matrix (const GValue *array, float matrix[DEVELOP_COLORS][DEVELOP_COLORS], 
 {
   guint size = gst_value_array_get_size (array);
 
-  if (size != 0 && size != MATRIX_ENTRIES) {
-    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
-        "color-matrix: it has %u numbers; give 9, row by row, or none", size);
-    return FALSE;
-  }
+  if (size != 0 && size != MATRIX_ENTRIES)
+    return gst_raw_filter_refuse (
+        error, "color-matrix: it has %u numbers; give 9, row by row, or none", size);
   for (guint i = 0; i < MATRIX_ENTRIES; i++) {
     guint row = i / DEVELOP_COLORS, column = i % DEVELOP_COLORS;
     matrix[row][column] =
@@ -141,11 +142,30 @@ read_matrix (const GValue *array, float matrix[DEVELOP_COLORS][DEVELOP_COLORS], 
 }
 
 static gboolean
+choose_black (GstRawDevelop *self, const RawFormat *format, GError **error)
+{
+  double black = self->black_codes < 0 ? self->meta_black : self->black_codes;
+  double top = raw_format_max_code (format);
+  double white = self->white_codes > 0 ? self->white_codes : top;
+
+  if (white > top)
+    return gst_raw_filter_refuse (error,
+        "white-level: %.0f is above %.0f, the top code of %d bits; give it in sensor codes", white,
+        top, format->depth);
+  if (!(black < white))
+    return gst_raw_filter_refuse (error,
+        "black-level: %.0f%s is not below the white level of %.0f; set a lower one, in sensor "
+        "codes",
+        black, self->black_codes < 0 ? " from the frame's meta" : "", white);
+  self->settings.black_codes = black;
+  return TRUE;
+}
+
+static gboolean
 configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GError **error)
 {
   GstRawDevelop *self = GST_RAW_DEVELOP (filter);
-
-  self->settings = (DevelopSettings){
+  DevelopSettings settings = {
     .demosaic = self->demosaic,
     .white_codes = self->white_codes,
     .auto_white_balance = self->auto_white_balance,
@@ -160,32 +180,10 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
     .adaptation_s = self->adaptation_s,
     .path = raw_path_best (),
   };
-  return read_matrix (self->color_matrix, self->settings.matrix, error);
-}
 
-static gboolean
-choose_black (GstRawDevelop *self, const RawFrame *in, GError **error)
-{
-  double black = self->black_codes;
-  double top = raw_format_max_code (&in->format);
-  double white = self->white_codes > 0 ? self->white_codes : top;
-
-  if (black < 0)
-    frame_meta_get_double (in->buffer, FRAME_META_BLACK_LEVEL, &black);
-  if (white > top) {
-    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
-        "white-level: %.0f is above %.0f, the top code of %d bits; give it in sensor codes", white,
-        top, in->format.depth);
+  if (!read_matrix (self->color_matrix, settings.matrix, error) || !choose_black (self, in, error))
     return FALSE;
-  }
-  if (!(black < white)) {
-    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
-        "black-level: %.0f%s is not below the white level of %.0f; set a lower one, in sensor "
-        "codes",
-        black, self->black_codes < 0 ? " from the frame's meta" : "", white);
-    return FALSE;
-  }
-  self->settings.black_codes = black;
+  self->settings = settings;
   return TRUE;
 }
 
@@ -218,17 +216,24 @@ process_video (GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GEr
   GstRawDevelop *self = GST_RAW_DEVELOP (filter);
   DevelopSource source = develop_source_from_frame (in);
   DevelopTarget target = develop_target_from_frame (out);
+  const gboolean is_first = !GST_CLOCK_TIME_IS_VALID (self->last_pts);
   DevelopRecipe recipe;
   DevelopReport report;
 
-  if (!choose_black (self, in, error))
+  if (!choose_black (self, &in->format, error))
     return FALSE;
   develop_plan (
       self->planner, &self->settings, &source, advance_clock (self, in->buffer), &recipe, &report);
+  GST_CAT_LEVEL_LOG (GST_RAW_FILTER_GET_CLASS (self)->category,
+      is_first ? GST_LEVEL_DEBUG : GST_LEVEL_LOG, self,
+      "black level %.1f, red gain %.3f, blue gain %.3f, exposure %+.2f stops, shadows %+.2f stops",
+      report.black_codes, report.red_gain, report.blue_gain, report.exposure_stops,
+      report.shadow_lift_stops);
   develop_render (self->renderer, gst_raw_filter_get_workers (filter), &recipe, &source, &target);
 
   /* These described the raw samples. */
   frame_meta_remove_field (out->buffer, FRAME_META_BLACK_LEVEL);
+  frame_meta_remove_field (out->buffer, FRAME_META_BLACK_SUBTRACTED);
   frame_meta_remove_field (out->buffer, FRAME_META_BREAKPOINTS);
   frame_meta_remove_field (out->buffer, FRAME_META_CURVE_ORIGIN);
   if (gst_raw_filter_wants_messages (filter))
@@ -329,7 +334,7 @@ add_tone_settings (GstRawFilterClass *klass)
           RAW_PARAM_SETTING));
   ADD_SETTING (adaptation_s,
       g_param_spec_double ("adaptation-time", "Adaptation time",
-          "Time constant of the automatic stages, in seconds (0: judge each frame alone)", 0, 3600,
+          "Time constant of the automatic stages, in seconds (0: each frame on its own)", 0, 3600,
           0.5, RAW_PARAM_TUNING));
 }
 

@@ -1,6 +1,7 @@
 #include "frame-output.h"
 
 #include "common/raw-pool.h"
+#include "gstrawframeparse.h"
 
 void
 frame_output_clear (FrameOutput *self)
@@ -97,6 +98,7 @@ frame_output_prepare (
   self->fps_d = fps_d;
   g_autoptr (GstCaps) caps = choose_format (samples, fps_n, fps_d, pad, &self->format);
   if (caps) {
+    GST_INFO_OBJECT (pad, "negotiated %" GST_PTR_FORMAT, caps);
     /* The event is sticky: should it fail now, pushing the frame will say why. */
     gst_pad_push_event (pad, gst_event_new_caps (caps));
     return start_pool (self, pad, caps, error);

@@ -1,2 +1,3 @@
 filter_sources += files('gstrawframeparse.c', 'camera-buffer.c', 'frame-index.c',
-  'frame-output.c', 'parse-settings.c', 'seeks.c', 'sink-caps.c', 'stored-frame.c')
+  'frame-output.c', 'frame-reader.c', 'frame-times.c',
+  'parse-settings.c', 'seeks.c', 'sink-caps.c', 'stored-frame.c')

@@ -9,6 +9,7 @@
  * ]|
  */
 #include <math.h>
+#include <string.h>
 
 #include "../elements.h"
 #include "../base/gstrawfilter.h"
@@ -31,11 +32,13 @@ struct _GstRawLinearize {
   int scale;
   gboolean inverse;
 
+  GArray *given; /* as the properties or the meta gave it */
   GArray *curve; /* from input to output, so already inverted; NULL if there is none */
   char *meta_text; /* what `curve` was parsed from, if it came with a frame */
   LinearizeWish wish; /* written under the object lock */
 
   /* For the present curve and formats; made by the first frame that needs them. */
+  RawFormat in, out;
   RawMapper *mapper;
   GArray *knots;
   char *undo_text; /* with `inverse`: the curve that the output carries */
@@ -74,39 +77,47 @@ static void
 drop_curve (GstRawLinearize *self)
 {
   drop_mapper (self);
+  g_clear_pointer (&self->given, g_array_unref);
   g_clear_pointer (&self->curve, g_array_unref);
   g_clear_pointer (&self->meta_text, g_free);
 }
 
-/* Takes the curve, which is NULL after a failure. */
+/* Takes `parsed`, which is NULL if it could not be read. A failure leaves the earlier curve. */
 static gboolean
-take_curve (GstRawLinearize *self, GArray *curve, const char *origin, GError **error)
+take_curve (GstRawLinearize *self, GArray *parsed, const char *origin, GError **error)
 {
-  g_autoptr (GArray) given = curve;
-  GArray *taken = NULL;
+  g_autoptr (GArray) given = parsed;
+  GArray *curve = NULL;
 
   if (given && curve_top (given) < 1e-6)
     gst_raw_filter_refuse (error, "no linear value is above 0");
   else if (given)
-    taken = self->inverse ? curve_invert (given, error) : g_array_ref (given);
-  if (!taken) {
+    curve = self->inverse ? curve_invert (given, error) : g_array_ref (given);
+  if (!curve) {
     g_prefix_error (error, "%s: ", origin);
     return FALSE;
   }
+  RAW_FILTER_LOG (
+      INFO, self, "curve of %u points up to %g, from %s", given->len, curve_top (given), origin);
   drop_curve (self);
-  self->curve = taken;
+  self->given = g_steal_pointer (&given);
+  self->curve = curve;
   return TRUE;
 }
 
 static gboolean
-load_own_curve (GstRawLinearize *self, GError **error)
+load_own_curve (GstRawLinearize *self, gboolean has_new_origin, GError **error)
 {
   if (self->breakpoints)
     return take_curve (self, curve_parse (self->breakpoints, error), "breakpoints", error);
-  if (self->curve_file)
-    return take_curve (self, curve_load (self->curve_file, error), "curve-file", error);
-  drop_curve (self);
-  return TRUE;
+  if (!self->curve_file) {
+    drop_curve (self);
+    return TRUE;
+  }
+  if (!has_new_origin)
+    return take_curve (self, g_array_ref (self->given), "curve-file", error);
+  RAW_FILTER_LOG (INFO, self, "loading %s", self->curve_file);
+  return take_curve (self, curve_load (self->curve_file, error), "curve-file", error);
 }
 
 static gboolean
@@ -116,9 +127,9 @@ follow_meta (GstRawLinearize *self, GstBuffer *buffer, GError **error)
 
   if (g_strcmp0 (text, self->meta_text) == 0)
     return TRUE;
-  drop_curve (self);
-  if (text && *text &&
-      !take_curve (self, curve_parse (text, error), "breakpoints in the frame's meta", error))
+  if (!text || !*text)
+    drop_curve (self);
+  else if (!take_curve (self, curve_parse (text, error), "breakpoints in the frame's meta", error))
     return FALSE;
   self->meta_text = g_strdup (text);
   return TRUE;
@@ -146,11 +157,11 @@ static gboolean
 inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
 {
   GstRawLinearize *self = GST_RAW_LINEARIZE (filter);
+  const gboolean has_new_origin = gst_raw_filter_was_set (filter, &self->breakpoints) ||
+      gst_raw_filter_was_set (filter, &self->curve_file);
 
-  if ((gst_raw_filter_was_set (filter, &self->breakpoints) ||
-          gst_raw_filter_was_set (filter, &self->curve_file) ||
-          gst_raw_filter_was_set (filter, &self->inverse)) &&
-      !load_own_curve (self, error))
+  if ((has_new_origin || gst_raw_filter_was_set (filter, &self->inverse)) &&
+      !load_own_curve (self, has_new_origin, error))
     return FALSE;
   /* A frame that carries a curve is companded already, so `inverse` has no use for that. */
   if (!self->breakpoints && !self->curve_file && !self->inverse &&
@@ -171,7 +182,13 @@ inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
 static gboolean
 configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GError **error)
 {
-  drop_mapper (GST_RAW_LINEARIZE (filter));
+  GstRawLinearize *self = GST_RAW_LINEARIZE (filter);
+
+  if (gst_raw_filter_was_set (filter, &self->scale) || memcmp (in, &self->in, sizeof *in) != 0 ||
+      memcmp (out, &self->out, sizeof *out) != 0)
+    drop_mapper (self);
+  self->in = *in;
+  self->out = *out;
   return TRUE;
 }
 
@@ -235,6 +252,8 @@ build_mapper (GstRawLinearize *self, const RawFormat *in, const RawFormat *negot
   const RawMapperFormat format = { in->sample_bytes, in->shift, out->sample_bytes, out->shift,
     raw_format_max_code (out) };
 
+  RAW_FILTER_LOG (DEBUG, self, "made tables from %d to %d bits, %s", in->depth, out->depth,
+      fits (self, out) ? "fitted to full scale" : "unscaled");
   build_knots (self, in, out);
   self->mapper = raw_mapper_new (
       &g_array_index (self->knots, RawKnot, 0), self->knots->len, &format, raw_path_best ());

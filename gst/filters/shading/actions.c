@@ -28,8 +28,7 @@ save (GstRawShading *self, Shade shade, const char *path)
   g_autoptr (GError) error = NULL;
 
   GST_OBJECT_LOCK (self);
-  if (self->references[shade])
-    reference = shading_reference_ref (self->references[shade]);
+  reference = shading_reference_ref (self->references[shade]);
   GST_OBJECT_UNLOCK (self);
 
   if (!path || !*path)

@@ -1,67 +1,36 @@
 /* Loads and captures the references that rawshading uses, and makes its corrector from them. */
+#include <math.h>
+#include <string.h>
+
 #include "gstrawshading.h"
-#include "prior-black.h"
 
 #define MAX_CLIPPED_SHARE 0.01
+/* Of full scale: a dark reference this near to the stream's black was taken as the stream is. */
+#define SAME_BLACK_SHARE 0.005
+/* A black level that stays for this many frames has come to rest. */
+#define SETTLING_FRAMES 8
 
-void
-shading_set_reference (GstRawShading *self, Shade shade, ShadingReference *reference)
+/* Whether references from files seem to hold a black level that the stream has lost. */
+static gboolean
+files_keep_black (const GstRawShading *self, const ShadingSetup *setup)
 {
-  GST_OBJECT_LOCK (self);
-  g_clear_pointer (&self->references[shade], shading_reference_unref);
-  self->references[shade] = reference;
-  self->n_dead = 0;
-  GST_OBJECT_UNLOCK (self);
-  self->has_warned = FALSE;
-}
-
-/* A captured reference stays until a file takes its place, or the frames no longer fit it. */
-gboolean
-shading_update_reference (GstRawShading *self, Shade shade, const RawFormat *format, GError **error)
-{
-  const ShadingReference *old = self->references[shade];
-  const char *path = self->files[shade];
-  const gboolean fits = old && shading_reference_fits (old, format);
-  const gboolean new_file = gst_raw_filter_was_set (GST_RAW_FILTER (self), &self->files[shade]);
-  const gboolean new_mode = gst_raw_filter_was_set (GST_RAW_FILTER (self), &self->mode);
-
-  if (old && old->captured && !(new_file && path)) {
-    if (fits || self->capturing != NEITHER) {
-      if (!fits)
-        shading_set_reference (self, shade, NULL);
-      return TRUE;
-    }
-    return gst_raw_filter_refuse (error,
-        "capture-%s: the reference was captured in another size or format; capture it again",
-        shade_name (shade));
-  }
-  if (fits && !new_file && !new_mode)
-    return TRUE;
-  shading_set_reference (
-      self, shade, path ? shading_reference_load (path, format, self->mode, error) : NULL);
-  if (!path || self->references[shade])
-    return TRUE;
-  g_prefix_error (error, "%s-file: ", shade_name (shade));
-  return FALSE;
-}
-
-double
-shading_black_of (GstRawShading *self, const RawFrame *frame)
-{
-  return self->black_level >= 0 ? self->black_level : black_meta_level (frame->buffer);
+  if (setup->file_black >= 0 || !(self->black_is_subtracted || self->meta_black == 0))
+    return FALSE;
+  if (setup->dark && !setup->dark->captured)
+    return fabs (shading_reference_mean (setup->dark) - setup->black) >
+        SAME_BLACK_SHARE * raw_format_max_code (&setup->format);
+  return setup->white && !setup->white->captured;
 }
 
 static void
-warn_of_doubts (GstRawShading *self, const ShadingSetup *setup, GstBuffer *buffer)
+warn_of_references (GstRawShading *self, const ShadingReport *report)
 {
-  const double clipped = shading_corrector_report (self->corrector)->clipped_share;
-
-  if (clipped > MAX_CLIPPED_SHARE)
+  if (report->clipped_share > MAX_CLIPPED_SHARE)
     GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
         ("%.0f %% of the white reference is clipped; take it with less light or gain",
-            100 * clipped),
+            100 * report->clipped_share),
         (NULL));
-  if (shading_black_is_in_doubt (setup, GST_BASE_TRANSFORM_SINK_PAD (self), buffer))
+  if (files_keep_black (self, &self->setup))
     GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
         ("file-black-level: the stream's black level seems to be removed already, and a raw "
          "reference file would shade it wrongly; set this to where black lies in the files, or put "
@@ -69,32 +38,104 @@ warn_of_doubts (GstRawShading *self, const ShadingSetup *setup, GstBuffer *buffe
         (NULL));
 }
 
-/* After a failure the corrector is as it was. */
+/* Puts the setup's references to use, with new tables. A failure changes nothing. */
 static gboolean
-make_corrector (
-    GstRawShading *self, ShadingReference *const references[2], const RawFrame *in, GError **error)
+rebuild (GstRawShading *self, const ShadingSetup *setup, GError **error)
 {
-  const ShadingSetup setup = { in->format, references[DARK], references[WHITE],
-    shading_black_of (self, in), self->file_black_level, self->target, self->pedestal,
-    self->dead_threshold };
-  ShadingCorrector *corrector = shading_corrector_new (&setup, error);
+  g_autoptr (ShadingReference) old_dark = NULL;
+  g_autoptr (ShadingReference) old_white = NULL;
+  ShadingCorrector *corrector = NULL;
 
-  if (!corrector)
+  if ((setup->dark || setup->white) && !(corrector = shading_corrector_new (setup, error)))
     return FALSE;
   g_clear_pointer (&self->corrector, shading_corrector_free);
   self->corrector = corrector;
-  if (!self->has_warned)
-    warn_of_doubts (self, &setup, in->buffer);
-  self->has_warned = TRUE;
+  self->setup = *setup;
+
+  GST_OBJECT_LOCK (self);
+  old_dark = self->references[DARK];
+  old_white = self->references[WHITE];
+  self->references[DARK] = shading_reference_ref (setup->dark);
+  self->references[WHITE] = shading_reference_ref (setup->white);
+  self->n_dead = corrector ? shading_corrector_report (corrector)->n_dead : 0;
+  GST_OBJECT_UNLOCK (self);
+
+  if (corrector)
+    RAW_FILTER_LOG (DEBUG, self, "made tables for black level %g: %u dead, mean gain %.3f",
+        setup->black, self->n_dead, shading_corrector_report (corrector)->mean_gain);
+  if (corrector && (old_dark != setup->dark || old_white != setup->white))
+    warn_of_references (self, shading_corrector_report (corrector));
   return TRUE;
 }
 
-static void
-publish_dead_count (GstRawShading *self)
+/* A captured reference stays until a file takes its place, or the frames no longer fit it. */
+static gboolean
+choose_reference (GstRawShading *self, Shade shade, const RawFormat *format,
+    ShadingReference **chosen, GError **error)
 {
-  GST_OBJECT_LOCK (self);
-  self->n_dead = self->corrector ? shading_corrector_report (self->corrector)->n_dead : 0;
-  GST_OBJECT_UNLOCK (self);
+  ShadingReference *old = self->references[shade];
+  const char *path = self->files[shade];
+  const gboolean new_file = gst_raw_filter_was_set (GST_RAW_FILTER (self), &self->files[shade]);
+  const gboolean new_mode = gst_raw_filter_was_set (GST_RAW_FILTER (self), &self->mode);
+  const gboolean is_capture = old && old->captured && !(new_file && path);
+
+  if (old && shading_reference_fits (old, format) && (is_capture || !(new_file || new_mode))) {
+    *chosen = shading_reference_ref (old);
+  } else if (is_capture) {
+    return self->capturing != NEITHER ||
+        gst_raw_filter_refuse (error,
+            "capture-%s: the reference was captured in another size or format; capture it again",
+            shade_name (shade));
+  } else if (path) {
+    if (!(*chosen = shading_reference_load (path, format, self->mode, error))) {
+      g_prefix_error (error, "%s-file: ", shade_name (shade));
+      return FALSE;
+    }
+    RAW_FILTER_LOG (INFO, self, "loaded %s as the %s reference, by %s", path, shade_name (shade),
+        (*chosen)->per_column ? "column" : "pixel");
+  }
+  return TRUE;
+}
+
+gboolean
+shading_update (GstRawShading *self, const RawFormat *format, GError **error)
+{
+  g_autoptr (ShadingReference) dark = NULL;
+  g_autoptr (ShadingReference) white = NULL;
+  const ShadingSetup *old = &self->setup;
+
+  if (!choose_reference (self, DARK, format, &dark, error) ||
+      !choose_reference (self, WHITE, format, &white, error))
+    return FALSE;
+
+  ShadingSetup setup = { *format, dark, white, shading_black (self), self->file_black_level,
+    self->target, self->pedestal, self->dead_threshold };
+  const gboolean same_tables = self->corrector && dark == old->dark && white == old->white &&
+      setup.file_black == old->file_black && setup.dead_threshold == old->dead_threshold &&
+      memcmp (format, &old->format, sizeof *format) == 0;
+
+  /* White stays where it was measured, however the level in the frames' meta drifts. */
+  if (gst_raw_filter_was_set (GST_RAW_FILTER (self), &self->black_level))
+    self->steady_frames = 0;
+  else if (same_tables)
+    setup.black = old->black;
+  if (same_tables && shading_corrector_tune (self->corrector, &setup)) {
+    self->setup = setup;
+  } else if (!rebuild (self, &setup, error)) {
+    g_prefix_error (error,
+        same_tables           ? "black-level: "
+            : white->captured ? "capture-white: "
+                              : "white-file: ");
+    return FALSE;
+  }
+  return TRUE;
+}
+
+gboolean
+shading_settle (GstRawShading *self, GError **error)
+{
+  return shading_corrector_report (self->corrector)->white_offset == 0 ||
+      self->steady_frames++ < SETTLING_FRAMES || rebuild (self, &self->setup, error);
 }
 
 /* A useless capture is no reason to stop the stream: the earlier reference stays. */
@@ -102,23 +143,20 @@ static void
 finish_capture (GstRawShading *self, ShadingReference *reference, const RawFrame *in)
 {
   const Shade shade = self->capturing;
-  ShadingReference *references[2] = { self->references[DARK], self->references[WHITE] };
+  ShadingSetup setup = self->setup;
   g_autoptr (GError) error = NULL;
 
   reference->captured = TRUE;
-  reference->black = self->black_level;
-  if (reference->black < 0)
-    frame_meta_get_double (in->buffer, FRAME_META_BLACK_LEVEL, &reference->black);
-  references[shade] = reference;
+  reference->black = self->black_level >= 0 ? self->black_level : self->meta_black;
+  setup.black = shading_black (self);
+  *(shade == DARK ? &setup.dark : &setup.white) = reference;
   self->capturing = NEITHER;
-  self->has_warned = FALSE;
   g_clear_pointer (&self->collector, shading_collector_free);
-  if (make_corrector (self, references, in, &error))
-    shading_set_reference (self, shade, shading_reference_ref (reference));
-  else
+  RAW_FILTER_LOG (INFO, self, "captured the %s reference, by %s", shade_name (shade),
+      reference->per_column ? "column" : "pixel");
+  if (!rebuild (self, &setup, &error))
     GST_ELEMENT_WARNING (
         self, RESOURCE, SETTINGS, ("capture-%s: %s", shade_name (shade), error->message), (NULL));
-  publish_dead_count (self);
   gst_raw_filter_post (GST_RAW_FILTER (self), in->buffer,
       gst_structure_new ("rawshading", "reference", G_TYPE_STRING, shade_name (shade), "accepted",
           G_TYPE_BOOLEAN, error == NULL, "mean", G_TYPE_DOUBLE, shading_reference_mean (reference),
@@ -152,17 +190,4 @@ shading_capture (GstRawShading *self, const RawFrame *in)
   g_autoptr (ShadingReference) reference = shading_collector_add (self->collector, in);
   if (reference)
     finish_capture (self, reference, in);
-}
-
-gboolean
-shading_ensure_corrector (GstRawShading *self, const RawFrame *in, GError **error)
-{
-  if (self->corrector)
-    return TRUE;
-  if (!make_corrector (self, self->references, in, error)) {
-    g_prefix_error (error, self->references[WHITE]->captured ? "capture-white: " : "white-file: ");
-    return FALSE;
-  }
-  publish_dead_count (self);
-  return TRUE;
 }

@@ -13,9 +13,13 @@
 
 struct ShadingCorrector {
   RawShadingKernels kernels;
-  ShadingReference *darks, *gains; /* in the kernel's units */
+  ShadingReference *darks, *gains; /* in the kernel's units; gains for a target of 1 */
   GArray *dead[RAW_MAX_PLANES]; /* NULL without a white reference */
   gboolean follows_black;
+  double means[4]; /* each colour's response; -1 if it is absent */
+  double least_response; /* of a live pixel */
+  double white_base; /* white_base_of () when the tables were made */
+  double targets[4];
   guint pedestal;
   ShadingReport report;
 };
@@ -53,6 +57,12 @@ offset_of (const ShadingSetup *setup, const ShadingReference *reference)
   return setup->file_black < 0 ? 0 : setup->black - setup->file_black;
 }
 
+static double
+white_base_of (const ShadingSetup *setup)
+{
+  return setup->white ? offset_of (setup, setup->white) - base_of (setup) : 0;
+}
+
 static ShadingReference *
 new_darks (const ShadingSetup *setup)
 {
@@ -79,13 +89,11 @@ new_response (const ShadingSetup *setup)
   return response;
 }
 
-/* Fills in white minus dark inside the margins, and gives each colour's mean; -1 if it is absent.
- */
+/* Fills in white minus dark inside the margins, and each colour's mean. */
 static void
-measure_response (ShadingCorrector *self, const ShadingSetup *setup, double means[4])
+measure_response (ShadingCorrector *self, const ShadingSetup *setup)
 {
   const RawFormat *format = &self->gains->format;
-  const double offset = offset_of (setup, setup->white) - base_of (setup);
   const double code = 1u << format->shift;
   double sums[4] = { 0 }, counts[4] = { 0 }, clipped = 0;
 
@@ -96,7 +104,7 @@ measure_response (ShadingCorrector *self, const ShadingSetup *setup, double mean
       float *response = shading_reference_row (self->gains, plane, y);
 
       for (int x = format->black.left; x < format->width - format->black.right; x++) {
-        response[x] = white[x] + offset - dark[x] / code;
+        response[x] = white[x] + self->white_base - dark[x] / code;
         sums[color_at (format, plane, x, y)] += response[x];
         counts[color_at (format, plane, x, y)]++;
         clipped += white[x] >= raw_format_max_code (format) - 0.5;
@@ -104,7 +112,7 @@ measure_response (ShadingCorrector *self, const ShadingSetup *setup, double mean
     }
   }
   for (int i = 0; i < 4; i++)
-    means[i] = counts[i] > 0 ? MAX (sums[i] / counts[i], 0) : -1;
+    self->means[i] = counts[i] > 0 ? MAX (sums[i] / counts[i], 0) : -1;
   self->report.clipped_share = clipped / MAX (counts[0] + counts[1] + counts[3], 1);
 }
 
@@ -124,6 +132,8 @@ drop_unlit (ShadingReference *response, int plane, const double means[4])
 static double
 target_of (const ShadingSetup *setup, double mean)
 {
+  if (!setup->white)
+    return 1;
   if (setup->target > 0)
     return setup->target;
   if (!setup->white->per_column)
@@ -133,8 +143,7 @@ target_of (const ShadingSetup *setup, double mean)
 
 /* Margins and dead pixels get their colour's mean gain. */
 static void
-invert_response (
-    ShadingCorrector *self, const ShadingSetup *setup, int plane, const double means[4])
+invert_response (ShadingCorrector *self, int plane)
 {
   const RawFormat *format = &self->gains->format;
 
@@ -142,9 +151,10 @@ invert_response (
     float *row = shading_reference_row (self->gains, plane, y);
 
     for (int x = 0; x < format->width; x++) {
-      const double mean = means[color_at (format, plane, x, y)];
+      const double response = row[x] > 0 ? row[x] : self->means[color_at (format, plane, x, y)];
 
-      row[x] = target_of (setup, mean) / (row[x] > 0 ? row[x] : mean) / (1u << format->shift);
+      self->least_response = MIN (self->least_response, response);
+      row[x] = 1 / response / (1u << format->shift);
     }
   }
 }
@@ -152,30 +162,25 @@ invert_response (
 static gboolean
 make_gains (ShadingCorrector *self, const ShadingSetup *setup, GError **error)
 {
-  double means[4], gain_sum = 0, n_colors = 0;
+  const double *means = self->means;
 
   self->gains = new_response (setup);
-  measure_response (self, setup, means);
+  measure_response (self, setup);
   for (int i = 0; i < 4; i++) {
     if (means[i] >= 0 && means[i] < MIN_WHITE_CODES)
       return gst_raw_filter_refuse (error,
           "the white reference is only %.0f codes above dark; take it with the light on, and check "
           "that the two are not swapped",
           means[i]);
-    if (means[i] > 0) {
-      gain_sum += target_of (setup, means[i]) / means[i];
-      n_colors++;
-    }
   }
-  if (n_colors == 0)
+  if (means[0] < 0 && means[1] < 0 && means[3] < 0)
     return gst_raw_filter_refuse (error, "the black margins leave no picture; correct the caps");
-  self->report.mean_gain = gain_sum / n_colors;
 
   for (int plane = 0; plane < raw_format_n_planes (&setup->format); plane++) {
     drop_unlit (self->gains, plane, means);
     self->dead[plane] = shading_dead_find (self->gains, plane, setup->dead_threshold);
     self->report.n_dead += self->dead[plane]->len;
-    invert_response (self, setup, plane, means);
+    invert_response (self, plane);
   }
   return TRUE;
 }
@@ -186,7 +191,38 @@ make_unit_gains (ShadingCorrector *self, const RawFormat *format)
   self->gains = shading_reference_new (format, 1);
   for (gsize i = 0; i < shading_count_samples (&self->gains->format); i++)
     self->gains->codes[i] = 1.0f / (1u << format->shift);
-  self->report.mean_gain = 1;
+  self->means[0] = 1;
+}
+
+static void
+set_levels (ShadingCorrector *self, const ShadingSetup *setup)
+{
+  double gain_sum = 0, n_colors = 0;
+
+  self->pedestal = setup->pedestal;
+  self->report.white_offset = white_base_of (setup) - self->white_base;
+  for (int i = 0; i < 4; i++) {
+    const double mean = self->means[i] + self->report.white_offset;
+
+    self->targets[i] = target_of (setup, mean);
+    if (self->means[i] > 0) {
+      gain_sum += self->targets[i] / mean;
+      n_colors++;
+    }
+  }
+  self->report.mean_gain = gain_sum / n_colors;
+}
+
+/* Tables of columns are quickly made. In others, no response may come near to zero. */
+gboolean
+shading_corrector_tune (ShadingCorrector *self, const ShadingSetup *setup)
+{
+  const double offset = white_base_of (setup) - self->white_base;
+
+  if (offset != 0 && (self->gains->per_column || self->least_response + offset < MIN_WHITE_CODES))
+    return FALSE;
+  set_levels (self, setup);
+  return TRUE;
 }
 
 ShadingCorrector *
@@ -197,11 +233,14 @@ shading_corrector_new (const ShadingSetup *setup, GError **error)
   raw_shading_kernels_init (&self->kernels, setup->format.sample_bytes, raw_path_best ());
   self->darks = new_darks (setup);
   self->follows_black = follows_black (setup);
-  self->pedestal = setup->pedestal;
+  self->white_base = white_base_of (setup);
+  self->least_response = G_MAXDOUBLE;
   if (!setup->white)
     make_unit_gains (self, &setup->format);
   else if (!make_gains (self, setup, error))
     g_clear_pointer (&self, shading_corrector_free);
+  if (self)
+    set_levels (self, setup);
   return self;
 }
 
@@ -232,12 +271,16 @@ shade_band (gpointer data, int band, int first_row, int end_row)
 {
   const Job *job = data;
   const ShadingCorrector *self = job->self;
+  RawShadingLevels levels = job->levels;
 
   for (int plane = 0; plane < job->in->n_planes; plane++) {
-    for (int y = first_row; y < end_row; y++)
+    for (int y = first_row; y < end_row; y++) {
+      for (int x = 0; x < 2; x++)
+        levels.scales[x] = self->targets[color_at (&job->in->format, plane, x, y)];
       self->kernels.shade (raw_plane_row (&job->out->planes[plane], y),
           raw_plane_row (&job->in->planes[plane], y), shading_reference_row (self->darks, plane, y),
-          shading_reference_row (self->gains, plane, y), &job->levels, job->in->format.width);
+          shading_reference_row (self->gains, plane, y), &levels, job->in->format.width);
+    }
   }
 }
 
@@ -247,7 +290,8 @@ shading_corrector_run (const ShadingCorrector *self, RawWorkers *workers, const 
 {
   const RawFormat *format = &in->format;
   const RawShadingLevels levels = { self->follows_black ? black * (1u << format->shift) : 0,
-    self->pedestal, raw_format_max_code (format), format->shift };
+    self->pedestal, raw_format_max_code (format), format->shift,
+    .white_offset = self->report.white_offset * (1u << format->shift) };
 
   raw_workers_run (workers, format->height, shade_band, &(Job){ self, in, out, levels });
   for (int plane = 0; plane < in->n_planes; plane++) {

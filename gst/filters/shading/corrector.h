@@ -7,7 +7,7 @@
 
 typedef struct {
   RawFormat format;
-  const ShadingReference *dark, *white; /* one may be NULL */
+  ShadingReference *dark, *white; /* one may be NULL */
   double black; /* the stream's */
   double file_black; /* where black lies in references from files; negative: as in the stream */
   double target; /* 0: automatic */
@@ -19,6 +19,7 @@ typedef struct {
   guint n_dead;
   double clipped_share; /* of the white reference */
   double mean_gain;
+  double white_offset; /* how far white has moved against dark since the dead were found */
 } ShadingReport;
 
 typedef struct ShadingCorrector ShadingCorrector;
@@ -26,6 +27,10 @@ typedef struct ShadingCorrector ShadingCorrector;
 /* Fails if the white reference shows no light. Keeps no pointer to the references. */
 ShadingCorrector *shading_corrector_new (const ShadingSetup *setup, GError **error);
 void shading_corrector_free (ShadingCorrector *corrector);
+
+/* Takes the target, pedestal and black level of a setup that is otherwise the same, and leaves the
+ * tables as they are. FALSE, with nothing changed, if it needs new tables. */
+gboolean shading_corrector_tune (ShadingCorrector *corrector, const ShadingSetup *setup);
 
 const ShadingReport *shading_corrector_report (const ShadingCorrector *corrector);
 

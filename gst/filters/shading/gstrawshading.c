@@ -38,6 +38,10 @@ inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
 {
   GstRawShading *self = GST_RAW_SHADING (filter);
 
+  self->meta_black = -1;
+  self->black_is_subtracted = FALSE;
+  frame_meta_get_double (buffer, FRAME_META_BLACK_LEVEL, &self->meta_black);
+  frame_meta_get_boolean (buffer, FRAME_META_BLACK_SUBTRACTED, &self->black_is_subtracted);
   GST_OBJECT_LOCK (self);
   if (self->requested != NEITHER) {
     self->capturing = self->requested;
@@ -58,18 +62,17 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
   } levels[] = { { "pedestal", self->pedestal + 1.0 }, { "target", self->target },
     { "black-level", self->black_level }, { "file-black-level", self->file_black_level } };
 
-  g_clear_pointer (&self->corrector, shading_corrector_free);
-  if (gst_raw_filter_was_set (filter, &self->mode))
-    reset (filter);
   for (guint i = 0; i < G_N_ELEMENTS (levels); i++) {
     if (levels[i].codes > raw_format_max_code (in))
       return gst_raw_filter_refuse (error,
           "%s: it is too high for %d-bit codes; give it in sensor codes, or set bit-depth",
           levels[i].name, in->depth);
   }
-  return raw_margins_check (&in->black, in, error) &&
-      shading_update_reference (self, DARK, in, error) &&
-      shading_update_reference (self, WHITE, in, error);
+  if (!raw_margins_check (&in->black, in, error) || !shading_update (self, in, error))
+    return FALSE;
+  if (gst_raw_filter_was_set (filter, &self->mode))
+    reset (filter);
+  return TRUE;
 }
 
 static gboolean
@@ -77,7 +80,7 @@ is_idle (GstRawFilter *filter, GstBuffer *buffer)
 {
   GstRawShading *self = GST_RAW_SHADING (filter);
 
-  return !self->references[DARK] && !self->references[WHITE] && self->capturing == NEITHER;
+  return !self->corrector && self->capturing == NEITHER;
 }
 
 static gboolean
@@ -87,15 +90,15 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
 
   if (self->capturing != NEITHER)
     shading_capture (self, in);
-  if (!self->references[DARK] && !self->references[WHITE]) {
+  if (!self->corrector) {
     for (int i = 0; i < in->n_planes; i++)
       raw_plane_copy (&out->planes[i], &in->planes[i], FALSE);
     return TRUE;
   }
-  if (!shading_ensure_corrector (self, in, error))
+  if (!shading_settle (self, error))
     return FALSE;
   shading_corrector_run (
-      self->corrector, gst_raw_filter_get_workers (filter), in, out, shading_black_of (self, in));
+      self->corrector, gst_raw_filter_get_workers (filter), in, out, shading_black (self));
 
   const ShadingReport *report = shading_corrector_report (self->corrector);
   if (gst_raw_filter_wants_messages (filter))
@@ -118,8 +121,8 @@ finalize (GObject *object)
   GstRawShading *self = GST_RAW_SHADING (object);
 
   reset (GST_RAW_FILTER (self));
-  shading_set_reference (self, DARK, NULL);
-  shading_set_reference (self, WHITE, NULL);
+  g_clear_pointer (&self->references[DARK], shading_reference_unref);
+  g_clear_pointer (&self->references[WHITE], shading_reference_unref);
   g_clear_pointer (&self->corrector, shading_corrector_free);
   black_meta_cache_clear (&self->meta_cache);
   G_OBJECT_CLASS (gst_raw_shading_parent_class)->finalize (object);

@@ -36,19 +36,26 @@ struct _GstRawShading {
 
   Shade capturing;
   ShadingCollector *collector;
-  ShadingCorrector *corrector; /* made at the first frame, whose black level it needs */
-  gboolean has_warned;
+  ShadingCorrector *corrector; /* NULL without references */
+  ShadingSetup setup; /* the corrector's */
+  guint steady_frames; /* since the black level in `setup` changed */
+  double meta_black; /* of the present frame; -1 if it states none */
+  gboolean black_is_subtracted; /* from the present frame */
   BlackMetaCache meta_cache;
 };
 
-/* Takes `reference`, which may be NULL. */
-void shading_set_reference (GstRawShading *self, Shade shade, ShadingReference *reference);
-gboolean shading_update_reference (
-    GstRawShading *self, Shade shade, const RawFormat *format, GError **error);
+/* Brings references and corrector in line with the settings. A failure changes nothing. */
+gboolean shading_update (GstRawShading *self, const RawFormat *format, GError **error);
+/* Finds the dead pixels again once a moving black level has come to rest. */
+gboolean shading_settle (GstRawShading *self, GError **error);
 /* Adds a frame to the capture that is under way. */
 void shading_capture (GstRawShading *self, const RawFrame *in);
-gboolean shading_ensure_corrector (GstRawShading *self, const RawFrame *in, GError **error);
-/* In sensor codes. */
-double shading_black_of (GstRawShading *self, const RawFrame *frame);
+
+/* The present frame's black level, in sensor codes. */
+static inline double
+shading_black (const GstRawShading *self)
+{
+  return self->black_level >= 0 ? self->black_level : CLAMP (self->meta_black, 0, G_MAXUINT32);
+}
 
 void shading_add_signals (GType type);

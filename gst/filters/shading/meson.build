@@ -1,2 +1,2 @@
 filter_sources += files('actions.c', 'active-references.c', 'collector.c', 'corrector.c',
-  'dead-pixels.c', 'gstrawshading.c', 'prior-black.c', 'reference-file.c', 'reference.c')
+  'dead-pixels.c', 'gstrawshading.c', 'reference-file.c', 'reference.c')

@@ -22,7 +22,7 @@ shading_reference_new (const RawFormat *format, int height)
 ShadingReference *
 shading_reference_ref (ShadingReference *self)
 {
-  return g_atomic_rc_box_acquire (self);
+  return self ? g_atomic_rc_box_acquire (self) : NULL;
 }
 
 static void

@@ -13,6 +13,7 @@ typedef struct {
 
 /* Filled with zeros. */
 ShadingReference *shading_reference_new (const RawFormat *format, int height);
+/* Gives NULL for NULL. */
 ShadingReference *shading_reference_ref (ShadingReference *reference);
 void shading_reference_unref (ShadingReference *reference);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (ShadingReference, shading_reference_unref)

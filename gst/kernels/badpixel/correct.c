@@ -34,7 +34,7 @@ typedef struct {
 
 struct RawCorrector {
   RawWorkers *workers;
-  int n_bands;
+  int width, n_bands;
   Band *bands[RAW_MAX_THREADS];
 
   /* The present run. */
@@ -56,6 +56,7 @@ raw_corrector_new (int width, RawWorkers *workers)
   RawCorrector *self = g_new0 (RawCorrector, 1);
 
   self->workers = workers;
+  self->width = width;
   self->n_bands = raw_workers_count (workers);
   for (int i = 0; i < self->n_bands; i++) {
     Band *band = self->bands[i] = g_aligned_alloc0 (1, sizeof (Band), 64);
@@ -65,6 +66,13 @@ raw_corrector_new (int width, RawWorkers *workers)
     band->fixes = g_new (Fix, band->room);
   }
   return self;
+}
+
+gboolean
+raw_corrector_fits (const RawCorrector *self, int width, const RawWorkers *workers)
+{
+  return width == self->width && workers == self->workers &&
+      raw_workers_count (workers) == self->n_bands;
 }
 
 void

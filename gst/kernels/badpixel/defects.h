@@ -39,6 +39,7 @@ raw_defect_is_known (const guint8 *known, int width, int x, int y)
 typedef struct RawCorrector RawCorrector;
 
 RawCorrector *raw_corrector_new (int width, RawWorkers *workers);
+gboolean raw_corrector_fits (const RawCorrector *corrector, int width, const RawWorkers *workers);
 void raw_corrector_free (RawCorrector *corrector);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (RawCorrector, raw_corrector_free)
 

@@ -4,27 +4,36 @@
 #include "base/vector.h"
 
 VECTOR_INLINE Floats
-correct (const guint16 *samples, const float *darks, const float *gains, float black, int x)
+correct (const guint16 *samples, const float *darks, const float *gains, Floats scales,
+    const RawShadingLevels *levels, int x)
 {
   const Floats sample = __builtin_convertvector(ints_load_words (samples + x), Floats);
+  const Floats gain = floats_load (gains + x);
+  Floats factor = gain * scales;
 
-  return (sample - floats_load (darks + x) - black) * floats_load (gains + x);
+  if (levels->white_offset != 0)
+    factor /= 1 + gain * levels->white_offset;
+  return (sample - floats_load (darks + x) - levels->black) * factor;
 }
 
 void
 VECTOR_NAME (raw_shade) (gpointer out, gconstpointer in, const float *darks, const float *gains,
     const RawShadingLevels *levels, int n)
 {
-  const float black = levels->black, offset = (float) levels->pedestal + 0.5f;
+  const RawShadingLevels own = *levels; /* which no store can change */
+  const float offset = (float) levels->pedestal + 0.5f;
   const float top = levels->max_code;
   const Words alignment = words_all (1 << levels->shift);
   const guint16 *samples = in;
   guint16 *results = out;
+  Floats scales = { 0 };
   int x = 0;
 
+  for (int i = 0; i < LANES / 2; i++)
+    scales[i] = own.scales[i & 1];
   for (; x + LANES <= n; x += LANES) {
-    const Floats low = correct (samples, darks, gains, black, x) + offset;
-    const Floats high = correct (samples, darks, gains, black, x + LANES / 2) + offset;
+    const Floats low = correct (samples, darks, gains, scales, &own, x) + offset;
+    const Floats high = correct (samples, darks, gains, scales, &own, x + LANES / 2) + offset;
 
     words_store (results + x, words_from_floats (low, high, top) * alignment);
   }

@@ -8,10 +8,12 @@ typedef struct {
   float black; /* in samples */
   guint32 pedestal, max_code;
   int shift;
+  float scales[2]; /* for even and odd columns */
+  float white_offset; /* in samples: how far white has moved from where the gains have it */
 } RawShadingLevels;
 
-/* out = clamp (round ((in - dark - black) * gain + pedestal), 0, max_code) << shift, with darks
- * in samples, and gains in codes for each unit of a sample. `out` may be `in`. */
+/* out = clamp (round ((in - dark - black) * factor + pedestal), 0, max_code) << shift, where
+ * factor = scale / (1 / gain + white_offset). Darks are in samples. `out` may be `in`. */
 typedef void RawShadeFunc (gpointer out, gconstpointer in, const float *darks, const float *gains,
     const RawShadingLevels *levels, int n);
 

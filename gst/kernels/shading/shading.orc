@@ -5,11 +5,13 @@
 .source 1 in guint8
 .source 4 dark float
 .source 4 gain float
+.source 4 scale float
 .floatparam 4 black
 .floatparam 4 offset
 .floatparam 4 top
 .param 4 shift
 .temp 4 value
+.temp 4 factor
 .temp 2 word
 
 convubw word, in
@@ -17,7 +19,8 @@ convuwl value, word
 convlf value, value
 subf value, value, dark
 subf value, value, black
-mulf value, value, gain
+mulf factor, gain, scale
+mulf value, value, factor
 addf value, value, offset
 maxf value, value, 0
 minf value, value, top
@@ -31,17 +34,20 @@ convwb out, word
 .source 2 in guint16
 .source 4 dark float
 .source 4 gain float
+.source 4 scale float
 .floatparam 4 black
 .floatparam 4 offset
 .floatparam 4 top
 .param 4 shift
 .temp 4 value
+.temp 4 factor
 
 convuwl value, in
 convlf value, value
 subf value, value, dark
 subf value, value, black
-mulf value, value, gain
+mulf factor, gain, scale
+mulf value, value, factor
 addf value, value, offset
 maxf value, value, 0
 minf value, value, top
