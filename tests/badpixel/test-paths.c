@@ -97,30 +97,30 @@ test_paths (gconstpointer data)
   g_assert_cmpuint (corrected, >, 500);
 }
 
-/* Rounding to codes would hide a small difference between the judges. */
+/* Rounding to codes would hide a small difference between the classifiers. */
 static void
-test_judges (void)
+test_classifiers (void)
 {
   for (int round = 0; round < 300; round++) {
     const guint32 range = 65535 >> round % 17;
     RawBatch expected = { 0 };
 
-    for (int i = 0; i < RAW_JUDGE_BATCH; i++) {
+    for (int i = 0; i < RAW_CLASSIFIER_BATCH; i++) {
       expected.value[i] = (gint32) random_up_to (MIN (4 * range, 65535));
-      for (int tap = 0; tap < RAW_JUDGE_TAPS; tap++)
+      for (int tap = 0; tap < RAW_CLASSIFIER_TAPS; tap++)
         expected.taps[tap][i] = (gint32) random_up_to (range);
     }
 
     const RawBatch in = expected;
-    raw_judge_func (RAW_PATH_C) (&expected, RAW_JUDGE_BATCH, round % RAW_N_SITES, 65535);
+    raw_classifier_func (RAW_PATH_C) (&expected, RAW_CLASSIFIER_BATCH, round % RAW_N_SITES, 65535);
     RAW_FOR_EACH_PATH (path)
     {
       RawBatch got = in;
 
-      raw_judge_func (path) (&got, RAW_JUDGE_BATCH, round % RAW_N_SITES, 65535);
-      for (int i = 0; i < RAW_JUDGE_BATCH; i++) {
+      raw_classifier_func (path) (&got, RAW_CLASSIFIER_BATCH, round % RAW_N_SITES, 65535);
+      for (int i = 0; i < RAW_CLASSIFIER_BATCH; i++) {
         g_assert_cmpfloat (got.expected[i], ==, expected.expected[i]);
-        g_assert_cmpfloat (got.chance[i], ==, expected.chance[i]);
+        g_assert_cmpfloat (got.probability[i], ==, expected.probability[i]);
       }
     }
   }
@@ -128,22 +128,22 @@ test_judges (void)
 
 /* Against a sum in 64 bits. Every other window is the one that drives some neuron highest. */
 static void
-test_sieves (void)
+test_prefilters (void)
 {
   for (int round = 0; round < 1200; round++) {
-    const RawSieve *sieve = &raw_sieves[round % RAW_N_SITES][g_test_rand_bit ()];
-    const int favourite = 2 * g_test_rand_int_range (0, RAW_SIEVE_NEURONS);
+    const RawPrefilter *prefilter = &raw_prefilters[round % RAW_N_SITES][g_test_rand_bit ()];
+    const int favourite = 2 * g_test_rand_int_range (0, RAW_PREFILTER_NEURONS);
     guint16 window[7][7];
     gint64 expected = 0;
 
     for (int i = 0; i < 49; i++)
       window[i / 7][i % 7] = random_up_to (65535 >> round % 17);
-    for (int neuron = -2 * (round % 2); neuron < 2 * RAW_SIEVE_NEURONS; neuron += 2) {
+    for (int neuron = -2 * (round % 2); neuron < 2 * RAW_PREFILTER_NEURONS; neuron += 2) {
       gint64 sum = 0;
 
-      for (int i = 0; i < 2 * RAW_SIEVE_PAIRS; i++) {
-        const int *at = raw_sieve_pairs[i / 2];
-        const gint64 weight = sieve->weights[i / 2][(neuron < 0 ? favourite : neuron) + i % 2];
+      for (int i = 0; i < 2 * RAW_PREFILTER_PAIRS; i++) {
+        const int *at = raw_prefilter_pairs[i / 2];
+        const gint64 weight = prefilter->weights[i / 2][(neuron < 0 ? favourite : neuron) + i % 2];
         guint16 *sample = &window[3 + at[1]][3 + at[0] + i % 2];
 
         if (neuron >= 0)
@@ -151,11 +151,11 @@ test_sieves (void)
         else if (weight)
           *sample = weight > 0 ? 65535 : 0;
       }
-      expected += MAX (sum, 0) * (neuron < RAW_SIEVE_NEURONS ? 1 : -1);
+      expected += MAX (sum, 0) * (neuron < RAW_PREFILTER_NEURONS ? 1 : -1);
     }
     RAW_FOR_EACH_PATH (path)
     {
-      g_assert_cmpint (raw_sieve_func (path) (sieve, &window[3][3], 7), ==, expected);
+      g_assert_cmpint (raw_prefilter_func (path) (prefilter, &window[3][3], 7), ==, expected);
     }
   }
 }
@@ -167,7 +167,7 @@ main (int argc, char **argv)
   g_test_add_data_func ("/badpixel/paths/8", GINT_TO_POINTER (1), test_paths);
   g_test_add_data_func ("/badpixel/paths/16", GINT_TO_POINTER (2), test_paths);
   g_test_add_data_func ("/badpixel/paths/32", GINT_TO_POINTER (4), test_paths);
-  g_test_add_func ("/badpixel/sieves", test_sieves);
-  g_test_add_func ("/badpixel/judges", test_judges);
+  g_test_add_func ("/badpixel/prefilters", test_prefilters);
+  g_test_add_func ("/badpixel/classifiers", test_classifiers);
   return g_test_run ();
 }

@@ -1,4 +1,4 @@
-"""Fits the networks of judge-template.h, and writes their weights.
+"""Fits the networks of classifier-template.h, and writes their weights.
 
     /usr/bin/python3 train.py /usr/lib/python3/dist-packages/skimage/data \\
         ../../gst/kernels/badpixel/weights.inc
@@ -22,8 +22,8 @@ Places = NDArray[np.int64]
 KINDS = ["mono", "green", "red or blue"]
 TAPS = [(x, y) for y in range(-3, 4) for x in range(-3, 4) if 0 < abs(x) + abs(y) <= 4]
 DX, DY = np.array(TAPS).T
-PREDICTOR, CRITIC = [32, 16, 3], [32, 16, 1]
-FREEDOM = 5  # of the Student distribution of a prediction's error
+PREDICTOR, DETECTOR = [32, 16, 3], [32, 16, 1]
+DEGREES_OF_FREEDOM = 5  # of the Student distribution of a prediction's error
 DEFECT_RATE = 6e-4
 PLANTED_SHARE = 0.06
 
@@ -102,13 +102,13 @@ def predict(net: Network, context: Context) -> tuple[Floats, Floats]:
 
 
 def weigh(net: Network, taps: Floats, value: Floats, bayer: bool) -> tuple[Floats, Floats, Floats]:
-    """The critic's inputs, the odds of a defect that it is to correct, and the error at stake."""
+    """The detector's inputs, the odds of a defect that it is to correct, and the error at stake."""
     context = describe(taps, bayer)
     expected, scales = predict(net, context)
     error, level = value - expected, context.levels[:, 0]
-    surprise = (error / np.where(error > 0, scales[:, 0], scales[:, 1])) ** 2
+    z_squared = (error / np.where(error > 0, scales[:, 0], scales[:, 1])) ** 2
     density = np.where(error > 0, 1, 1 / (expected + 0.05))
-    odds = DEFECT_RATE * density * scales.sum(1) * (1 + np.minimum(surprise, 1e5) / FREEDOM) ** 3
+    odds = DEFECT_RATE * density * scales.sum(1) * (1 + np.minimum(z_squared, 1e5) / DEGREES_OF_FREEDOM) ** 3
     gain = 4 / (abs(error) + 2 * context.spread)
     own = taps[:, (DX % 2 == 0) & (DY % 2 == 0)]
     others = [expected, own.max(1), own.min(1), taps.max(1), taps.min(1), level]
@@ -118,7 +118,7 @@ def weigh(net: Network, taps: Floats, value: Floats, bayer: bool) -> tuple[Float
         [
             np.clip(np.column_stack(differences) * gain[:, None], -6, 6),
             context.inputs[:, -3:],
-            4 * surprise / (surprise + 50),
+            4 * z_squared / (z_squared + 50),
             2 * odds / (odds + 1),
             2 * value,
             2.0 * (value >= 1),
@@ -137,16 +137,16 @@ def predictor_slope(out: Floats, target: Floats, spread: Floats) -> Floats:
     scales = (out[:, 1:] + root) / 2
     side = np.stack([error > 0, error <= 0], 1)
     scale = (scales * side).sum(1) + 0.02
-    pull = (FREEDOM + 1) * error / (FREEDOM * scale**2 + error**2)
+    pull = (DEGREES_OF_FREEDOM + 1) * error / (DEGREES_OF_FREEDOM * scale**2 + error**2)
     by_scale = 1 / (scales.sum(1) + 0.04)[:, None] - side * (pull * error / scale)[:, None]
     importance = np.minimum(0.3 + spread * 25, 3)
     by_mean = -pull - importance * np.clip(error, -4, 4)
     return np.asarray(np.column_stack([by_mean, by_scale * scales / root]) * importance[:, None])
 
 
-def critic_slope(out: Floats, is_defect: Floats, offset: Floats, weight: Floats) -> Floats:
-    chance = 1 / (1 + np.exp(-np.clip(out[:, 0] + offset, -20, 20)))
-    return np.asarray((weight * (chance - is_defect))[:, None])
+def detector_slope(out: Floats, is_defect: Floats, offset: Floats, weight: Floats) -> Floats:
+    probability = 1 / (1 + np.exp(-np.clip(out[:, 0] + offset, -20, 20)))
+    return np.asarray((weight * (probability - is_defect))[:, None])
 
 
 def predictor_cases(frame: Floats, kind: str, rng: Random) -> tuple[Floats, ...]:
@@ -168,7 +168,7 @@ def passes_screen(value: Floats, four: Floats) -> NDArray[np.bool_]:
     return np.asarray(cold | (value - high > 0.025 + (high - lowest) / 2))
 
 
-def suspects(frame: Floats, kind: str, rng: Random) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
+def candidates(frame: Floats, kind: str, rng: Random) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
     """What passes the screen: the taps, the value, the true value, and whether it is a planted defect."""
     spoiled = rng.random(frame.shape) < 2 * DEFECT_RATE
     frame[spoiled] = spoil(frame[spoiled], rng)
@@ -189,9 +189,9 @@ def suspects(frame: Floats, kind: str, rng: Random) -> tuple[Floats, Floats, Flo
     return taps, value, truth, np.arange(len(value)) >= len(good[0])
 
 
-def critic_cases(net: Network, frame: Floats, kind: str, rng: Random) -> tuple[Floats, ...]:
+def detector_cases(net: Network, frame: Floats, kind: str, rng: Random) -> tuple[Floats, ...]:
     """Good pixels that look bad, and the reverse. The offset undoes the bias of that choice."""
-    taps, value, _, is_defect = suspects(frame, kind, rng)
+    taps, value, _, is_defect = candidates(frame, kind, rng)
     inputs, odds, error = weigh(net, taps, value, kind != "mono")
     keep_good, keep_bad = 0.01 + odds / (odds + 0.01), 0.03 + 1 / (1 + odds)
     keep = rng.random(len(value)) * 1.03 < np.where(is_defect, keep_bad, keep_good)
@@ -205,10 +205,10 @@ def train(folder: Path, kind: str) -> str:
     cases = [predictor_cases(frame, kind, rng) for frame in frames(folder, 1500, bayer, rng)]
     columns = [np.concatenate(column) for column in zip(*cases)]
     predictor = fit(PREDICTOR, columns, predictor_slope, 25000, rng)
-    cases = [critic_cases(predictor, f, kind, rng) for f in frames(folder, 4000, bayer, rng)]
+    cases = [detector_cases(predictor, f, kind, rng) for f in frames(folder, 4000, bayer, rng)]
     columns = [np.concatenate(column) for column in zip(*cases)]
-    critic = fit(CRITIC, columns, critic_slope, 25000, rng)
-    return f"/* {kind} */\n{{\n{as_c(predictor)}\n{as_c(critic)}\n}},\n"
+    detector = fit(DETECTOR, columns, detector_slope, 25000, rng)
+    return f"/* {kind} */\n{{\n{as_c(predictor)}\n{as_c(detector)}\n}},\n"
 
 
 if __name__ == "__main__":

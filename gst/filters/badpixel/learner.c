@@ -6,7 +6,7 @@
 #include "kernels/badpixel/sketch.h"
 #include "text/defect-map.h"
 
-/* With several pictures to go by, far weaker pixels can be suspected than in one. */
+/* With several pictures to go by, far weaker pixels can be candidateed than in one. */
 #define THRESHOLD_DIVISOR 10
 #define MEAN_STRENGTH 5.5
 /* As shares of full scale: the faintest detail of a scene, and the brightest dark frame. */
@@ -16,12 +16,12 @@
 typedef struct {
   RawSighting sum;
   guint pictures;
-} Suspect;
+} Candidate;
 
 struct Learner {
   guint16 *columns;
   GArray *sightings;
-  GArray *suspects, *next_suspects; /* in raster order */
+  GArray *candidates, *next_candidates; /* in raster order */
   RawSketch last, present; /* `last` is of the last frame that counted as a new picture */
   guint64 pictures;
 };
@@ -33,8 +33,8 @@ learner_new (int width)
 
   self->columns = g_new (guint16, width);
   self->sightings = g_array_new (FALSE, FALSE, sizeof (RawSighting));
-  self->suspects = g_array_new (FALSE, FALSE, sizeof (Suspect));
-  self->next_suspects = g_array_new (FALSE, FALSE, sizeof (Suspect));
+  self->candidates = g_array_new (FALSE, FALSE, sizeof (Candidate));
+  self->next_candidates = g_array_new (FALSE, FALSE, sizeof (Candidate));
   return self;
 }
 
@@ -43,14 +43,14 @@ learner_free (Learner *self)
 {
   g_free (self->columns);
   g_array_unref (self->sightings);
-  g_array_unref (self->suspects);
-  g_array_unref (self->next_suspects);
+  g_array_unref (self->candidates);
+  g_array_unref (self->next_candidates);
   raw_sketch_clear (&self->last);
   raw_sketch_clear (&self->present);
   g_free (self);
 }
 
-/* The longer a stream runs, the more chances noise has to repeat itself. */
+/* The longer a stream runs, the more probabilities noise has to repeat itself. */
 static guint
 pictures_needed (const Learner *self)
 {
@@ -99,30 +99,31 @@ find_sightings (Learner *self, const RawDefectRule *rule, const RawFrame *frame)
 }
 
 /* Where the picture has stayed as it was, a second sighting says nothing new. */
-static Suspect
-follow_up (const Learner *self, const RawDefectRule *rule, Suspect suspect, RawSighting sighting)
+static Candidate
+follow_up (
+    const Learner *self, const RawDefectRule *rule, Candidate candidate, RawSighting sighting)
 {
-  if (suspect.sum.strength * sighting.strength < 0)
-    return (Suspect){ sighting, 1 };
+  if (candidate.sum.strength * sighting.strength < 0)
+    return (Candidate){ sighting, 1 };
   if (raw_sketch_compare_near (&self->last, &self->present, faint_samples (rule),
           sighting.place & 0xffff, sighting.place >> 16) != RAW_SCENE_STILL) {
-    suspect.sum.strength += sighting.strength;
-    suspect.pictures++;
+    candidate.sum.strength += sighting.strength;
+    candidate.pictures++;
   }
-  return suspect;
+  return candidate;
 }
 
 static void
-update_suspects (Learner *self, const RawDefectRule *rule, GArray *learned)
+update_candidates (Learner *self, const RawDefectRule *rule, GArray *learned)
 {
-  GArray *before = self->suspects, *now = g_array_set_size (self->next_suspects, 0);
+  GArray *before = self->candidates, *now = g_array_set_size (self->next_candidates, 0);
   const RawSighting *sightings = (const RawSighting *) self->sightings->data;
-  const Suspect *earlier = (const Suspect *) before->data;
+  const Candidate *earlier = (const Candidate *) before->data;
   const guint needed = pictures_needed (self);
 
   for (guint i = 0, j = 0; i < self->sightings->len; i++) {
     const guint32 place = sightings[i].place;
-    Suspect suspect = { sightings[i], 1 };
+    Candidate candidate = { sightings[i], 1 };
 
     /* Several planes may show the same pixel. */
     if (i > 0 && sightings[i - 1].place == place)
@@ -130,14 +131,14 @@ update_suspects (Learner *self, const RawDefectRule *rule, GArray *learned)
     while (j < before->len && earlier[j].sum.place < place)
       j++;
     if (j < before->len && earlier[j].sum.place == place)
-      suspect = follow_up (self, rule, earlier[j], sightings[i]);
-    if (suspect.pictures >= needed && fabsf (suspect.sum.strength) >= MEAN_STRENGTH * needed)
+      candidate = follow_up (self, rule, earlier[j], sightings[i]);
+    if (candidate.pictures >= needed && fabsf (candidate.sum.strength) >= MEAN_STRENGTH * needed)
       g_array_append_vals (learned, &(DefectPosition){ place & 0xffff, place >> 16 }, 1);
     else
-      g_array_append_val (now, suspect);
+      g_array_append_val (now, candidate);
   }
-  self->suspects = now;
-  self->next_suspects = before;
+  self->candidates = now;
+  self->next_candidates = before;
 }
 
 void
@@ -148,7 +149,7 @@ learner_watch (Learner *self, const RawDefectRule *rule, const RawFrame *frame, 
     return;
   self->pictures++;
   find_sightings (self, rule, frame);
-  update_suspects (self, rule, learned);
+  update_candidates (self, rule, learned);
 
   const RawSketch spare = self->last;
   self->last = self->present;

@@ -35,7 +35,7 @@ struct _GstRawLinearize {
   GArray *given; /* as the properties or the meta gave it */
   GArray *curve; /* from input to output, so already inverted; NULL if there is none */
   char *meta_text; /* what `curve` was parsed from, if it came with a frame */
-  LinearizeWish wish; /* written under the object lock */
+  LinearizePreference preference; /* written under the object lock */
 
   /* For the present curve and formats; made by the first frame that needs them. */
   RawFormat in, out;
@@ -61,9 +61,9 @@ choose_output (GstRawFilter *filter, GstCaps *input, GstCaps *allowed)
   g_autoptr (GstCaps) peer = gst_pad_peer_query_caps (GST_BASE_TRANSFORM_SRC_PAD (filter), NULL);
 
   GST_OBJECT_LOCK (filter);
-  LinearizeWish wish = GST_RAW_LINEARIZE (filter)->wish;
+  LinearizePreference preference = GST_RAW_LINEARIZE (filter)->preference;
   GST_OBJECT_UNLOCK (filter);
-  return linearize_choose_caps (input, allowed, peer, &wish);
+  return linearize_choose_caps (input, allowed, peer, &preference);
 }
 
 static void
@@ -168,11 +168,12 @@ inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
       !follow_meta (self, buffer, error))
     return FALSE;
 
-  LinearizeWish wish = { self->curve != NULL, self->inverse,
+  LinearizePreference preference = { self->curve != NULL, self->inverse,
     self->curve ? count_wide_bits (self) : 0 };
-  if (wish.wide_bits != self->wish.wide_bits || wish.inverse != self->wish.inverse) {
+  if (preference.wide_bits != self->preference.wide_bits ||
+      preference.inverse != self->preference.inverse) {
     GST_OBJECT_LOCK (self);
-    self->wish = wish;
+    self->preference = preference;
     GST_OBJECT_UNLOCK (self);
     gst_base_transform_reconfigure_src (GST_BASE_TRANSFORM (self));
   }

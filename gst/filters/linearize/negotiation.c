@@ -146,19 +146,20 @@ can_pass (GstCaps *in_caps, const RawFormat *in, GstCaps *allowed)
 }
 
 GstCaps *
-linearize_choose_caps (GstCaps *in_caps, GstCaps *allowed, GstCaps *peer, const LinearizeWish *wish)
+linearize_choose_caps (
+    GstCaps *in_caps, GstCaps *allowed, GstCaps *peer, const LinearizePreference *preference)
 {
   RawFormat in;
 
   /* The first frame will report what is wrong with such caps. */
   if (!raw_format_from_caps (&in, in_caps, NULL))
     return gst_caps_fixate (gst_caps_ref (allowed));
-  if ((!wish->has_curve || in.kind == RAW_KIND_PLANAR) && can_pass (in_caps, &in, allowed))
+  if ((!preference->has_curve || in.kind == RAW_KIND_PLANAR) && can_pass (in_caps, &in, allowed))
     return gst_caps_ref (in_caps);
   if (in.kind == RAW_KIND_PLANAR)
     return gst_caps_fixate (gst_caps_ref (allowed));
 
-  const int wide_bits = wish->has_curve ? wish->wide_bits : in.depth;
+  const int wide_bits = preference->has_curve ? preference->wide_bits : in.depth;
   const RawFormat wide = { in.kind, in.order, .sample_bytes = 4, .bpp = wide_bits };
   const RawFormat alias = { in.kind, in.order, .sample_bytes = 4, .bpp = wide_bits,
     .naming = RAW_NAMING_ALIAS };
@@ -168,8 +169,8 @@ linearize_choose_caps (GstCaps *in_caps, GstCaps *allowed, GstCaps *peer, const 
   const RawFormat big = { in.kind, in.order, .sample_bytes = 2, .big_endian = TRUE, .bpp = 16 };
   const RawFormat *choices[] = { &wide, &alias, &same_order, &little, &big, &wide, &alias };
 
-  for (guint i = !wish->inverse && prefers_wide (peer, allowed) ? 0 : 2; i < G_N_ELEMENTS (choices);
-       i++) {
+  for (guint i = !preference->inverse && prefers_wide (peer, allowed) ? 0 : 2;
+       i < G_N_ELEMENTS (choices); i++) {
     GstCaps *caps = try_format (allowed, choices[i]);
 
     if (caps)

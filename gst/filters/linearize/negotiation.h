@@ -8,11 +8,11 @@ typedef struct {
   gboolean has_curve;
   gboolean inverse;
   int wide_bits; /* what the unscaled results need */
-} LinearizeWish;
+} LinearizePreference;
 
 /* Every format with the same colours as one of `caps`. */
 GstCaps *linearize_other_caps (GstCaps *caps);
 
 /* Picks the output among `allowed`. `peer` is all that downstream takes, in its own order. */
 GstCaps *linearize_choose_caps (
-    GstCaps *in_caps, GstCaps *allowed, GstCaps *peer, const LinearizeWish *wish);
+    GstCaps *in_caps, GstCaps *allowed, GstCaps *peer, const LinearizePreference *preference);

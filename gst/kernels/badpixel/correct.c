@@ -1,13 +1,13 @@
-/* Goes down each band of rows: screens a row, sifts its suspects, queues the rest for the judge,
- * and writes the fixes of rows that nothing will read again. */
+/* Goes down each band of rows: screens a row, prefilters its candidates, queues the rest for the
+ * classifier, and writes the fixes of rows that nothing will read again. */
 #include <string.h>
 
-#include "suspects.h"
+#include "candidates.h"
 
-/* Between these chances of a defect the pixel moves that share of the way, which gives the least
- * expected squared error. Below them it keeps its value; above them it is replaced. */
-#define LEAST_CHANCE 0.25f
-#define SURE_CHANCE 0.9f
+/* Between these probabilities of a defect the pixel moves that share of the way, which gives the
+ * least expected squared error. Below them it keeps its value; above them it is replaced. */
+#define LEAST_PROBABILITY 0.25f
+#define SURE_PROBABILITY 0.9f
 #define ROWS_BETWEEN_WRITES 32
 
 typedef struct {
@@ -20,7 +20,7 @@ typedef struct {
   struct {
     guint16 x, y;
     gboolean is_known;
-  } places[RAW_JUDGE_BATCH];
+  } places[RAW_CLASSIFIER_BATCH];
   int n;
 } Queue;
 
@@ -46,8 +46,8 @@ void
 raw_defect_rule_set_path (RawDefectRule *rule, int sample_bytes, RawPath path)
 {
   rule->screen = raw_screen_func (sample_bytes, path);
-  rule->sieve = raw_sieve_func (path);
-  rule->judge = raw_judge_func (path);
+  rule->prefilter = raw_prefilter_func (path);
+  rule->classify = raw_classifier_func (path);
 }
 
 RawCorrector *
@@ -119,8 +119,8 @@ keep_within_ring (RawBatch *batch, int place, int step)
 {
   gint32 least = G_MAXINT32, most = 0;
 
-  for (int i = 0; i < RAW_JUDGE_TAPS; i++) {
-    const int dx = ABS (raw_judge_taps[i][0]), dy = ABS (raw_judge_taps[i][1]);
+  for (int i = 0; i < RAW_CLASSIFIER_TAPS; i++) {
+    const int dx = ABS (raw_classifier_taps[i][0]), dy = ABS (raw_classifier_taps[i][1]);
 
     if ((dx == 0 || dx == step) && (dy == 0 || dy == step)) {
       least = MIN (least, batch->taps[i][place]);
@@ -131,25 +131,26 @@ keep_within_ring (RawBatch *batch, int place, int step)
 }
 
 static void
-judge_queue (const RawCorrector *self, Band *band, RawSite site)
+classify_queue (const RawCorrector *self, Band *band, RawSite site)
 {
   const RawDefectRule *rule = self->rule;
-  const int dropped_bits = raw_suspect_dropped_bits (self->in, rule);
+  const int dropped_bits = raw_candidate_dropped_bits (self->in, rule);
   const double codes_a_unit = (double) (1 << dropped_bits) / (1u << rule->shift);
   Queue *queue = &band->queues[site];
   RawBatch *batch = &queue->batch;
 
-  rule->judge (batch, queue->n, site, (float) (rule->white >> dropped_bits));
+  rule->classify (batch, queue->n, site, (float) (rule->white >> dropped_bits));
   for (int i = 0; i < queue->n; i++) {
-    const float chance = queue->places[i].is_known ? 1 : batch->chance[i];
+    const float probability = queue->places[i].is_known ? 1 : batch->probability[i];
 
-    if (chance < LEAST_CHANCE)
+    if (probability < LEAST_PROBABILITY)
       continue;
     if (queue->places[i].is_known)
       keep_within_ring (batch, i, rule->step);
 
-    const double doubt = chance > SURE_CHANCE ? 0 : 1 - chance;
-    const double value = (1 - doubt) * batch->expected[i] + doubt * (guint32) batch->value[i];
+    const double kept_share = probability > SURE_PROBABILITY ? 0 : 1 - probability;
+    const double value =
+        (1 - kept_share) * batch->expected[i] + kept_share * (guint32) batch->value[i];
     const guint64 sample = (guint64) (value * codes_a_unit + 0.5) << rule->shift;
     add_fix (self, band, queue->places[i].x, queue->places[i].y, MIN (sample, rule->white));
   }
@@ -160,34 +161,34 @@ static inline void
 enqueue (const RawCorrector *self, Band *band, int x, int y, gboolean is_known)
 {
   const RawDefectRule *rule = self->rule;
-  const RawSite site = raw_suspect_site (rule, x, y);
+  const RawSite site = raw_candidate_site (rule, x, y);
   Queue *queue = &band->queues[site];
 
-  raw_suspect_gather (rule, self->in, x, y, &queue->batch, queue->n);
+  raw_candidate_gather (rule, self->in, x, y, &queue->batch, queue->n);
   queue->places[queue->n].x = x;
   queue->places[queue->n].y = y;
   queue->places[queue->n].is_known = is_known;
-  if (++queue->n == RAW_JUDGE_BATCH)
-    judge_queue (self, band, site);
+  if (++queue->n == RAW_CLASSIFIER_BATCH)
+    classify_queue (self, band, site);
 }
 
 static void
 examine_row (const RawCorrector *self, Band *band, int y)
 {
   const RawDefectRule *rule = self->rule;
-  int n = rule->detect ? raw_suspects_screen (rule, self->in, y, band->columns) : 0;
+  int n = rule->detect ? raw_candidates_screen (rule, self->in, y, band->columns) : 0;
 
-  n = raw_suspects_sift (rule, self->in, y, band->columns, n);
+  n = raw_candidates_prefilter (rule, self->in, y, band->columns, n);
   for (int i = 0; i < n; i++) {
     if (!raw_defect_is_known (rule->known, self->in->width, band->columns[i], y))
       enqueue (self, band, band->columns[i], y, FALSE);
   }
-  n = raw_suspects_known (rule, self->in, y, band->columns);
+  n = raw_candidates_known (rule, self->in, y, band->columns);
   for (int i = 0; i < n; i++) {
     const int x = band->columns[i];
     guint32 sample;
 
-    if (raw_suspect_is_clear (rule, self->in, x, y))
+    if (raw_candidate_is_clear (rule, self->in, x, y))
       enqueue (self, band, x, y, TRUE);
     else if (raw_defect_interpolate (rule, self->in, x, y, &sample))
       add_fix (self, band, x, y, sample);
@@ -200,7 +201,7 @@ run_band (gpointer data, int index, int first_row, int end_row)
   const RawCorrector *self = data;
   const RawPlane *in = self->in, *out = self->out;
   /* How many rows away a pixel may still be read, by this band or the next. */
-  const int reach = RAW_JUDGE_REACH + RAW_INTERPOLATE_REACH * self->rule->step;
+  const int reach = RAW_CLASSIFIER_REACH + RAW_INTERPOLATE_REACH * self->rule->step;
   Band *band = self->bands[index];
 
   for (int y = first_row; y < end_row; y++) {
@@ -211,7 +212,7 @@ run_band (gpointer data, int index, int first_row, int end_row)
       write_fixes (self, band, first_row + reach, y - reach);
   }
   for (RawSite site = 0; site < RAW_N_SITES; site++)
-    judge_queue (self, band, site);
+    classify_queue (self, band, site);
   write_fixes (self, band, first_row + reach, end_row - reach);
 }
 

@@ -3,9 +3,9 @@
 #pragma once
 
 #include "../base/workers.h"
-#include "judge.h"
+#include "classifier.h"
 #include "screen.h"
-#include "sieve.h"
+#include "prefilter.h"
 
 typedef struct {
   int step; /* 2 for a Bayer mosaic, else 1 */
@@ -16,8 +16,8 @@ typedef struct {
   gboolean mark; /* write `white` in place of a repair */
   RawScreenLimits limits;
   RawScreenFunc screen;
-  RawSieveFunc sieve;
-  RawJudgeFunc judge;
+  RawPrefilterFunc prefilter;
+  RawClassifierFunc classify;
   const guint8 *known; /* NULL, or a bit for each pixel: set for those known to be bad */
 } RawDefectRule;
 

@@ -1,4 +1,4 @@
-#include "suspects.h"
+#include "candidates.h"
 
 #include <math.h>
 

@@ -1,10 +1,10 @@
-/* The fitted part of the rule, and the builds of judge-template.h that use it. */
+/* The fitted part of the rule, and the builds of classifier-template.h that use it. */
 #pragma once
 
-#include "judge.h"
+#include "classifier.h"
 
-#define PREDICTOR_INPUTS (RAW_JUDGE_TAPS + 8)
-#define CRITIC_INPUTS (RAW_JUDGE_TAPS + 19)
+#define PREDICTOR_INPUTS (RAW_CLASSIFIER_TAPS + 8)
+#define DETECTOR_INPUTS (RAW_CLASSIFIER_TAPS + 19)
 #define FIRST_LAYER 32
 #define SECOND_LAYER 16
 #define WEIGHT_UNIT 1024
@@ -14,14 +14,14 @@ typedef struct {
   float predictor_first[FIRST_LAYER][1 + PREDICTOR_INPUTS];
   float predictor_second[SECOND_LAYER][1 + FIRST_LAYER];
   float predictor_last[3][1 + SECOND_LAYER];
-  float critic_first[FIRST_LAYER][1 + CRITIC_INPUTS];
-  float critic_second[SECOND_LAYER][1 + FIRST_LAYER];
-  float critic_last[1][1 + SECOND_LAYER];
+  float detector_first[FIRST_LAYER][1 + DETECTOR_INPUTS];
+  float detector_second[SECOND_LAYER][1 + FIRST_LAYER];
+  float detector_last[1][1 + SECOND_LAYER];
 } RawNetworks;
 
-extern const RawNetworks raw_judge_networks[RAW_N_SITES];
+extern const RawNetworks raw_classifier_networks[RAW_N_SITES];
 
-void raw_judge_c (RawBatch *batch, int n, RawSite site, float white);
-void raw_judge_neon (RawBatch *batch, int n, RawSite site, float white);
-void raw_judge_avx2 (RawBatch *batch, int n, RawSite site, float white);
-void raw_judge_avx512 (RawBatch *batch, int n, RawSite site, float white);
+void raw_classify_c (RawBatch *batch, int n, RawSite site, float white);
+void raw_classify_neon (RawBatch *batch, int n, RawSite site, float white);
+void raw_classify_avx2 (RawBatch *batch, int n, RawSite site, float white);
+void raw_classify_avx512 (RawBatch *batch, int n, RawSite site, float white);

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "suspects.h"
+#include "candidates.h"
 
 #define LEAST_STRENGTH 4
 /* Optics give the pixels beside a point of light more than this share of its height. */
@@ -70,7 +70,7 @@ raw_sightings_find (
   const double half_code = 0.5 * (1u << rule->shift);
 
   for (int y = 0; y < plane->height; y++) {
-    const int n = raw_suspects_screen (rule, plane, y, columns);
+    const int n = raw_candidates_screen (rule, plane, y, columns);
 
     for (int i = 0; i < n; i++) {
       const int x = columns[i];

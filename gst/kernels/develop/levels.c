@@ -2,7 +2,7 @@
 
 /* Cameras put black at up to an eighth of full scale. */
 #define HIGHEST_BLACK_SHARE 0.135f
-/* Points are judged in groups, or the troughs of the noise would pass for black. */
+/* Points are measured in groups, or the troughs of the noise would pass for black. */
 #define GROUP_POINTS 4
 
 static void

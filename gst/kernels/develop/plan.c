@@ -8,7 +8,7 @@
 /* Light under this many codes is mostly noise, and is shown no brighter than the second figure. */
 #define NOISE_CODES 6.0f
 #define NOISE_DISPLAY_LIGHT 0.04f
-/* Above the usual 18 %, since a point is judged by its strongest colour. */
+/* Above the usual 18 %, since a point is rated by its strongest colour. */
 #define MIDDLE_GREY 0.23f
 #define MOST_GAIN 16.0f
 #define NIGHT_GAIN 6.0f

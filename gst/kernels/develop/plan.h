@@ -43,7 +43,7 @@ typedef struct DevelopPlanner DevelopPlanner;
 DevelopPlanner *develop_planner_new (void);
 void develop_planner_free (DevelopPlanner *self);
 
-/* The next frame is judged on its own. */
+/* The next frame is measured on its own. */
 void develop_planner_forget (DevelopPlanner *self);
 
 /* The recipe points into the planner, and holds until the next call. */

@@ -1,7 +1,7 @@
-"""Fits the sieves of sieve.h, and writes their weights.
+"""Fits the prefilters of prefilter.h, and writes their weights.
 
-    /usr/bin/python3 sieve.py /usr/lib/python3/dist-packages/skimage/data \\
-        ../../gst/kernels/badpixel/sieve-weights.inc
+    /usr/bin/python3 prefilter.py /usr/lib/python3/dist-packages/skimage/data \\
+        ../../gst/kernels/badpixel/prefilter-weights.inc
 """
 
 import sys
@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from network import fit
 from scenes import Floats, Random, frames
-from train import DX, DY, KINDS, TAPS, axial, spoil_taps, suspects
+from train import DX, DY, KINDS, TAPS, axial, spoil_taps, candidates
 
 NEURONS = 16
 SIGNS = np.repeat(np.array([1, -1], np.float32), NEURONS // 2)
@@ -23,8 +23,8 @@ PAIRS = [(min(x, r - 1), y) for y in range(-3, 4) for r in [min(3, 4 - abs(y))] 
 
 
 def cases(frame: Floats, kind: str, rng: Random) -> tuple[Floats, Floats]:
-    """Windows, and how wrong their suspects are. No frame gives more than its share."""
-    taps, value, truth, is_defect = suspects(frame, kind, rng)
+    """Windows, and how wrong their candidates are. No frame gives more than its share."""
+    taps, value, truth, is_defect = candidates(frame, kind, rng)
     spoil_taps(taps, 0.03, np.arange(len(TAPS)), rng)
     some = np.concatenate([rng.permutation(np.flatnonzero(is_defect == bad))[:150] for bad in (False, True)])
     return np.column_stack([taps, value])[some], abs(value - truth)[some]
@@ -36,7 +36,7 @@ def colors(kind: str) -> Floats:
 
 
 def to_inputs(kind: str) -> Floats:
-    """A matrix: each tap less the suspect, or less the mean of its colour; and the suspect's level."""
+    """A matrix: each tap less the candidate, or less the mean of its colour; and the candidate's level."""
     color = colors(kind)
     same = (color[:, None] == color) & (color > 0)
     matrix = np.eye(len(WINDOW)) - same / np.maximum(same.sum(0), 1)
@@ -46,8 +46,8 @@ def to_inputs(kind: str) -> Floats:
 
 
 def slope(out: Floats, is_defect: Floats, weight: Floats) -> Floats:
-    chance = 1 / (1 + np.exp(-np.clip(np.maximum(out, 0) @ SIGNS, -20, 20)))
-    return np.asarray((weight * (chance - is_defect))[:, None] * SIGNS * (out > 0))
+    probability = 1 / (1 + np.exp(-np.clip(np.maximum(out, 0) @ SIGNS, -20, 20)))
+    return np.asarray((weight * (probability - is_defect))[:, None] * SIGNS * (out > 0))
 
 
 def as_c(weights: Floats, kind: str) -> str:
@@ -82,4 +82,4 @@ def train(folder: Path, kind: str) -> str:
 if __name__ == "__main__":
     with Pool(len(KINDS)) as pool:
         tables = pool.starmap(train, [(Path(sys.argv[1]), name) for name in KINDS])
-    Path(sys.argv[2]).write_text("/* Written by tools/training/sieve.py; do not edit. */\n" + "".join(tables))
+    Path(sys.argv[2]).write_text("/* Written by tools/training/prefilter.py; do not edit. */\n" + "".join(tables))

@@ -1,8 +1,8 @@
-#include "suspects.h"
+#include "candidates.h"
 
 #include <string.h>
 
-#define REACH RAW_JUDGE_REACH
+#define REACH RAW_CLASSIFIER_REACH
 #define WINDOW_STRIDE 8
 
 /* For the four nearest of a colour. A mirror would show a twin twice, and hide the pair. */
@@ -35,7 +35,7 @@ screen_edge (const RawDefectRule *rule, const RawPlane *plane, int y, const int 
 }
 
 int
-raw_suspects_screen (const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns)
+raw_candidates_screen (const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns)
 {
   const int step = rule->step, first = MIN (step, plane->width);
   const int end = MAX (plane->width - step, first);
@@ -61,7 +61,7 @@ known_bits (const RawDefectRule *rule, const RawPlane *plane, int x, int y, int 
 }
 
 int
-raw_suspects_known (const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns)
+raw_candidates_known (const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns)
 {
   int n = 0;
 
@@ -74,7 +74,7 @@ raw_suspects_known (const RawDefectRule *rule, const RawPlane *plane, int y, gui
 }
 
 gboolean
-raw_suspect_is_clear (const RawDefectRule *rule, const RawPlane *plane, int x, int y)
+raw_candidate_is_clear (const RawDefectRule *rule, const RawPlane *plane, int x, int y)
 {
   if (x < REACH || y < REACH || x >= plane->width - REACH || y >= plane->height - REACH)
     return FALSE;
@@ -86,17 +86,17 @@ raw_suspect_is_clear (const RawDefectRule *rule, const RawPlane *plane, int x, i
 }
 
 static inline gboolean
-passes_sieve (const RawDefectRule *rule, RawSite site, const guint16 *suspect, gssize stride)
+passes_prefilter (const RawDefectRule *rule, RawSite site, const guint16 *candidate, gssize stride)
 {
   const gssize across = rule->step, down = across * stride;
   const gboolean is_hot =
-      4 * *suspect > suspect[-across] + suspect[across] + suspect[-down] + suspect[down];
+      4 * *candidate > candidate[-across] + candidate[across] + candidate[-down] + candidate[down];
 
-  return rule->sieve (&raw_sieves[site][is_hot], suspect, stride) >= 0;
+  return rule->prefilter (&raw_prefilters[site][is_hot], candidate, stride) >= 0;
 }
 
 static gboolean
-bytes_pass_sieve (const RawDefectRule *rule, const RawPlane *plane, int x, int y)
+bytes_pass_prefilter (const RawDefectRule *rule, const RawPlane *plane, int x, int y)
 {
   guint16 window[(2 * REACH + 1) * WINDOW_STRIDE];
 
@@ -106,29 +106,30 @@ bytes_pass_sieve (const RawDefectRule *rule, const RawPlane *plane, int x, int y
     for (int dx = -REACH; dx <= REACH; dx++)
       window[(dy + REACH) * WINDOW_STRIDE + dx + REACH] = row[dx];
   }
-  return passes_sieve (
-      rule, raw_suspect_site (rule, x, y), &window[REACH * WINDOW_STRIDE + REACH], WINDOW_STRIDE);
+  return passes_prefilter (
+      rule, raw_candidate_site (rule, x, y), &window[REACH * WINDOW_STRIDE + REACH], WINDOW_STRIDE);
 }
 
 int
-raw_suspects_sift (const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns, int n)
+raw_candidates_prefilter (
+    const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns, int n)
 {
   const guint16 *row = raw_plane_row (plane, y);
   int kept = 0;
 
-  /* Cut to the sieve's 16 bits, the shadows of a wide frame would have no detail left. */
+  /* Cut to the prefilter's 16 bits, the shadows of a wide frame would have no detail left. */
   if (plane->sample_bytes == 4)
     return n;
   for (int i = 0; i < n; i++) {
     const int x = columns[kept] = columns[i];
 
-    if (!raw_suspect_is_clear (rule, plane, x, y))
+    if (!raw_candidate_is_clear (rule, plane, x, y))
       kept++;
     else if (plane->sample_bytes == 1)
-      kept += bytes_pass_sieve (rule, plane, x, y);
+      kept += bytes_pass_prefilter (rule, plane, x, y);
     else
-      kept +=
-          passes_sieve (rule, raw_suspect_site (rule, x, y), row + x, (gssize) plane->stride / 2);
+      kept += passes_prefilter (
+          rule, raw_candidate_site (rule, x, y), row + x, (gssize) plane->stride / 2);
   }
   return kept;
 }
@@ -138,13 +139,14 @@ gather_clear (RawPlane window, int sample_bytes, int dropped_bits, RawBatch *bat
 {
   window.sample_bytes = sample_bytes;
 #pragma GCC unroll 36
-  for (int i = 0; i < RAW_JUDGE_TAPS; i++)
-    batch->taps[i][place] =
-        raw_plane_get (&window, REACH + raw_judge_taps[i][0], REACH + raw_judge_taps[i][1]) >>
+  for (int i = 0; i < RAW_CLASSIFIER_TAPS; i++)
+    batch->taps[i][place] = raw_plane_get (&window, REACH + raw_classifier_taps[i][0],
+                                REACH + raw_classifier_taps[i][1]) >>
         dropped_bits;
 }
 
-/* An estimate stands in for a known defect, and for the suspect where a tiny frame reflects it. */
+/* An estimate stands in for a known defect, and for the candidate where a tiny frame reflects it.
+ */
 static guint32
 careful_tap (const RawDefectRule *rule, const RawPlane *plane, int x, int y, const int tap[2])
 {
@@ -159,15 +161,16 @@ careful_tap (const RawDefectRule *rule, const RawPlane *plane, int x, int y, con
 }
 
 void
-raw_suspect_gather (
+raw_candidate_gather (
     const RawDefectRule *rule, const RawPlane *plane, int x, int y, RawBatch *batch, int place)
 {
-  const int dropped_bits = raw_suspect_dropped_bits (plane, rule);
+  const int dropped_bits = raw_candidate_dropped_bits (plane, rule);
 
   batch->value[place] = raw_plane_get (plane, x, y) >> dropped_bits;
-  if (!raw_suspect_is_clear (rule, plane, x, y)) {
-    for (int i = 0; i < RAW_JUDGE_TAPS; i++)
-      batch->taps[i][place] = careful_tap (rule, plane, x, y, raw_judge_taps[i]) >> dropped_bits;
+  if (!raw_candidate_is_clear (rule, plane, x, y)) {
+    for (int i = 0; i < RAW_CLASSIFIER_TAPS; i++)
+      batch->taps[i][place] =
+          careful_tap (rule, plane, x, y, raw_classifier_taps[i]) >> dropped_bits;
     return;
   }
 

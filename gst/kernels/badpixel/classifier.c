@@ -2,7 +2,7 @@
 
 #include "networks.h"
 
-const RawNetworks raw_judge_networks[RAW_N_SITES] = {
+const RawNetworks raw_classifier_networks[RAW_N_SITES] = {
 #include "weights.inc"
 };
 
@@ -30,18 +30,18 @@ root (Lanes a)
   return (Lanes){ sqrtf (a[0]), sqrtf (a[1]), sqrtf (a[2]), sqrtf (a[3]) };
 }
 
-#define JUDGE raw_judge_c
-#include "judge-template.h"
+#define CLASSIFY raw_classify_c
+#include "classifier-template.h"
 
-RawJudgeFunc
-raw_judge_func (RawPath path)
+RawClassifierFunc
+raw_classifier_func (RawPath path)
 {
 #if RAW_HAVE_X86
   if (path >= RAW_PATH_AVX2)
-    return path >= RAW_PATH_AVX512 ? raw_judge_avx512 : raw_judge_avx2;
+    return path >= RAW_PATH_AVX512 ? raw_classify_avx512 : raw_classify_avx2;
 #elif RAW_HAVE_NEON
   if (path >= RAW_PATH_NEON)
-    return raw_judge_neon;
+    return raw_classify_neon;
 #endif
-  return raw_judge_c;
+  return raw_classify_c;
 }

@@ -1,4 +1,4 @@
-/* Written by tools/training/sieve.py; do not edit. */
+/* Written by tools/training/prefilter.py; do not edit. */
 /* mono: cold, then hot */
 {
 {{

@@ -1,11 +1,11 @@
-/* The full rule, with one suspect in each lane. Needs JUDGE, LANES, Lanes, lesser (), greater ()
- * and root (). Lanes never mix, and every operation is one that IEEE 754 rounds exactly, so the
+/* The full rule, with one candidate in each lane. Needs CLASSIFY, LANES, Lanes, lesser (), greater
+ * () and root (). Lanes never mix, and every operation is one that IEEE 754 rounds exactly, so the
  * result is the same for any number of lanes. Values are shares of full scale.
  *
- * The weights were fitted to these inputs: change train/train.py with them, and run it. */
+ * The weights were fitted to these inputs: change tools/training/train.py with them, and run it. */
 #include <string.h>
 
-#define TAPS RAW_JUDGE_TAPS
+#define TAPS RAW_CLASSIFIER_TAPS
 #define ALL(number) ((Lanes){ 0 } + (float) (number))
 #define UNROLLED _Pragma ("GCC unroll 36")
 
@@ -13,29 +13,30 @@
 #define DEFECT_RATE 6e-4f
 #define LEAST_SPREAD 1e-6f
 /* Of the Student distribution of a prediction's error. */
-#define FREEDOM 5
-/* The critic knows no defect weaker than this. One that is so many scales off is certain. */
+#define DEGREES_OF_FREEDOM 5
+/* The detector knows no defect weaker than this. One that is so many scales off is certain. */
 #define WEAK_ERROR 0.04f
 #define WEAK_SCALES 8
 /* So far off, any is; the more there is at stake, the farther. */
 #define CERTAIN_SCALES(error) (15 + 50 * (error))
-/* The fitting pictures have more fine points than a lens passes, which makes the critic timid. */
-#define BOLDNESS 2
+/* The fitting pictures have more fine points than a lens passes, which biases the detector's odds
+ * low. */
+#define PRIOR_ODDS_FACTOR 2
 /* A clipped highlight has no spread, so any dip in it would look certain. A pixel that keeps half
  * its light has to stand out from all its neighbours by this much. */
-#define DIP_UNRESTS 10
+#define DIP_DEVIATIONS 10
 /* One that has lost more, and stands out by this much, is dead whatever the networks say: in a
  * strong colour they take a dead pair for detail. */
-#define DEAD_UNRESTS 9
+#define DEAD_DEVIATIONS 9
 
 typedef gint32 Integers __attribute__ ((vector_size (4 * LANES)));
 
 typedef struct {
   Lanes taps[TAPS];
-  Lanes levels[4]; /* of each place in the 2x2 pattern, the suspect's first */
+  Lanes levels[4]; /* of each place in the 2x2 pattern, the candidate's first */
   Lanes offsets[TAPS]; /* taps less their levels */
   Lanes spread; /* the mean size of the offsets, outliers aside */
-  Lanes unrest; /* the same, with them */
+  Lanes mean_deviation; /* the same, with them */
   Lanes inputs[PREDICTOR_INPUTS];
 } Context;
 
@@ -93,7 +94,7 @@ exponential (Lanes x)
 static inline int
 place_of (int tap)
 {
-  return (raw_judge_taps[tap][0] & 1) + 2 * (raw_judge_taps[tap][1] & 1);
+  return (raw_classifier_taps[tap][0] & 1) + 2 * (raw_classifier_taps[tap][1] & 1);
 }
 
 /* Works on `group` neurons at once, so that their additions overlap. */
@@ -149,7 +150,7 @@ describe (Context *c, gboolean bayer)
   for (int i = 0; i < TAPS; i++)
     c->offsets[i] = c->taps[i] - levels[place_of (i)];
 
-  Lanes spread = c->unrest = mean_size (c->offsets, ALL (1));
+  Lanes spread = c->mean_deviation = mean_size (c->offsets, ALL (1));
   for (int round = 0; round < 2; round++)
     spread = mean_size (c->offsets, 4 * spread);
   c->spread = spread += LEAST_SPREAD;
@@ -186,7 +187,7 @@ predict (const RawNetworks *networks, const Context *c)
   };
 }
 
-/* How the suspect compares with its surroundings, in units of its own error. */
+/* How the candidate compares with its surroundings, in units of its own error. */
 static inline Lanes *
 compare (Lanes *input, const Context *c, Lanes value, Lanes error)
 {
@@ -212,21 +213,21 @@ compare (Lanes *input, const Context *c, Lanes value, Lanes error)
   return input;
 }
 
-/* The chance of a defect: Bayes' rule gives the odds, and the critic corrects them. */
+/* The probability of a defect: Bayes' rule gives the odds, and the detector corrects them. */
 static inline Lanes
 weigh (const RawNetworks *networks, const Context *c, Prediction p, Lanes value)
 {
   const Lanes error = value - p.expected, size = size_of (error);
-  const Lanes scales = size / pick (error > 0, p.up, p.down), surprise = scales * scales;
+  const Lanes scales = size / pick (error > 0, p.up, p.down), z_squared = scales * scales;
   const Lanes density = pick (error > 0, ALL (1), 1 / (p.expected + 0.05f));
-  const Lanes tail = 1 + lesser (surprise, ALL (1e5)) / FREEDOM;
+  const Lanes tail = 1 + lesser (z_squared, ALL (1e5)) / DEGREES_OF_FREEDOM;
   Lanes odds = DEFECT_RATE * density * (p.up + p.down) * tail * tail * tail;
-  Lanes inputs[CRITIC_INPUTS], first[FIRST_LAYER], second[SECOND_LAYER], out[1];
+  Lanes inputs[DETECTOR_INPUTS], first[FIRST_LAYER], second[SECOND_LAYER], out[1];
   Lanes *input = compare (inputs, c, value, error);
 
   for (int i = PREDICTOR_INPUTS - 3; i < PREDICTOR_INPUTS; i++)
     *input++ = c->inputs[i];
-  *input++ = 4 * surprise / (surprise + 50);
+  *input++ = 4 * z_squared / (z_squared + 50);
   *input++ = 2 * odds / (odds + 1);
   *input++ = 2 * value;
   *input++ = pick (value > 0.99999f, ALL (2), ALL (0));
@@ -234,13 +235,14 @@ weigh (const RawNetworks *networks, const Context *c, Prediction p, Lanes value)
   *input++ = 4 * size;
   *input = 4 * size / (size + 0.05f);
 
-  LAYER (first, inputs, networks->critic_first, TRUE);
-  LAYER (second, first, networks->critic_second, TRUE);
-  LAYER (out, second, networks->critic_last, FALSE);
-  odds *= BOLDNESS * exponential (out[0]);
+  LAYER (first, inputs, networks->detector_first, TRUE);
+  LAYER (second, first, networks->detector_second, TRUE);
+  LAYER (out, second, networks->detector_last, FALSE);
+  odds *= PRIOR_ODDS_FACTOR * exponential (out[0]);
 
   const Lanes enough = pick (size < WEAK_ERROR, ALL (WEAK_SCALES), CERTAIN_SCALES (size));
-  const Integers is_dip = (error < 0) & (size < value) & (size < DIP_UNRESTS * c->unrest);
+  const Integers is_dip =
+      (error < 0) & (size < value) & (size < DIP_DEVIATIONS * c->mean_deviation);
   return pick (is_dip, ALL (0), pick (scales > enough, ALL (1), odds / (odds + 1)));
 }
 
@@ -255,19 +257,19 @@ is_dead_in_the_open (const Context *c, Lanes value, gboolean bayer)
   for (int i = 0; i < TAPS; i++) {
     const Integers is_dim = c->taps[i] < 0.75f * c->levels[place_of (i)];
 
-    if (ABS (raw_judge_taps[i][0]) + ABS (raw_judge_taps[i][1]) == 1 && bayer)
+    if (ABS (raw_classifier_taps[i][0]) + ABS (raw_classifier_taps[i][1]) == 1 && bayer)
       others -= is_dim;
     else if (place_of (i) == 0 || !bayer)
       twins -= is_dim;
   }
-  return (2 * value < level) & (level - value > DEAD_UNRESTS * c->unrest) & (twins <= 1) &
-      (others <= 1);
+  return (2 * value < level) & (level - value > DEAD_DEVIATIONS * c->mean_deviation) &
+      (twins <= 1) & (others <= 1);
 }
 
 void
-JUDGE (RawBatch *batch, int n, RawSite site, float white)
+CLASSIFY (RawBatch *batch, int n, RawSite site, float white)
 {
-  const RawNetworks *networks = &raw_judge_networks[site];
+  const RawNetworks *networks = &raw_classifier_networks[site];
   const float scale = 1 / white;
 
   for (int first = 0; first < n; first += LANES) {
@@ -281,11 +283,12 @@ JUDGE (RawBatch *batch, int n, RawSite site, float white)
     const Lanes value = load (batch->value + first, scale);
     const Lanes level = context.levels[0];
     const Integers is_dead = is_dead_in_the_open (&context, value, site != RAW_SITE_MONO);
-    const Lanes chance = pick (is_dead, ALL (1), weigh (networks, &context, prediction, value));
-    const Lanes least = pick (is_dead, level - 2 * context.unrest, ALL (0));
+    const Lanes probability =
+        pick (is_dead, ALL (1), weigh (networks, &context, prediction, value));
+    const Lanes least = pick (is_dead, level - 2 * context.mean_deviation, ALL (0));
     const Lanes expected = (Lanes) greater (prediction.expected, least) * white;
 
     memcpy (batch->expected + first, &expected, sizeof expected);
-    memcpy (batch->chance + first, &chance, sizeof chance);
+    memcpy (batch->probability + first, &probability, sizeof probability);
   }
 }

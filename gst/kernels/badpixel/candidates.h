@@ -20,24 +20,27 @@ raw_defect_reach (int position, int distance, int size)
 }
 
 /* Each fills `columns`, which has room for a whole row, in order, and gives their number. */
-int raw_suspects_screen (const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns);
-int raw_suspects_known (const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns);
+int raw_candidates_screen (
+    const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns);
+int raw_candidates_known (
+    const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns);
 
-/* Drops from the `n` columns of a row those that the sieve lets go. Gives the number left. */
-int raw_suspects_sift (
+/* Drops from the `n` columns of a row those that the prefilter lets go. Gives the number left. */
+int raw_candidates_prefilter (
     const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns, int n);
 
 static inline RawSite
-raw_suspect_site (const RawDefectRule *rule, int x, int y)
+raw_candidate_site (const RawDefectRule *rule, int x, int y)
 {
   return rule->step == 1 ? RAW_SITE_MONO : RAW_SITE_GREEN + ((x + y + rule->green_parity) & 1);
 }
 
-/* Whether all that the judge reads lies in the frame, with no known defect but the pixel itself. */
-gboolean raw_suspect_is_clear (const RawDefectRule *rule, const RawPlane *plane, int x, int y);
+/* Whether all that the classifier reads lies in the frame, with no known defect but the pixel
+ * itself. */
+gboolean raw_candidate_is_clear (const RawDefectRule *rule, const RawPlane *plane, int x, int y);
 
 /* Puts a pixel and its neighbours into a place of the batch. */
-void raw_suspect_gather (
+void raw_candidate_gather (
     const RawDefectRule *rule, const RawPlane *plane, int x, int y, RawBatch *batch, int place);
 
 /* The value that the pixel should have, by its good neighbours. FALSE if it has none in reach. */
@@ -46,7 +49,7 @@ gboolean raw_defect_interpolate (
 
 /* Bits that a sample loses on its way into a batch. */
 static inline int
-raw_suspect_dropped_bits (const RawPlane *plane, const RawDefectRule *rule)
+raw_candidate_dropped_bits (const RawPlane *plane, const RawDefectRule *rule)
 {
   return plane->sample_bytes == 4 && rule->white > G_MAXINT32;
 }
