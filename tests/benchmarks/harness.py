@@ -37,6 +37,7 @@ def probe() -> ctypes.CDLL:
         "new": [pointer, text, text],
         "free": [None, pointer],
         "push": [long, pointer, pointer, size],
+        "control": [None, pointer, text, ctypes.c_double],
         "read_output": [size, pointer, pointer, size],
         "get_output_allocation": [size, pointer],
         "get_allocations": [long, pointer],

@@ -1,5 +1,5 @@
 benchmark_programs = [
-  shared_module('probe', 'probe.c', dependencies: [gst_dep, raw_kernels_dep],
+  shared_module('probe', 'probe.c', dependencies: [gst_dep, gst_controller_dep, raw_kernels_dep],
     c_args: '-fvisibility=default'),
   executable('benchmark-emulator', 'emulator.c', '../emulator/rig.c',
     '../emulator/scanner-rig.c', include_directories: '../emulator',
@@ -11,7 +11,7 @@ if cc.has_function('__libc_malloc')
 endif
 
 foreach table : ['machine', 'speed-488p', 'speed-1080p', 'speed-2160p', 'curve', 'threads',
-  'scaling', 'memory', 'defects', 'shading', 'demosaic-quality', 'demosaic-speed',
+  'scaling', 'memory', 'defects', 'shading', 'ramp', 'demosaic-quality', 'demosaic-speed',
   'emulator']
   benchmark(table, python, args: ['-B', files('run.py'), '--build', meson.project_build_root(), table],
     depends: benchmark_programs, verbose: true, timeout: 0)

@@ -3,6 +3,7 @@
 #include "base/path.h"
 #include "heap.h"
 
+#include <gst/controller/controller.h>
 #include <string.h>
 #include <time.h>
 
@@ -135,6 +136,21 @@ probe_push (Probe *self, guint8 *data, gsize size)
     return self->arrival_ns - start_ns;
   print_failure (self, flow);
   return -1;
+}
+
+void
+probe_control (Probe *self, const char *property, double value)
+{
+  GstObject *element = g_list_last (GST_BIN_CHILDREN (self->bin))->data;
+  GParamSpec *pspec = g_object_class_find_property (G_OBJECT_GET_CLASS (element), property);
+  g_autoptr (GstControlSource) source = gst_interpolation_control_source_new ();
+
+  /* A binding takes an enum as a share of its range, and rounds down. */
+  if (G_IS_PARAM_SPEC_ENUM (pspec))
+    value = MIN ((value + 0.1) / (G_PARAM_SPEC_ENUM (pspec)->enum_class->n_values - 1), 1);
+  gst_timed_value_control_source_set (GST_TIMED_VALUE_CONTROL_SOURCE (source), 0, value);
+  gst_object_add_control_binding (
+      element, gst_direct_control_binding_new_absolute (element, property, source));
 }
 
 gsize

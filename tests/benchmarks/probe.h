@@ -13,6 +13,9 @@ void probe_free (Probe *self);
  * Negative, after a message, if none came out of that same push. */
 gint64 probe_push (Probe *self, guint8 *data, gsize size);
 
+/* Has a controller give the first element's property this value, from the next push on. */
+void probe_control (Probe *self, const char *property, double value);
+
 /* Copies up to `size` bytes of the last output, and returns how many it has. */
 gsize probe_read_output (Probe *self, guint8 *data, gsize size);
 /* The bytes allocated for the last output: 0 if it lies in the input. */

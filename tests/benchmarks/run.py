@@ -12,6 +12,7 @@ import demosaic
 import frames
 import memory
 import peers
+import ramp
 import speed
 from harness import ROOT, build_dir, paths
 from markdown import paragraphs, table
@@ -68,6 +69,7 @@ TABLES: dict[str, Callable[[], str]] = {
     "memory": memory.report,
     "defects": defects,
     "shading": speed.shading,
+    "ramp": ramp.report,
     "demosaic-quality": demosaic.quality,
     "demosaic-speed": demosaic.speed,
     "emulator": lambda: output_of(build_dir() / "tests/benchmarks/benchmark-emulator"),
