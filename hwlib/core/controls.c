@@ -67,7 +67,7 @@ describe_range (const ImagerControl *control)
 {
   if (control->type == IMAGER_CONTROL_BOOLEAN)
     return g_strdup ("true or false");
-  if (control->type == IMAGER_CONTROL_CHOICE) {
+  if (control->choices) {
     GString *names = g_string_new ("one of");
 
     for (guint i = 0; control->choices[i]; i++) {

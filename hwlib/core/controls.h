@@ -25,7 +25,7 @@ typedef struct {
     initial }, list, __VA_ARGS__ }
 #define CONTROL_INTEGER(...) CONTROL_ROW (INTEGER, NULL, __VA_ARGS__)
 #define CONTROL_REAL(...) CONTROL_ROW (REAL, NULL, __VA_ARGS__)
-#define CONTROL_SWITCH(id, timing, ...) CONTROL_ROW (BOOLEAN, NULL, id, timing, NULL, 0, 1, __VA_ARGS__)
+#define CONTROL_SWITCH(id, when, ...) CONTROL_ROW (BOOLEAN, NULL, id, when, NULL, 0, 1, __VA_ARGS__)
 #define CONTROL_TEXT(id, timing, text) CONTROL_ROW (TEXT, NULL, id, timing, NULL, 0, 0, 0, text)
 #define CONTROL_CHOICE(id, timing, list, ...) \
   CONTROL_ROW (CHOICE, list, id, timing, NULL, 0, G_N_ELEMENTS (list) - 1, __VA_ARGS__)

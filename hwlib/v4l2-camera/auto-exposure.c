@@ -10,20 +10,6 @@
 #define MAX_GUESS_STOPS 32.0
 #define MAX_STEP_SHARE 0.25 /* of that range */
 
-/* The factor on the light that the frame asks for, by the metering of our own cameras: 1 within its
- * dead band. That reads the same controls, and leaves exposure x gain x factor in a Camera. */
-static double
-meter (const ImagerContext *context, const ImagerFrame *frame)
-{
-  Camera meter = { 0 };
-  ImagerContext view = { .settings = context->settings, .state = &meter };
-  ImagerFrame unit = *frame;
-
-  unit.exposure_us = 1;
-  camera_meter (&view, &unit, 1);
-  return meter.auto_light > 0 ? meter.auto_light : 1;
-}
-
 /* The change of code that should give `stops`, rounded towards none. */
 static gint64
 plan_gain_step (V4l2AutoExposure *self, const struct v4l2_query_ext_ctrl *gain, double stops)
@@ -63,7 +49,8 @@ v4l2_auto_exposure_step (ImagerContext *context, const ImagerFrame *frame)
     return;
 
   const V4l2Light *light = &g_array_index (camera->lights, V4l2Light, 0);
-  double factor = meter (context, frame), stops = log2 (factor);
+  double factor = frame->settling ? 1 : camera_meter (context->settings, frame),
+         stops = log2 (factor);
   gint64 most = v4l2_exposure_get_max (camera);
   gint64 step = plan_gain_step (&camera->automatic, &camera->gain.info, stops);
   gboolean has_exposure = light->exposure >= 0;

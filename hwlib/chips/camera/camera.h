@@ -198,8 +198,8 @@ gboolean camera_wait_for_scan_end (ImagerContext *context, GError **error);
 double camera_exposure_us (const CameraPlan *plan, guint itime);
 double camera_video_gain (const CameraVariant *variant, const guint8 *image);
 void camera_stage_exposure (ImagerContext *context);
-/* Auto-exposure's look at a frame, which was taken with `video_gain`. */
-void camera_meter (ImagerContext *context, const ImagerFrame *frame, double video_gain);
+/* The factor on the light that auto-exposure asks for: 1 within its dead band. */
+double camera_meter (const ImagerSettings *settings, const ImagerFrame *frame);
 
 /* snapshot.c */
 

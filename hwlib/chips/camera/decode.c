@@ -81,7 +81,7 @@ static void
 describe (ImagerContext *context, ImagerFrame *frame)
 {
   const CameraVariant *variant = camera_variant (context->chip);
-  const Camera *camera = context->state;
+  Camera *camera = context->state;
   const guint8 *image = camera->timeline.image;
   double video_gain = camera_video_gain (variant, image);
 
@@ -91,7 +91,14 @@ describe (ImagerContext *context, ImagerFrame *frame)
   frame->black_level = get_black_level (context->settings, image, frame);
   if (variant->describe)
     variant->describe (context, image, frame);
-  camera_meter (context, frame, video_gain);
+  if (!imager_settings_get_int (context->settings, CTL_AUTO_EXPOSURE) || frame->settling)
+    return;
+
+  /* Each frame states its own exposure and gain, so it tells the scene's brightness outright. The
+   * frames that pass before a change arrives ask for the same change, and do not add to it. */
+  double factor = camera_meter (context->settings, frame);
+  if (factor != 1 || camera->auto_light == 0)
+    camera->auto_light = frame->exposure_us * video_gain * factor;
 }
 
 static void

@@ -224,28 +224,20 @@ solve_factor (const float *samples, int n, double clip, double target)
   return low;
 }
 
-/* Each frame states its own exposure and gain, so it tells the scene's brightness outright. The
- * frames that pass before a change arrives ask for the same change, and do not add to it. */
-void
-camera_meter (ImagerContext *context, const ImagerFrame *frame, double video_gain)
+double
+camera_meter (const ImagerSettings *settings, const ImagerFrame *frame)
 {
-  Camera *camera = context->state;
   double top = (1 << frame->format.bits) - 1;
   float samples[GRID * GRID];
+  int n = sample_light (settings, frame, samples);
 
-  if (!imager_settings_get_int (context->settings, CTL_AUTO_EXPOSURE) || frame->settling)
-    return;
-
-  int n = sample_light (context->settings, frame, samples);
   guess_clipped (samples, n, linearise (frame, CLIP_SHARE * top));
 
-  double factor = solve_factor (samples, n, CLIP_SHARE * top,
-      imager_settings_get (context->settings, CTL_AUTO_EXPOSURE_TARGET) * top);
-  if (fabs (factor - 1) > DEAD_BAND) {
-    imager_log (DEVICE, DEBUG, "%s: auto-exposure asks for %.3f times the light",
-        context->settings->chip->name, factor);
-    camera->auto_light = frame->exposure_us * video_gain * factor;
-  } else if (camera->auto_light == 0) {
-    camera->auto_light = frame->exposure_us * video_gain;
-  }
+  double factor = solve_factor (
+      samples, n, CLIP_SHARE * top, imager_settings_get (settings, CTL_AUTO_EXPOSURE_TARGET) * top);
+  if (fabs (factor - 1) <= DEAD_BAND)
+    return 1;
+  imager_log (DEVICE, DEBUG, "%s: auto-exposure asks for %.3f times the light",
+      settings->chip->name, factor);
+  return factor;
 }

@@ -46,7 +46,7 @@ static const ImagerNamedField fields[] = {
 };
 
 static const char *const pin_names[] = { "reset", "pdwn", "snapshot", "irq", "extsync", NULL };
-static const ImagerChoice trigger_modes[] = TRIGGER_MODES ("A snapshot for each trigger, by register");
+static const ImagerChoice trigger_modes[] = TRIGGER_MODES ("A snapshot for each trigger call");
 
 static const ImagerControlEntry controls[] = {
   CONTROL_REAL (CTL_GAIN, LIVE, "linear factor", 1, 5.6, 1,

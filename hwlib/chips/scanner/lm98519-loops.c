@@ -213,8 +213,6 @@ lm98519_stage_loops (ImagerContext *context)
   imager_shadow_stage (shadow, CDAC_THRESHOLD, threshold);
 
   imager_shadow_stage (
-      shadow, AGC_PIN_OFF, !imager_settings_get_int (settings, CTL_WHITE_LOOP_START));
-  imager_shadow_stage (
       shadow, AGC_TARGET, imager_settings_get_int (settings, CTL_WHITE_TARGET) - WHITE_TARGET_BASE);
   stage_region (context);
 }

@@ -219,7 +219,8 @@ const ImagerControlEntry lm98519_controls[] = {
       "How often the black loop was stuck at the end of a coarse DAC, and was started afresh"),
 
   CONTROL_CHOICE (CTL_WHITE_LOOP_START, AT_START, white_starts, 0,
-      "How the trigger signal starts the white loop, which sets the gains"),
+      "How the trigger signal starts the white loop, which sets the gains", AGC_PIN_OFF,
+      .inverted = TRUE),
   CONTROL_SWITCH (CTL_WHITE_LOOP_HOLD, LIVE, FALSE,
       "Hold the agc pin active, so that the white loop keeps running"),
   CONTROL_SWITCH (CTL_AGC_INVERT, AT_START, FALSE, "The agc pin is active high", AGC_ACTIVE_HIGH),
