@@ -44,11 +44,11 @@ static void
 store (ImagerDevice *device, int index, double value, const char *text, ImagerOrigin origin)
 {
   if (agree_at (device->wanted, device->context.settings, index))
-    device->origins_in_force[index] = device->origins[index];
+    device->states[index].origin_in_force = device->states[index].origin;
   if (device->wanted->numbers[index] != value)
-    device->reported->numbers[index] = NAN;
+    device->states[index].reported = NAN;
   put (device->wanted, index, value, text);
-  device->origins[index] = origin;
+  device->states[index].origin = origin;
   imager_waiter_wake (device->waiter);
 }
 
@@ -85,10 +85,12 @@ set_text (ImagerDevice *device, const char *name, const char *text, gboolean cal
     return FALSE;
 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
-  if (calibrated)
-    put (device->calibrated, index, value, is_text ? text : NULL);
+  if (calibrated) {
+    g_free (device->states[index].calibrated);
+    device->states[index].calibrated = g_strdup (text ? text : "");
+  }
   /* What has just been measured counts as set: it outlasts a reopening, and an older file. */
-  if (overrule || device->origins[index] != IMAGER_ORIGIN_SET)
+  if (overrule || device->states[index].origin != IMAGER_ORIGIN_SET)
     store (device, index, value, is_text ? text : NULL,
         overrule ? IMAGER_ORIGIN_SET : IMAGER_ORIGIN_CALIBRATION);
   return TRUE;
@@ -110,15 +112,15 @@ imager_device_unset (ImagerDevice *device, const char *name, GError **error)
     return FALSE;
 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
-  const ImagerSettings *calibrated = device->calibrated;
+  const char *calibrated = device->states[index].calibrated;
+  gboolean is_text = control->type == IMAGER_CONTROL_TEXT;
+  double value = control->initial;
 
-  if (device->origins[index] != IMAGER_ORIGIN_SET)
-    return TRUE;
-  if (isnan (calibrated->numbers[index]))
-    store (device, index, control->initial, NULL, IMAGER_ORIGIN_INITIAL);
-  else
-    store (device, index, calibrated->numbers[index], calibrated->texts[index],
-        IMAGER_ORIGIN_CALIBRATION);
+  if (calibrated && !is_text)
+    imager_control_parse (control, calibrated, &value, NULL);
+  if (device->states[index].origin == IMAGER_ORIGIN_SET)
+    store (device, index, value, is_text ? calibrated : NULL,
+        calibrated ? IMAGER_ORIGIN_CALIBRATION : IMAGER_ORIGIN_INITIAL);
   return TRUE;
 }
 
@@ -135,7 +137,7 @@ imager_device_is_set (ImagerDevice *device, const char *name)
   int index = imager_chip_find_entry (device->context.chip, name);
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
 
-  return index >= 0 && device->origins[index] == IMAGER_ORIGIN_SET;
+  return index >= 0 && device->states[index].origin == IMAGER_ORIGIN_SET;
 }
 
 void
@@ -144,8 +146,8 @@ imager_device_forget_calibration (ImagerDevice *device)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
 
   for (guint i = 0; i < device->wanted->length; i++) {
-    put (device->calibrated, i, NAN, NULL);
-    if (device->origins[i] == IMAGER_ORIGIN_CALIBRATION)
+    g_clear_pointer (&device->states[i].calibrated, g_free);
+    if (device->states[i].origin == IMAGER_ORIGIN_CALIBRATION)
       store (device, i, imager_chip_get_control (device->context.chip, i)->initial, NULL,
           IMAGER_ORIGIN_INITIAL);
   }
@@ -161,7 +163,7 @@ get_number (ImagerDevice *device, const char *name, gboolean as_set)
     return NAN;
 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
-  double achieved = device->reported->numbers[index];
+  double achieved = device->states[index].reported;
   return as_set || isnan (achieved) ? device->wanted->numbers[index] : achieved;
 }
 
@@ -238,28 +240,21 @@ take_back (ImagerDevice *device, ImagerSettings *settings, const ImagerSettings 
       continue;
     put (settings, i, in_force->numbers[i], in_force->texts[i]);
     if (settings == device->wanted)
-      device->origins[i] = device->origins_in_force[i];
+      device->states[i].origin = device->states[i].origin_in_force;
   }
 }
 
 gboolean
 imager_device_revert_changes (ImagerDevice *device)
 {
-  g_autoptr (GMutexLocker) io_locker = g_mutex_locker_new (&device->io_lock);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->values_lock);
-  const ImagerSettings *released = get_released (device), *in_force = device->context.settings;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->io_lock);
+  g_autoptr (ImagerSettings) refused = imager_device_propose (device, IMAGER_CONTROL_AT_START);
 
-  if (!device->streaming ||
-      !(imager_settings_differ (released, in_force, IMAGER_CONTROL_AT_START) ||
-          imager_settings_differ (released, in_force, IMAGER_CONTROL_LIVE)))
+  if (!device->streaming)
     return FALSE;
-
-  g_autoptr (ImagerSettings) refused = imager_settings_copy (in_force);
-  imager_settings_take (refused, released, IMAGER_CONTROL_AT_START);
-  imager_settings_take (refused, released, IMAGER_CONTROL_LIVE);
-  take_back (device, device->wanted, refused);
-  take_back (device, device->before_hold, refused);
-  return TRUE;
+  imager_device_reject (device, refused);
+  return imager_settings_differ (refused, device->context.settings, IMAGER_CONTROL_AT_START) ||
+      imager_settings_differ (refused, device->context.settings, IMAGER_CONTROL_LIVE);
 }
 
 ImagerSettings *
@@ -283,7 +278,7 @@ imager_device_propose (ImagerDevice *device, ImagerControlTiming from)
   for (ImagerControlTiming timing = from; timing <= IMAGER_CONTROL_LIVE; timing++)
     imager_settings_take (settings, source, timing);
   for (guint i = 0; i < settings->length; i++)
-    settings->given[i] = device->origins[i] != IMAGER_ORIGIN_INITIAL;
+    settings->given[i] = device->states[i].origin != IMAGER_ORIGIN_INITIAL;
   return settings;
 }
 
@@ -314,7 +309,7 @@ imager_device_publish (ImagerDevice *device)
   for (guint i = 0; i < device->wanted->length; i++) {
     gboolean in_force = device->wanted->numbers[i] == context->settings->numbers[i];
 
-    device->reported->numbers[i] = in_force ? context->achieved->numbers[i] : NAN;
+    device->states[i].reported = in_force ? context->achieved->numbers[i] : NAN;
   }
 }
 

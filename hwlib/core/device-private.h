@@ -12,6 +12,14 @@ typedef enum {
   IMAGER_ORIGIN_CALIBRATION,
 } ImagerOrigin;
 
+/* What a device knows of a control besides its value. */
+typedef struct {
+  ImagerOrigin origin;
+  ImagerOrigin origin_in_force; /* of the value that a pending change would replace */
+  double reported; /* as achieved, or NAN */
+  char *calibrated; /* as the latest calibration gave it, or NULL */
+} ImagerControlState;
+
 struct ImagerDevice {
   /* Held for bus traffic, but not while waiting for a frame. Taken before `values_lock`.
    * `context.settings` changes only under both locks, so either one allows reading it. */
@@ -31,10 +39,7 @@ struct ImagerDevice {
 
   GMutex values_lock;
   ImagerSettings *wanted; /* as last set */
-  ImagerOrigin *origins;
-  ImagerOrigin *origins_in_force; /* of the values that a pending change would replace */
-  ImagerSettings *calibrated; /* as the latest calibration gave them, or NAN */
-  ImagerSettings *reported; /* as achieved, or NAN */
+  ImagerControlState *states;
   ImagerSettings *before_hold; /* `wanted` as it was when a hold began; NULL without one */
 
   ImagerWaiter *waiter; /* its own, or its owner's */

@@ -7,10 +7,11 @@
 #include "emulator/emulator.h"
 
 static void
-forget_numbers (ImagerSettings *settings)
+forget_achieved (ImagerDevice *device)
 {
-  for (guint i = 0; i < settings->length; i++)
-    settings->numbers[i] = NAN;
+  for (guint i = 0; i < device->wanted->length; i++)
+    device->context.achieved->numbers[i] = NAN;
+  imager_device_publish (device);
 }
 
 ImagerDevice *
@@ -30,13 +31,8 @@ imager_device_new (const ImagerChip *chip)
   device->context.warned = g_hash_table_new (g_str_hash, g_str_equal);
   device->context.warnings = g_async_queue_new_full (g_free);
   device->wanted = imager_settings_new (chip);
-  device->reported = imager_settings_new (chip);
-  device->origins = g_new0 (ImagerOrigin, device->wanted->length);
-  device->origins_in_force = g_new0 (ImagerOrigin, device->wanted->length);
-  device->calibrated = imager_settings_new (chip);
-  forget_numbers (device->context.achieved);
-  forget_numbers (device->reported);
-  forget_numbers (device->calibrated);
+  device->states = g_new0 (ImagerControlState, device->wanted->length);
+  forget_achieved (device);
   return device;
 }
 
@@ -46,16 +42,14 @@ imager_device_free (ImagerDevice *device)
   if (!device)
     return;
   imager_device_close (device);
+  imager_device_forget_calibration (device);
   imager_settings_free (device->context.settings);
   imager_settings_free (device->context.achieved);
   g_hash_table_unref (device->context.warned);
   g_async_queue_unref (device->context.warnings);
   imager_settings_free (device->wanted);
-  imager_settings_free (device->reported);
   g_clear_pointer (&device->before_hold, imager_settings_free);
-  imager_settings_free (device->calibrated);
-  g_free (device->origins);
-  g_free (device->origins_in_force);
+  g_free (device->states);
   imager_waiter_clear (&device->own_waiter);
   g_mutex_clear (&device->values_lock);
   g_mutex_clear (&device->io_lock);
@@ -167,8 +161,7 @@ imager_device_close (ImagerDevice *device)
   set_modes (device, NULL);
   device->streaming = FALSE;
   g_atomic_int_set (&device->opened, FALSE);
-  forget_numbers (device->context.achieved);
-  imager_device_publish (device);
+  forget_achieved (device);
 }
 
 gboolean

@@ -17,7 +17,8 @@ imager_device_borrow (ImagerDevice *owner, GError **error)
   borrowed->wanted = imager_device_propose (owner, IMAGER_CONTROL_AT_START);
   imager_device_adopt (borrowed, imager_settings_copy (borrowed->wanted));
   for (guint i = 0; i < borrowed->wanted->length; i++)
-    borrowed->origins[i] = borrowed->wanted->given[i] ? IMAGER_ORIGIN_SET : IMAGER_ORIGIN_INITIAL;
+    borrowed->states[i].origin =
+        borrowed->wanted->given[i] ? IMAGER_ORIGIN_SET : IMAGER_ORIGIN_INITIAL;
   borrowed->owner = owner;
   borrowed->waiter = owner->waiter;
   borrowed->opened = TRUE;
