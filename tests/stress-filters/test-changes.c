@@ -237,22 +237,30 @@ GST_END_TEST
 
 static const struct {
   Filter filter;
+  int side; /* on side 1 a file or curve is loaded already */
   const char *name, *value;
 } bad_values[] = {
-  { BLACK_LEVEL, "level", "5000" },
-  { BLACK_LEVEL, "levels", "<1.0,2.0>" },
-  { BLACK_LEVEL, "dark-frame", "absent.pgm" },
-  { BLACK_LEVEL, "black-left", "24" },
-  { BLACK_LEVEL, "stride", "4000" },
-  { BAD_PIXEL, "map", "absent.txt" },
-  { BAD_PIXEL, "bit-depth", "20" },
-  { LINEARIZE, "breakpoints", "0:0,x" },
-  { LINEARIZE, "curve-file", "absent.txt" },
-  { SHADING, "white-file", "absent.pgm" },
-  { SHADING, "target", "5000" },
-  { DEVELOP, "color-matrix", "<1.0,0.0>" },
-  { DEVELOP, "black-level", "4095" },
-  { DEVELOP, "white-level", "5000" },
+  { BLACK_LEVEL, 0, "level", "5000" },
+  { BLACK_LEVEL, 0, "levels", "<1.0,2.0>" },
+  { BLACK_LEVEL, 0, "dark-frame", "absent.pgm" },
+  { BLACK_LEVEL, 0, "black-left", "24" },
+  { BLACK_LEVEL, 0, "stride", "4000" },
+  { BAD_PIXEL, 0, "map", "absent.txt" },
+  { BAD_PIXEL, 0, "bit-depth", "20" },
+  { LINEARIZE, 0, "breakpoints", "0:0,x" },
+  { LINEARIZE, 0, "curve-file", "absent.txt" },
+  { SHADING, 0, "white-file", "absent.pgm" },
+  { SHADING, 0, "target", "5000" },
+  { DEVELOP, 0, "color-matrix", "<1.0,0.0>" },
+  { DEVELOP, 0, "black-level", "4095" },
+  { DEVELOP, 0, "white-level", "5000" },
+  { BLACK_LEVEL, 1, "dark-frame", "absent.pgm" },
+  { BLACK_LEVEL, 1, "black-top", "16" },
+  { BAD_PIXEL, 1, "map", "absent.txt" },
+  { LINEARIZE, 1, "breakpoints", "0:0,x" },
+  { SHADING, 1, "dark-file", "absent.pgm" },
+  { SHADING, 1, "pedestal", "5000" },
+  { DEVELOP, 1, "black-level", "4050" },
 };
 
 static void
@@ -280,7 +288,8 @@ count_notice (GObject *object, GParamSpec *pspec, gpointer count)
 GST_START_TEST (test_a_bad_value_is_undone)
 {
   const char *name = bad_values[__i__].name;
-  g_autofree char *description = contrasting_description (bad_values[__i__].filter, 0);
+  g_autofree char *description =
+      contrasting_description (bad_values[__i__].filter, bad_values[__i__].side);
   g_autoptr (GstHarness) h = test_harness_new (description, CONTRAST_CAPS);
   g_autoptr (GstElement) untouched = element_new (description);
   g_autoptr (GBytes) expected = output_values (h, the_frame ());
@@ -299,9 +308,30 @@ GST_START_TEST (test_a_bad_value_is_undone)
 }
 GST_END_TEST
 
+/* The good values of the call, files among them, go with the bad one. */
+GST_START_TEST (test_a_bad_change_is_undone_whole)
+{
+  g_autoptr (Changer) changer = changer_new (bad_values[__i__].filter, CONTRAST_CAPS);
+  GObject *element = G_OBJECT (changer->h->element);
+  const int side = bad_values[__i__].side;
+
+  set_all_at_once (changer, !side);
+  g_autoptr (GBytes) expected = output_values (changer->h, the_frame ());
+  g_object_freeze_notify (element);
+  set_all_at_once (changer, side);
+  gst_util_set_object_arg (element, bad_values[__i__].name, bad_values[__i__].value);
+  g_object_thaw_notify (element);
+  g_autoptr (GBytes) got = output_values (changer->h, the_frame ());
+
+  ck_assert (g_bytes_equal (got, expected));
+  assert_warns_of (changer->h, bad_values[__i__].name);
+}
+GST_END_TEST
+
 GST_START_TEST (test_a_bad_value_is_an_error_at_first)
 {
-  g_autofree char *description = contrasting_description (bad_values[__i__].filter, 0);
+  g_autofree char *description =
+      contrasting_description (bad_values[__i__].filter, bad_values[__i__].side);
   g_autoptr (GstHarness) h = test_harness_new (description, CONTRAST_CAPS);
 
   gst_util_set_object_arg (G_OBJECT (h->element), bad_values[__i__].name, bad_values[__i__].value);
@@ -398,6 +428,7 @@ changes_suite (void)
   tcase_add_test (tests, test_parser_keeps_its_first_settings);
   tcase_add_loop_test (tests, test_a_bad_value_is_undone, 0, G_N_ELEMENTS (bad_values));
   tcase_add_loop_test (tests, test_a_bad_value_is_an_error_at_first, 0, G_N_ELEMENTS (bad_values));
+  tcase_add_loop_test (tests, test_a_bad_change_is_undone_whole, 0, G_N_ELEMENTS (bad_values));
   tcase_add_test (tests, test_only_the_bad_change_is_undone);
   tcase_add_test (tests, test_a_size_that_downstream_refuses_is_undone);
   tcase_add_loop_test (tests, test_flushes_spoil_no_frame, 0, N_FILTERS);
