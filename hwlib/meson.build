@@ -26,7 +26,6 @@ hwlib_sources = files(
   'chips/scanner/lm98x0.c',
   'chips/scanner/plan.c',
   'chips/scanner/serial.c',
-  'core/calibration-apply.c',
   'core/calibration-file.c',
   'core/calibration-reader.c',
   'core/calibration-values.c',

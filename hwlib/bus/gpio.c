@@ -1,4 +1,4 @@
-#include "bus/gpio.h"
+#include "bus/linux-bus.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -35,8 +35,7 @@ find_line (ImagerPins *pins, const char *name, GError **error)
       return &self->lines[i];
   }
   if (error)
-    imager_fail (
-        error, IMAGER_ERROR_INVALID, "pins: %s is needed. Add %s=CHIP:LINE to pins.", name, name);
+    imager_refuse (error, "pins: %s is needed. Add %s=CHIP:LINE to pins.", name, name);
   return NULL;
 }
 
@@ -147,10 +146,10 @@ request_line (int chip_fd, const ImagerPinPlace *place, Line *line, GError **err
   };
 
   if (imager_node_call (chip_fd, GPIO_GET_CHIPINFO_IOCTL, &chip) != 0)
-    return imager_fail (error, IMAGER_ERROR_INVALID, "pins: %s is not a GPIO chip. %s", place->path,
-        chip_kind.cure_if_missing);
+    return imager_refuse (
+        error, "pins: %s is not a GPIO chip. %s", place->path, chip_kind.cure_if_missing);
   if (place->line >= chip.lines)
-    return imager_fail (error, IMAGER_ERROR_INVALID,
+    return imager_refuse (error,
         "pins: %s has lines 0 to %u, so %s cannot be on line %u. List them with gpioinfo.",
         place->path, chip.lines - 1, place->name, place->line);
 

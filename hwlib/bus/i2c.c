@@ -1,4 +1,4 @@
-#include "bus/i2c.h"
+#include "bus/linux-bus.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -30,7 +30,7 @@ is_no_acknowledge (int cause)
 
 /* Noise or lost arbitration. A time-out has taken a second already, so it is not tried again. */
 static gboolean
-may_pass (int cause)
+is_transient (int cause)
 {
   return is_no_acknowledge (cause) || cause == EAGAIN || cause == EIO || cause == EPROTO;
 }
@@ -41,7 +41,7 @@ transfer (I2c *self, guint8 direction, guint8 reg, union i2c_smbus_data *data, G
   struct i2c_smbus_ioctl_data request = { direction, reg, I2C_SMBUS_BYTE_DATA, data };
   int cause = imager_node_call (self->fd, I2C_SMBUS, &request);
 
-  for (int tries = 1; tries < MAX_TRIES && may_pass (cause); tries++) {
+  for (int tries = 1; tries < MAX_TRIES && is_transient (cause); tries++) {
     imager_log (
         BUS, DEBUG, "%s: retrying register 0x%02x after: %s", self->path, reg, g_strerror (cause));
     g_usleep (RETRY_PAUSE_US);
@@ -96,11 +96,11 @@ claim_address (I2c *self, GError **error)
   unsigned long functions = 0;
 
   if (imager_node_call (self->fd, I2C_FUNCS, &functions) != 0)
-    return imager_fail (error, IMAGER_ERROR_INVALID,
+    return imager_refuse (error,
         "bus: %s is not an I2C adapter. Give a node such as /dev/i2c-1; 'i2cdetect -l' lists them.",
         self->path);
   if ((functions & I2C_FUNC_SMBUS_BYTE_DATA) != I2C_FUNC_SMBUS_BYTE_DATA)
-    return imager_fail (error, IMAGER_ERROR_INVALID,
+    return imager_refuse (error,
         "bus: %s cannot read and write SMBus byte data. Use another adapter, or i2c-gpio.",
         self->path);
 
@@ -111,9 +111,8 @@ claim_address (I2c *self, GError **error)
         "the chip out of the device tree.",
         self->address, self->path);
   if (cause != 0)
-    return imager_fail (error, IMAGER_ERROR_INVALID,
-        "address: %s refuses 0x%02x: %s. Give the 7-bit address.", self->path, self->address,
-        g_strerror (cause));
+    return imager_refuse (error, "address: %s refuses 0x%02x: %s. Give the 7-bit address.",
+        self->path, self->address, g_strerror (cause));
   return TRUE;
 }
 

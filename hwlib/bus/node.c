@@ -4,17 +4,6 @@
 #include <fcntl.h>
 #include <sys/ioctl.h>
 
-gboolean
-imager_fail (GError **error, ImagerError code, const char *format, ...)
-{
-  va_list arguments;
-
-  va_start (arguments, format);
-  g_propagate_error (error, g_error_new_valist (IMAGER_ERROR, code, format, arguments));
-  va_end (arguments);
-  return FALSE;
-}
-
 int
 imager_node_open (const ImagerNodeKind *kind, const char *path, int access, GError **error)
 {

@@ -1,13 +1,8 @@
 /* Opening and calling Linux device nodes, with failures that a user can act on. */
 #pragma once
 
-#include <imager/error.h>
-
+#include "core/error.h"
 #include "core/log.h"
-
-/* Sets `error`, and returns FALSE. */
-gboolean imager_fail (GError **error, ImagerError code, const char *format, ...)
-    G_GNUC_PRINTF (3, 4);
 
 /* A kind of node, in the words of an error message. */
 typedef struct {

@@ -20,8 +20,7 @@ check_name (const char *name, const char *const *names, GError **error)
     return TRUE;
 
   g_autofree char *known = names ? g_strjoinv (", ", (char **) names) : g_strdup ("none");
-  return imager_fail (error, IMAGER_ERROR_INVALID,
-      "pins: this chip has no pin '%s'. Its pins are: %s.", name, known);
+  return imager_refuse (error, "pins: this chip has no pin '%s'. Its pins are: %s.", name, known);
 }
 
 static gboolean
@@ -31,10 +30,9 @@ check_last_is_new (GArray *places, GError **error)
 
   for (const ImagerPinPlace *other = (ImagerPinPlace *) places->data; other < last; other++) {
     if (g_str_equal (other->name, last->name))
-      return imager_fail (
-          error, IMAGER_ERROR_INVALID, "pins: %s is given twice. Keep one.", last->name);
+      return imager_refuse (error, "pins: %s is given twice. Keep one.", last->name);
     if (other->line == last->line && g_str_equal (other->path, last->path))
-      return imager_fail (error, IMAGER_ERROR_INVALID,
+      return imager_refuse (error,
           "pins: %s and %s are both on line %u of %s. Give each a line of its own.", other->name,
           last->name, last->line, last->path);
   }
@@ -49,7 +47,7 @@ add_entry (GArray *places, const char *entry, const char *const *names, GError *
 
   if (!equals || !colon || colon <= equals + 1 ||
       !g_ascii_string_to_unsigned (colon + 1, 10, 0, G_MAXUINT16, &line, NULL))
-    return imager_fail (error, IMAGER_ERROR_INVALID,
+    return imager_refuse (error,
         "pins: '%s' is not NAME=CHIP:LINE. Write it like reset=gpiochip0:17,snapshot=gpiochip0:4.",
         entry);
 

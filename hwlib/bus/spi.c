@@ -1,4 +1,4 @@
-#include "bus/spi.h"
+#include "bus/linux-bus.h"
 
 #include <fcntl.h>
 #include <linux/spi/spidev.h>
@@ -66,7 +66,7 @@ set_up (Spi *self, GError **error)
 
   if (imager_node_call (self->fd, SPI_IOC_RD_MODE32, &mode) != 0 ||
       imager_node_call (self->fd, SPI_IOC_RD_MAX_SPEED_HZ, &limit_hz) != 0)
-    return imager_fail (error, IMAGER_ERROR_INVALID,
+    return imager_refuse (error,
         "bus: %s is not an SPI device. Give a node such as /dev/spidev0.0, or gpio to use pins.",
         self->path);
   self->clock_hz = limit_hz ? MIN (limit_hz, MAX_CLOCK_HZ) : MAX_CLOCK_HZ;
@@ -74,9 +74,8 @@ set_up (Spi *self, GError **error)
   mode &= ~(guint32) (SPI_CPHA | SPI_CPOL | SPI_LSB_FIRST | SPI_LOOP);
   int cause = imager_node_call (self->fd, SPI_IOC_WR_MODE32, &mode);
   return cause == 0 ||
-      imager_fail (error, IMAGER_ERROR_INVALID,
-          "bus: %s refuses SPI mode 0: %s. Use another controller, or bus=gpio.", self->path,
-          g_strerror (cause));
+      imager_refuse (error, "bus: %s refuses SPI mode 0: %s. Use another controller, or bus=gpio.",
+          self->path, g_strerror (cause));
 }
 
 ImagerBus *

@@ -28,7 +28,7 @@ static const ImagerControlId geometry_controls[] = { CTL_OFFSET_X, CTL_OFFSET_Y,
 /* The dimmest and the brightest block of the active array, above black. */
 typedef struct {
   double low_codes, high_codes, exposure_us;
-} Survey;
+} BlockLevels;
 
 static double
 get_block_mean (const Picture *picture, int left, int top)
@@ -43,7 +43,7 @@ get_block_mean (const Picture *picture, int left, int top)
 }
 
 static gboolean
-survey_view (CalibrationRun *run, Survey *survey, GError **error)
+measure_blocks (CalibrationRun *run, BlockLevels *levels, GError **error)
 {
   g_autoptr (Picture) picture = run_take (run, 0, 0, 1, error);
 
@@ -54,13 +54,13 @@ survey_view (CalibrationRun *run, Survey *survey, GError **error)
   int right = format->width - format->black.right, bottom = format->height - format->black.bottom;
   double black = picture_get_black (picture);
 
-  *survey = (Survey){ INFINITY, -INFINITY, picture->exposure_us };
+  *levels = (BlockLevels){ INFINITY, -INFINITY, picture->exposure_us };
   for (int y = format->black.top; y + BLOCK_SIDE <= bottom; y += BLOCK_SIDE) {
     for (int x = format->black.left; x + BLOCK_SIDE <= right; x += BLOCK_SIDE) {
       double codes = get_block_mean (picture, x, y) - black;
 
-      survey->low_codes = fmin (survey->low_codes, codes);
-      survey->high_codes = fmax (survey->high_codes, codes);
+      levels->low_codes = fmin (levels->low_codes, codes);
+      levels->high_codes = fmax (levels->high_codes, codes);
     }
   }
   return TRUE;
@@ -69,49 +69,49 @@ survey_view (CalibrationRun *run, Survey *survey, GError **error)
 static gboolean
 prepare_dark (CalibrationRun *run, GError **error)
 {
-  Survey survey;
+  BlockLevels levels;
 
   if (!run_show (
           run, IMAGER_VIEW_DARK, "Cap the lens, so that no light reaches the sensor.", error) ||
-      !survey_view (run, &survey, error))
+      !measure_blocks (run, &levels, error))
     return FALSE;
   /* Hot pixels lift single blocks; a leak lifts some far more, or all of them. */
-  if (survey.low_codes <= MAX_DARK_CODES && survey.high_codes <= MIN_LIT_CODES / 2.0)
+  if (levels.low_codes <= MAX_DARK_CODES && levels.high_codes <= MIN_LIT_CODES / 2.0)
     return TRUE;
   return run_fail (run, error,
       "the dark view is up to %.0f codes above black. Cap the lens when `imagerctl calibrate` asks "
       "for it.",
-      survey.high_codes);
+      levels.high_codes);
 }
 
 static gboolean
 prepare_lit (CalibrationRun *run, GError **error)
 {
-  Survey survey;
+  BlockLevels levels;
 
   if (!run_set_neutral (run, error) ||
       !run_show (run, IMAGER_VIEW_WHITE,
           "Show the sensor an evenly lit white surface, out of focus.", error) ||
-      !survey_view (run, &survey, error))
+      !measure_blocks (run, &levels, error))
     return FALSE;
-  for (int i = 0; i < MAX_EXPOSURE_STEPS && survey.high_codes > MAX_LIT_CODES; i++) {
-    double exposure_us = survey.exposure_us * AIM_LIT_CODES / survey.high_codes;
+  for (int i = 0; i < MAX_EXPOSURE_STEPS && levels.high_codes > MAX_LIT_CODES; i++) {
+    double exposure_us = levels.exposure_us * AIM_LIT_CODES / levels.high_codes;
 
     if (!device_set (run->device, CTL_EXPOSURE, exposure_us, error) ||
-        !survey_view (run, &survey, error))
+        !measure_blocks (run, &levels, error))
       return FALSE;
   }
-  if (survey.high_codes < MIN_LIT_CODES || survey.high_codes > MAX_LIT_CODES)
+  if (levels.high_codes < MIN_LIT_CODES || levels.high_codes > MAX_LIT_CODES)
     return run_fail (run, error,
         "the lit view is %.0f codes above black, and no exposure brings it within %d to %d. Use %s "
         "light.",
-        survey.high_codes, MIN_LIT_CODES, MAX_LIT_CODES,
-        survey.high_codes < MIN_LIT_CODES ? "more" : "less");
-  if (survey.low_codes < MIN_EVENNESS * survey.high_codes)
+        levels.high_codes, MIN_LIT_CODES, MAX_LIT_CODES,
+        levels.high_codes < MIN_LIT_CODES ? "more" : "less");
+  if (levels.low_codes < MIN_EVENNESS * levels.high_codes)
     return run_fail (run, error,
         "the lit view is uneven, from %.0f to %.0f codes. Fill it with a white surface, or put a "
         "diffuser on the lens.",
-        survey.low_codes, survey.high_codes);
+        levels.low_codes, levels.high_codes);
   return TRUE;
 }
 

@@ -146,7 +146,7 @@ adjust_black (Strip *strip, GError **error)
 }
 
 gboolean
-calibrate_lm98519_by_hand (CalibrationRun *run, GError **error)
+calibrate_lm98519_by_search (CalibrationRun *run, GError **error)
 {
   const GainSearch search = { N_PLAIN_CODES + MAX_PGA_CODE, get_gain, set_gains, adjust_black,
     device_get (run->device, CTL_WHITE_TARGET) };
@@ -313,7 +313,7 @@ calibrate_lm98519_by_loops (CalibrationRun *run, GError **error)
 
   /* What the loops find can only be read from the chip. */
   if (device_get (run->device, CTL_WRITE_ONLY) != 0)
-    return calibrate_lm98519_by_hand (run, error);
+    return calibrate_lm98519_by_search (run, error);
   if (!prepare (&strip, run, "both", error))
     return FALSE;
   if (strip.format.black.left == 0)

@@ -24,7 +24,7 @@ static const Procedure procedures[] = {
   { { "loops", "Has the chip's black and white loops find each channel's offset and gain", TRUE },
     { "lm98519" }, calibrate_lm98519_by_loops },
   { { "manual", "Instead of loops: searches for them, with the coarse DAC and then the fine", FALSE },
-    { "lm98519" }, calibrate_lm98519_by_hand, "loops" },
+    { "lm98519" }, calibrate_lm98519_by_search, "loops" },
 };
 /* clang-format on */
 
@@ -75,12 +75,9 @@ check_alternatives (const ImagerChip *chip, guint chosen, GError **error)
 
   for (guint i = 0; (procedure = get_procedure (chip, i)); i++) {
     if (chosen & 1U << i && procedure->instead_of &&
-        chosen & match_procedures (chip, procedure->instead_of, NULL)) {
-      g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
-          "calibration: %s and %s find the same values. Give one of them.", procedure->instead_of,
-          procedure->info.name);
-      return FALSE;
-    }
+        chosen & match_procedures (chip, procedure->instead_of, NULL))
+      return imager_refuse (error, "calibration: %s and %s find the same values. Give one of them.",
+          procedure->instead_of, procedure->info.name);
   }
   return TRUE;
 }

@@ -49,22 +49,21 @@ run_fail (CalibrationRun *run, GError **error, const char *format, ...)
   va_start (arguments, format);
   g_autofree char *text = g_strdup_vprintf (format, arguments);
   va_end (arguments);
-  g_set_error (
-      error, IMAGER_ERROR, IMAGER_ERROR_CALIBRATION, "%s calibration: %s", run->procedure, text);
-  return FALSE;
+  return imager_fail (error, IMAGER_ERROR_CALIBRATION, "%s calibration: %s", run->procedure, text);
 }
 
 gboolean
 run_show (CalibrationRun *run, ImagerView view, const char *instruction, GError **error)
 {
+  ImagerBoard *board = imager_device_get_board (run->device);
+
   imager_device_stop (run->device);
-  if (imager_device_can_show (run->device))
-    return imager_device_show (run->device, view, error);
+  if (board->show)
+    return board->show (board, view, error);
   if (!run->callbacks.arrange || run->callbacks.arrange (instruction, run->user_data))
     return TRUE;
-  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INTERRUPTED,
+  return imager_fail (error, IMAGER_ERROR_INTERRUPTED,
       "%s calibration: given up while waiting for the view.", run->procedure);
-  return FALSE;
 }
 
 gboolean

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/calibration.h"
+#include "core/error.h"
 #include "core/loan.h"
 #include "core/log.h"
 
@@ -56,4 +57,4 @@ gboolean calibrate_response (CalibrationRun *run, GError **error);
 gboolean calibrate_defects (CalibrationRun *run, GError **error);
 gboolean calibrate_lm9810 (CalibrationRun *run, GError **error);
 gboolean calibrate_lm98519_by_loops (CalibrationRun *run, GError **error);
-gboolean calibrate_lm98519_by_hand (CalibrationRun *run, GError **error);
+gboolean calibrate_lm98519_by_search (CalibrationRun *run, GError **error);

@@ -64,7 +64,7 @@ strip_show_white (Strip *self, GError **error)
 gboolean
 strip_show_dark (Strip *self, GError **error)
 {
-  if (imager_device_can_show (self->run->device) || self->run->callbacks.arrange)
+  if (imager_device_get_board (self->run->device)->show || self->run->callbacks.arrange)
     return show (self, IMAGER_VIEW_DARK,
         "Put the dark strip under the sensor, or switch the lamp off.", error);
   return self->format.black.left > 0 ||

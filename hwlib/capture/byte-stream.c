@@ -71,8 +71,8 @@ open_stream (ByteStream *self, GError **error)
   if (S_ISCHR (self->mode))
     make_terminal_raw (self->fd);
   return S_ISCHR (self->mode) || S_ISFIFO (self->mode) || S_ISREG (self->mode) ||
-      imager_fail (error, IMAGER_ERROR_INVALID, "device: %s is nothing that gives frames. %s",
-          self->path, stream_kind.cure_if_missing);
+      imager_refuse (error, "device: %s is nothing that gives frames. %s", self->path,
+          stream_kind.cure_if_missing);
 }
 
 /* Opening is what empties an FPGA's FIFO and makes it wait for the next frame. */

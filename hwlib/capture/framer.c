@@ -27,7 +27,7 @@ imager_framer_init (ImagerFramer *framer, const char *sync_word, GError **error)
 {
   *framer = (ImagerFramer){ 0 };
   return !sync_word || !*sync_word || parse_word (framer, sync_word) ||
-      imager_fail (error, IMAGER_ERROR_INVALID,
+      imager_refuse (error,
           "sync-word: '%s' is not 1 to %d bytes in hex. Write two digits a byte, in the order in "
           "which they arrive, like ffff00a5.",
           sync_word, IMAGER_MAX_SYNC_BYTES);
@@ -119,7 +119,7 @@ find_word (const ImagerFramer *framer, gsize offset)
 /* Moves on to a sync word, and says whether a whole frame follows it. A frame that lost bytes has
  * the next word inside it; but pixels can look like one, so then what follows the frame decides. */
 static gboolean
-hunt (ImagerFramer *framer, gboolean ended)
+find_sync (ImagerFramer *framer, gboolean ended)
 {
   gsize frame_bytes = framer->word_bytes + framer->payload_bytes;
 
@@ -140,7 +140,7 @@ imager_framer_take (ImagerFramer *framer, gboolean ended)
   gsize frame_bytes = framer->word_bytes + framer->payload_bytes;
   ImagerCaptureBuffer *whole = framer->buffer;
 
-  if (framer->word_bytes ? !hunt (framer, ended) : framer->filled < frame_bytes)
+  if (framer->word_bytes ? !find_sync (framer, ended) : framer->filled < frame_bytes)
     return NULL;
   if (framer->locked && framer->dropped_bytes > 0)
     framer->sequence += MAX (1, (framer->dropped_bytes + frame_bytes / 2) / frame_bytes);

@@ -271,7 +271,7 @@ set_pad (const ImagerMediaGraph *self, int fd, const ImagerMediaPad *pad,
     return fail (self, "set the format on", pad, cause, error);
   if (got->code == format->code && got->width == format->width && got->height == format->height)
     return TRUE;
-  return imager_fail (error, IMAGER_ERROR_INVALID,
+  return imager_refuse (error,
       "device: the media graph behind %s does not carry %ux%u with bus code 0x%04x: pad %u of '%s' "
       "offered %ux%u with 0x%04x. Ask for a size and depth that it takes.",
       self->video_path, format->width, format->height, format->code, pad->index, pad->entity->name,

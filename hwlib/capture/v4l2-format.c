@@ -37,7 +37,7 @@ static const ImagerV4l2Format known_formats[] = {
 typedef struct {
   const ImagerCaptureFormat *wanted;
   ImagerAlignment alignment;
-} Wish;
+} FormatRequest;
 
 /* What the single- and the multi-planar format have in common. */
 typedef struct {
@@ -81,18 +81,20 @@ name_fourcc (guint32 fourcc)
 /* Lower is better. A receiver stores the same samples whatever colour it calls them, so the wrong
  * colour serves where the right one is not offered. */
 static int
-rank (const ImagerV4l2Format *format, const Wish *wish)
+rank (const ImagerV4l2Format *format, const FormatRequest *request)
 {
-  int color = format->color == wish->wanted->color ? 0 : format->color == IMAGER_COLOR_MONO ? 1 : 2;
-  gboolean fills_word = wish->alignment == IMAGER_ALIGNMENT_HIGH && wish->wanted->bits > 8;
+  int color = format->color == request->wanted->color ? 0
+      : format->color == IMAGER_COLOR_MONO            ? 1
+                                                      : 2;
+  gboolean fills_word = request->alignment == IMAGER_ALIGNMENT_HIGH && request->wanted->bits > 8;
 
   return color * 32 + (fills_word ? 16 - format->bits : format->bits) + format->packed;
 }
 
 static int
-compare_formats (gconstpointer a, gconstpointer b, gpointer wish)
+compare_formats (gconstpointer a, gconstpointer b, gpointer request)
 {
-  return rank (a, wish) - rank (b, wish);
+  return rank (a, request) - rank (b, request);
 }
 
 /* Those of the device's formats that we know. `offered` gets the names of all. */
@@ -139,7 +141,7 @@ imager_v4l2_list_raw_formats (const ImagerV4l2Node *node, GError **error)
   }
   if (formats->len > 0)
     return g_steal_pointer (&formats);
-  imager_fail (error, IMAGER_ERROR_INVALID,
+  imager_refuse (error,
       "device: %s has no grey or Bayer format. It offers: %s. For those, use v4l2src.", node->path,
       offered->len ? offered->str : "nothing");
   return NULL;
@@ -166,13 +168,13 @@ imager_v4l2_list_formats (const ImagerV4l2Node *node, const ImagerCaptureFormat 
       g_array_remove_index (formats, i);
   }
   if (formats->len == 0) {
-    imager_fail (error, IMAGER_ERROR_INVALID,
+    imager_refuse (error,
         "device: %s has no unpacked grey or Bayer format of %d bits or more. It offers: %s. Ask "
         "for a lower depth in the caps, or set the receiver up with media-ctl.",
         node->path, wanted->bits, offered->len ? offered->str : "nothing");
     return NULL;
   }
-  g_array_sort_with_data (formats, compare_formats, &(Wish){ wanted, alignment });
+  g_array_sort_with_data (formats, compare_formats, &(FormatRequest){ wanted, alignment });
   return g_steal_pointer (&formats);
 }
 
@@ -234,7 +236,7 @@ check_answer (const ImagerV4l2Node *node, const Picture *asked, const Picture *g
   g_autofree char *answer = describe (got);
 
   return g_str_equal (question, answer) ||
-      imager_fail (error, IMAGER_ERROR_INVALID,
+      imager_refuse (error,
           "device: %s will not capture %s; it offered %s. Ask for that in the caps, or set the "
           "receiver up with media-ctl.",
           node->path, question, answer);
@@ -271,7 +273,7 @@ imager_v4l2_set_format (const ImagerV4l2Node *node, const ImagerV4l2Format *form
   if (cause == EINVAL) {
     g_autofree char *question = describe (&asked);
 
-    return imager_fail (error, IMAGER_ERROR_INVALID,
+    return imager_refuse (error,
         "device: %s will not capture %s, and offered nothing else. 'v4l2-ctl --list-formats-ext' "
         "shows what it takes.",
         node->path, question);

@@ -56,7 +56,7 @@ explain_refusal (const V4l2 *self, int cause, GError **error)
   if (cause != EPIPE && cause != ENOLINK &&
       (cause != EINVAL || (!self->graph && !self->graph_error)))
     return imager_v4l2_fail (&self->node, "start streaming", cause, error);
-  return imager_fail (error, IMAGER_ERROR_INVALID,
+  return imager_refuse (error,
       "device: the media graph behind %s does not carry %dx%d at %d bits. The kernel's log (dmesg) "
       "may say why, and 'media-ctl -p' shows the links and formats.",
       self->node.path, self->format.width, self->format.height, self->format.bits);
@@ -203,7 +203,7 @@ find_buffer_type (ImagerV4l2Node *node, GError **error)
     return imager_v4l2_fail (node, "describe itself", cause, error);
   if (!(can & (V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_VIDEO_CAPTURE_MPLANE)) ||
       !(can & V4L2_CAP_STREAMING))
-    return imager_fail (error, IMAGER_ERROR_INVALID,
+    return imager_refuse (error,
         "device: %s is a V4L2 node, but not one that streams captured video. %s", node->path,
         video_kind.cure_if_missing);
   imager_log (V4L2, INFO, "%s: driver %.16s, card '%.32s'", node->path, answer.driver, answer.card);

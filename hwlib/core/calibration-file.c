@@ -2,6 +2,7 @@
 #include "core/calibration.h"
 
 #include "core/calibration-reader.h"
+#include "core/error.h"
 #include "core/log.h"
 #include "text/text-file.h"
 
@@ -41,10 +42,9 @@ imager_calibration_load (const ImagerChip *chip, const char *path, GError **erro
 static gboolean
 fail_to_save (const char *path, const GError *cause, GError **error)
 {
-  g_set_error (error, IMAGER_ERROR, translate (cause, IMAGER_ERROR_IO),
+  return imager_fail (error, translate (cause, IMAGER_ERROR_IO),
       "calibration: cannot write %s: %s. Give a path in a folder that you can write to.", path,
       cause->message);
-  return FALSE;
 }
 
 static void
@@ -85,10 +85,8 @@ imager_calibration_save_defect_map (
 {
   g_autoptr (GError) cause = NULL;
 
-  if (!calibration->defects) {
-    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_STATE,
+  if (!calibration->defects)
+    return imager_fail (error, IMAGER_ERROR_STATE,
         "calibration: bad pixels have not been looked for. Run the procedure `defects` first.");
-    return FALSE;
-  }
   return defect_map_save (path, calibration->defects, &cause) || fail_to_save (path, cause, error);
 }

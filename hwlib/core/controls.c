@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "core/error.h"
+
 /* clang-format off */
 static const ImagerChoice alignments[] = {
   { "auto", "As the V4L2 format says; low for a byte stream" }, { "low", "In the low bits" },
@@ -88,9 +90,7 @@ refuse (const ImagerControl *control, const char *text, GError **error)
 {
   g_autofree char *range = describe_range (control);
 
-  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INVALID, "%s: cannot be \"%s\". Give %s.",
-      control->name, text, range);
-  return FALSE;
+  return imager_refuse (error, "%s: cannot be \"%s\". Give %s.", control->name, text, range);
 }
 
 gboolean

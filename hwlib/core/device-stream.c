@@ -121,12 +121,10 @@ imager_device_start (ImagerDevice *device, ImagerFormat *format, GError **error)
   ImagerFormat request = *format;
   gboolean reconnecting = device->opened && !device->context.board;
 
-  if (device->opened && device->attached) {
-    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_STATE,
+  if (device->opened && device->attached)
+    return imager_fail (error, IMAGER_ERROR_STATE,
         "The %s is attached by its registers alone. Close it, and open it.",
         device->context.chip->title);
-    return FALSE;
-  }
   if ((!reconnecting && !imager_device_check_open (device, error)) ||
       !take_changes (device, IMAGER_CONTROL_AT_START, format, error))
     return FALSE;
@@ -222,16 +220,12 @@ imager_device_trigger (ImagerDevice *device, GError **error)
 static gboolean
 check_stream (ImagerDevice *device, GError **error)
 {
-  if (!device->streaming) {
-    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_STATE,
-        "The %s is not streaming. Start it first.", device->context.chip->title);
-    return FALSE;
-  }
-  if (imager_device_has_changes (device, IMAGER_CONTROL_AT_START)) {
-    g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_RESTART,
+  if (!device->streaming)
+    return imager_fail (error, IMAGER_ERROR_STATE, "The %s is not streaming. Start it first.",
+        device->context.chip->title);
+  if (imager_device_has_changes (device, IMAGER_CONTROL_AT_START))
+    return imager_fail (error, IMAGER_ERROR_RESTART,
         "A control that shapes the frames has changed. Start the stream again.");
-    return FALSE;
-  }
   return imager_waiter_check (device->waiter, error);
 }
 
@@ -295,14 +289,12 @@ limit_wait (ImagerDevice *device, gint64 since_us, ImagerCaptureWait *wait, GErr
 
   if (timeout_ms == 0 || device->status.waiting)
     return TRUE;
-  if (left_us <= 0) {
-    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_TIMEOUT,
+  if (left_us <= 0)
+    return imager_fail (error, IMAGER_ERROR_TIMEOUT,
         "timeout: no whole frame came from the %s for %d ms. Check its clock and cable, and that "
         "the receiver expects %dx%d; or raise timeout.",
         device->context.chip->title, timeout_ms, device->context.format.width,
         device->context.format.height);
-    return FALSE;
-  }
   shorten (wait, left_us);
   return TRUE;
 }

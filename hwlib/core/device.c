@@ -87,7 +87,7 @@ set_modes (ImagerDevice *device, GArray *modes)
 }
 
 static gboolean
-learn_modes (ImagerDevice *device, GError **error)
+enumerate_modes (ImagerDevice *device, GError **error)
 {
   ImagerContext *context = &device->context;
 
@@ -104,11 +104,9 @@ open_device (ImagerDevice *device, gboolean attach, GError **error)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&device->io_lock);
 
-  if (device->opened) {
-    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_STATE, "The %s is open already. Close it first.",
+  if (device->opened)
+    return imager_fail (error, IMAGER_ERROR_STATE, "The %s is open already. Close it first.",
         device->context.chip->title);
-    return FALSE;
-  }
   if (!load_calibration (device, error))
     return FALSE;
   imager_device_adopt (device, imager_device_propose (device, IMAGER_CONTROL_AT_OPEN));
@@ -116,7 +114,7 @@ open_device (ImagerDevice *device, gboolean attach, GError **error)
   device->next_sequence = 0;
   device->lost_us = 0;
   device->context.pending_triggers = 0;
-  if (!imager_device_connect (device, error) || !learn_modes (device, error))
+  if (!imager_device_connect (device, error) || !enumerate_modes (device, error))
     return FALSE;
   g_atomic_int_set (&device->opened, TRUE);
   imager_device_report (device);
@@ -196,7 +194,6 @@ imager_device_check_open (ImagerDevice *device, GError **error)
 {
   if (device->context.board)
     return TRUE;
-  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_STATE, "The %s is not connected. %s",
+  return imager_fail (error, IMAGER_ERROR_STATE, "The %s is not connected. %s",
       device->context.chip->title, device->opened ? "Wait until it is back." : "Open it first.");
-  return FALSE;
 }

@@ -107,18 +107,6 @@ imager_now_ns (ImagerContext *context)
   return context->board->clock->now_ns (context->board->clock);
 }
 
-gboolean
-imager_refuse (GError **error, const char *format, ...)
-{
-  va_list arguments;
-
-  va_start (arguments, format);
-  g_propagate_error (
-      error, g_error_new_valist (IMAGER_ERROR, IMAGER_ERROR_INVALID, format, arguments));
-  va_end (arguments);
-  return FALSE;
-}
-
 void
 imager_end_warning (ImagerContext *context, const char *topic)
 {

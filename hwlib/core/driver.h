@@ -110,9 +110,6 @@ void imager_log_transfer (ImagerContext *context, const char *verb, guint8 addre
 gboolean imager_has_pin (ImagerContext *context, const char *name);
 gint64 imager_now_ns (ImagerContext *context);
 
-/* Sets IMAGER_ERROR_INVALID and returns FALSE. */
-gboolean imager_refuse (GError **error, const char *format, ...) G_GNUC_PRINTF (2, 3);
-
 /* Tells the user of a fault that does not stop the stream. The text is sent when `condition` begins
  * to hold, and not again until it has been FALSE or the device has been closed. `topic` is a static
  * string that tells one warning from another. */

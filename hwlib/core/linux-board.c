@@ -1,9 +1,7 @@
 #include "core/linux-board.h"
 
-#include "bus/gpio.h"
-#include "bus/i2c.h"
+#include "bus/linux-bus.h"
 #include "bus/node.h"
-#include "bus/spi.h"
 #include "capture/v4l2-format.h"
 
 typedef struct {
@@ -51,11 +49,11 @@ open_bus (ImagerBoard *board, const ImagerLinuxSettings *settings, GError **erro
     return board->bus != NULL;
   }
   if (!settings->serial)
-    return imager_fail (error, IMAGER_ERROR_INVALID,
+    return imager_refuse (error,
         "bus: this chip is on I2C, so gpio will not do. Give a node such as /dev/i2c-1; the "
         "kernel's i2c-gpio makes one of two pins.");
   return (settings->pins && *settings->pins) ||
-      imager_fail (error, IMAGER_ERROR_INVALID,
+      imager_refuse (error,
           "pins: bus=gpio needs the chip's serial pins. Give each as NAME=CHIP:LINE, as in "
           "sclk=gpiochip0:11.");
 }
@@ -68,14 +66,14 @@ open_capture (const ImagerLinuxSettings *settings, GError **error)
   if (!is_v4l2 && settings->bus)
     return imager_byte_stream_new (settings, error);
   if (!is_v4l2 && g_file_test (settings->device, G_FILE_TEST_EXISTS)) {
-    imager_fail (error, IMAGER_ERROR_INVALID,
+    imager_refuse (error,
         "device: %s is not a V4L2 device. Give a node such as /dev/video0; rawframeparse reads "
         "files.",
         settings->device);
     return NULL;
   }
   if (settings->sync_word && *settings->sync_word) {
-    imager_fail (error, IMAGER_ERROR_INVALID,
+    imager_refuse (error,
         "sync-word: %s is a V4L2 device, which finds the frames itself. Unset sync-word.",
         settings->device);
     return NULL;

@@ -36,25 +36,18 @@ imager_device_give_back (ImagerDevice *borrowed)
   ImagerDevice *owner = borrowed->owner;
 
   imager_device_halt (borrowed);
-  if (imager_device_can_show (borrowed))
-    imager_device_show (borrowed, IMAGER_VIEW_USUAL, NULL);
+  if (owner->context.board->show)
+    owner->context.board->show (owner->context.board, IMAGER_VIEW_USUAL, NULL);
   owner->context.shadow = borrowed->context.shadow;
   borrowed->context.board = NULL;
   imager_device_free (borrowed);
   g_mutex_unlock (&owner->io_lock);
 }
 
-gboolean
-imager_device_can_show (ImagerDevice *borrowed)
+ImagerBoard *
+imager_device_get_board (ImagerDevice *borrowed)
 {
-  return borrowed->context.board->show != NULL;
-}
-
-gboolean
-imager_device_show (ImagerDevice *borrowed, ImagerView view, GError **error)
-{
-  g_return_val_if_fail (imager_device_can_show (borrowed), FALSE);
-  return borrowed->context.board->show (borrowed->context.board, view, error);
+  return borrowed->context.board;
 }
 
 ImagerFormat

@@ -14,11 +14,8 @@ ImagerDevice *imager_device_borrow (ImagerDevice *owner, GError **error);
  * that again, with the owner's controls. */
 void imager_device_give_back (ImagerDevice *borrowed);
 
-/* Whether the board arranges views itself, as the emulator does. */
-gboolean imager_device_can_show (ImagerDevice *borrowed);
-/* Giving the device back restores the usual view. */
-gboolean imager_device_show (ImagerDevice *borrowed, ImagerView view, GError **error);
-
+/* For its `show`. Giving the device back restores the usual view. */
+ImagerBoard *imager_device_get_board (ImagerDevice *borrowed);
 /* The owner's last requested format, or zeros. */
 ImagerFormat imager_device_get_request (ImagerDevice *borrowed);
 

@@ -42,10 +42,8 @@ imager_device_load_preset (ImagerDevice *device, const char *name, GError **erro
     g_auto (GStrv) groups = g_key_file_get_groups (file, NULL);
     g_autofree char *names = g_strjoinv (", ", groups);
 
-    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NOT_FOUND,
-        "The %s has no preset \"%s\". It has: %s.", device->context.chip->title, name,
-        *names ? names : "none");
-    return FALSE;
+    return imager_fail (error, IMAGER_ERROR_NOT_FOUND, "The %s has no preset \"%s\". It has: %s.",
+        device->context.chip->title, name, *names ? names : "none");
   }
 
   imager_log (DEVICE, INFO, "%s: loading the preset %s", device->context.chip->name, name);

@@ -53,8 +53,7 @@ imager_waiter_check (ImagerWaiter *waiter, GError **error)
 {
   if (!g_atomic_int_get (&waiter->interrupted))
     return TRUE;
-  g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_INTERRUPTED, "Interrupted.");
-  return FALSE;
+  return imager_fail (error, IMAGER_ERROR_INTERRUPTED, "Interrupted.");
 }
 
 static void

@@ -1,7 +1,7 @@
 /* The one place where libimager blocks, so that every wait can be interrupted. */
 #pragma once
 
-#include <imager/error.h>
+#include "core/error.h"
 
 typedef struct {
   int wake_fd; /* readable after a wake-up, until a wait has seen it */

@@ -78,7 +78,7 @@ list_modes (ImagerContext *context, GError **error)
 }
 
 static void
-look_at_rate (ImagerContext *context)
+query_rate (ImagerContext *context)
 {
   V4l2Camera *camera = context->state;
   const ImagerFormat *format = &context->format;
@@ -116,8 +116,8 @@ apply_controls (ImagerContext *context, const char *earlier)
   imager_warn_if (context, faults != NULL, "controls", "controls: %s", faults ? faults : "");
   g_free (camera->controls);
   camera->controls = g_strdup (text);
-  look_at_rate (context);
-  v4l2_exposure_look (context);
+  query_rate (context);
+  v4l2_exposure_query (context);
 }
 
 /* A new format resets the rate and the controls' ranges, and a running stream locks some. */

@@ -25,7 +25,7 @@ find_either (const V4l2Nodes *nodes, guint32 id, guint32 other_id)
 }
 
 void
-v4l2_exposure_look (ImagerContext *context)
+v4l2_exposure_query (ImagerContext *context)
 {
   V4l2Camera *camera = context->state;
 
@@ -59,7 +59,7 @@ get_borrowed (const V4l2Camera *camera, int which)
 
 /* Notes a control's value, the first time that it is about to be overwritten. */
 static void
-borrow (V4l2Camera *camera, int which)
+save_control (V4l2Camera *camera, int which)
 {
   V4l2Control control = get_borrowed (camera, which);
 
@@ -70,7 +70,7 @@ borrow (V4l2Camera *camera, int which)
 }
 
 static void
-give_back (V4l2Camera *camera, int which)
+restore_control (V4l2Camera *camera, int which)
 {
   V4l2Control control = get_borrowed (camera, which);
 
@@ -89,12 +89,12 @@ set_exposure (ImagerContext *context, double exposure_us)
   int cause = 0;
 
   if (possible) {
-    borrow (camera, EXPOSURE_MODE);
-    borrow (camera, EXPOSURE);
+    save_control (camera, EXPOSURE_MODE);
+    save_control (camera, EXPOSURE);
     cause = v4l2_control_set (&camera->exposure, MIN (code, most));
   } else {
-    give_back (camera, EXPOSURE);
-    give_back (camera, EXPOSURE_MODE);
+    restore_control (camera, EXPOSURE);
+    restore_control (camera, EXPOSURE_MODE);
   }
   imager_warn_if (context, exposure_us > 0 && !possible, "no exposure", "exposure: %s",
       camera->exposure.info.id
@@ -118,11 +118,11 @@ switch_automatic (ImagerContext *context, gboolean on)
   camera->given_us = NAN;
   if (on) {
     for (int which = 0; which < V4L2_N_BORROWED; which++)
-      borrow (camera, which);
+      save_control (camera, which);
     v4l2_control_set (&camera->gain, camera->gain.info.minimum); /* exposure is used up first */
   } else {
-    give_back (camera, GAIN);
-    give_back (camera, GAIN_MODE);
+    restore_control (camera, GAIN);
+    restore_control (camera, GAIN_MODE);
   }
   imager_warn_if (context, on && !camera->exposure.info.id && !camera->gain.info.id,
       "no auto-exposure",
@@ -131,7 +131,7 @@ switch_automatic (ImagerContext *context, gboolean on)
 
 /* Reading the values back also catches what `controls` or another program has set. */
 static void
-note_light (ImagerContext *context)
+record_exposure (ImagerContext *context)
 {
   V4l2Camera *camera = context->state;
   gint64 mode = v4l2_control_read (&camera->nodes, V4L2_CID_EXPOSURE_AUTO, V4L2_EXPOSURE_MANUAL);
@@ -166,7 +166,7 @@ v4l2_exposure_update (ImagerContext *context)
     set_exposure (context, exposure_us);
     camera->given_us = exposure_us;
   }
-  note_light (context);
+  record_exposure (context);
 }
 
 void

@@ -68,7 +68,7 @@ describe (const V4l2Nodes *nodes)
 
 /* NULL unless it is a camera with a raw format. */
 static ImagerV4l2Camera *
-look_at (const char *path)
+probe_node (const char *path)
 {
   ImagerCapture *capture = imager_v4l2_is_node (path)
       ? imager_v4l2_new (&(ImagerLinuxSettings){ .device = path }, NULL)
@@ -99,7 +99,7 @@ imager_v4l2_list_cameras (void)
 
   for (const char *name; folder && (name = g_dir_read_name (folder));) {
     g_autofree char *path = g_build_filename ("/dev", name, NULL);
-    ImagerV4l2Camera *camera = g_str_has_prefix (name, "video") ? look_at (path) : NULL;
+    ImagerV4l2Camera *camera = g_str_has_prefix (name, "video") ? probe_node (path) : NULL;
 
     if (camera)
       g_ptr_array_add (cameras, camera);
@@ -125,7 +125,7 @@ GArray *
 v4l2_camera_peek_modes (const ImagerSettings *settings)
 {
   g_autofree char *path = v4l2_camera_choose_path (settings);
-  ImagerV4l2Camera *camera = look_at (path);
+  ImagerV4l2Camera *camera = probe_node (path);
 
   if (!camera)
     return NULL;

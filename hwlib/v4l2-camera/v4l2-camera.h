@@ -112,7 +112,7 @@ typedef struct {
 } V4l2Camera;
 
 /* After anything that may have changed the timing, or the controls' ranges. */
-void v4l2_exposure_look (ImagerContext *context);
+void v4l2_exposure_query (ImagerContext *context);
 /* Brings `exposure` and `auto-exposure` to the camera. */
 void v4l2_exposure_update (ImagerContext *context);
 /* Gives the frame its exposure, and says whether it is settling. */

@@ -1,5 +1,5 @@
 /* What a board refuses before it needs a kernel driver. */
-#include "bus/gpio.h"
+#include "bus/linux-bus.h"
 #include "bus/pin-map.h"
 #include "rig.h"
 

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "bus/gpio.h"
+#include "bus/linux-bus.h"
 #include "rig.h"
 
 #define VIDEO "/dev/video0"

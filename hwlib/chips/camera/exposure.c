@@ -189,7 +189,7 @@ sample_light (const ImagerSettings *settings, const ImagerFrame *frame, float *s
 /* Clipped pixels hide how bright they are. They are taken to go on as densely, stop by stop, as the
  * pixels just below them. A region that is all clipped gives no such clue. */
 static void
-guess_clipped (float *samples, int n, double clip)
+extrapolate_clipped (float *samples, int n, double clip)
 {
   int n_clipped = 0, n_below = 0, rank = 0;
 
@@ -231,7 +231,7 @@ camera_meter (const ImagerSettings *settings, const ImagerFrame *frame)
   float samples[GRID * GRID];
   int n = sample_light (settings, frame, samples);
 
-  guess_clipped (samples, n, linearise (frame, CLIP_SHARE * top));
+  extrapolate_clipped (samples, n, linearise (frame, CLIP_SHARE * top));
 
   double factor = solve_factor (
       samples, n, CLIP_SHARE * top, imager_settings_get (settings, CTL_AUTO_EXPOSURE_TARGET) * top);

@@ -57,7 +57,8 @@ plan_given_scan (const ImagerSettings *settings, CameraPlan *plan, GError **erro
 }
 
 static void
-pin_down (const ImagerSettings *settings, ImagerControlId id, int automatic, guint *min, guint *max)
+constrain_range (
+    const ImagerSettings *settings, ImagerControlId id, int automatic, guint *min, guint *max)
 {
   int value = imager_settings_get_int (settings, id);
 
@@ -77,9 +78,9 @@ get_range (const ImagerSettings *settings, CameraTimingRange *range, GError **er
         "clock-divider: %u takes Hclk out of 1 to 14 MHz, or is past the register. With mclk=%.0f, "
         "give %u to %u, or 0 for automatic.",
         divider, range->mclk_hz, range->min_divider, range->max_divider);
-  pin_down (settings, CTL_CLOCK_DIVIDER, 0, &range->min_divider, &range->max_divider);
-  pin_down (settings, CTL_ROW_DELAY, -1, &range->min_row_delay, &range->max_row_delay);
-  pin_down (settings, CTL_FRAME_DELAY, -1, &range->min_frame_delay, &range->max_frame_delay);
+  constrain_range (settings, CTL_CLOCK_DIVIDER, 0, &range->min_divider, &range->max_divider);
+  constrain_range (settings, CTL_ROW_DELAY, -1, &range->min_row_delay, &range->max_row_delay);
+  constrain_range (settings, CTL_FRAME_DELAY, -1, &range->min_frame_delay, &range->max_frame_delay);
   return TRUE;
 }
 

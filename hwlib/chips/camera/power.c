@@ -12,13 +12,11 @@ wait_until_ready (ImagerContext *context, GError **error)
   guint busy;
 
   while (imager_read (context, PWR_UP_BUSY, &busy, error) && busy) {
-    if (imager_now_ns (context) > deadline_ns) {
-      g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_TIMEOUT,
+    if (imager_now_ns (context) > deadline_ns)
+      return imager_fail (error, IMAGER_ERROR_TIMEOUT,
           "The %s is still busy powering up after %d ms. Check that mclk runs, and that the pdwn "
           "pin is low.",
           context->chip->title, READY_TIMEOUT_MS);
-      return FALSE;
-    }
     imager_sleep (context, READY_POLL_NS, error);
   }
   return !*error;

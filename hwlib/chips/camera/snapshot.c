@@ -170,7 +170,7 @@ is_pin_active (ImagerContext *context, const char *name, ImagerField active_low,
 
 /* Returns whether the chip has to be watched between its buffers. */
 static gboolean
-watch (ImagerContext *context, GError **error)
+poll_status (ImagerContext *context, GError **error)
 {
   const CameraSnapshot *snapshot = &((Camera *) context->state)->snapshot;
   gboolean needed = imager_has_pin (context, "extsync");
@@ -191,7 +191,7 @@ watch (ImagerContext *context, GError **error)
 }
 
 static void
-hold_as_set (ImagerContext *context, GError **error)
+apply_trigger_hold (ImagerContext *context, GError **error)
 {
   CameraSnapshot *snapshot = &((Camera *) context->state)->snapshot;
   gboolean hold = imager_settings_get_int (context->settings, CTL_TRIGGER_HOLD);
@@ -206,7 +206,7 @@ hold_as_set (ImagerContext *context, GError **error)
 }
 
 static void
-fire (ImagerContext *context, GError **error)
+send_trigger (ImagerContext *context, GError **error)
 {
   Camera *camera = context->state;
 
@@ -227,13 +227,13 @@ gboolean
 camera_snapshot_poll (ImagerContext *context, ImagerStatus *status, GError **error)
 {
   CameraSnapshot *snapshot = &((Camera *) context->state)->snapshot;
-  gboolean watching = watch (context, error);
+  gboolean watching = poll_status (context, error);
 
-  hold_as_set (context, error);
+  apply_trigger_hold (context, error);
   if (!*error && context->pending_triggers > 0 && !snapshot->in_flight && !snapshot->active &&
       !snapshot->holding) {
-    fire (context, error);
-    watching = watch (context, error);
+    send_trigger (context, error);
+    watching = poll_status (context, error);
   }
   status->waiting = !snapshot->in_flight;
   /* Held sequences follow each other with no pause, and letting go must not wait for one. */

@@ -36,7 +36,7 @@ camera_timeline_clear (CameraTimeline *timeline)
 }
 
 static void
-arrive (CameraTimeline *timeline, guint index)
+commit_write (CameraTimeline *timeline, guint index)
 {
   const Write *write = &g_array_index (timeline->writes, Write, index);
 
@@ -75,7 +75,7 @@ camera_timeline_record (CameraTimeline *timeline, const CameraVariant *variant, 
   else if (imager_field_registers (ITIME) & REGISTER (address))
     write.action = ACTS_ON_EXPOSURE;
   if (timeline->writes->len == MAX_WRITES)
-    arrive (timeline, 0);
+    commit_write (timeline, 0);
   g_array_append_val (timeline->writes, write);
 }
 
@@ -114,7 +114,7 @@ camera_timeline_advance (CameraTimeline *timeline, const CameraFrameTimes *times
     const Write *write = &g_array_index (timeline->writes, Write, i);
 
     if (write->end_ns <= bounds[write->action].whole_ns) {
-      arrive (timeline, i);
+      commit_write (timeline, i);
       continue;
     }
     settling |= write->begin_ns < bounds[write->action].none_ns;

@@ -176,7 +176,7 @@ stage_region (ImagerContext *context)
 /* The chip ends a coarse run itself, so the scan is safe from it however late the host is. The
  * run is short, so it takes large steps: the divisor is an eighth of its lines. */
 static void
-stage_pace (ImagerContext *context)
+stage_integration (ImagerContext *context)
 {
   const ImagerSettings *settings = context->settings;
   ImagerShadow *shadow = &context->shadow;
@@ -208,7 +208,7 @@ lm98519_stage_loops (ImagerContext *context)
   if (threshold == 0)
     threshold = count_large_ranges (settings) == 3 ? THRESHOLD_LARGE : THRESHOLD_SMALL;
   imager_shadow_stage (shadow, BLACK_LOOP, get_black_loop (settings) != LOOP_OFF);
-  stage_pace (context);
+  stage_integration (context);
   imager_shadow_stage (shadow, BLACK_AVERAGE, pixels < 32 ? pixels / 4 - 1 : pixels / 32 + 15);
   imager_shadow_stage (shadow, CDAC_THRESHOLD, threshold);
 
@@ -277,7 +277,7 @@ lm98519_plan_coarse_run (ImagerContext *context)
 static void
 restart_black_loop (ImagerContext *context, GError **error)
 {
-  stage_pace (context);
+  stage_integration (context);
   lm98519_write_override (context, BLACK_LOOP, FALSE, error);
   imager_flush (context, REGISTER (BLKCLP_CTL1), error);
   imager_flush (context, REGISTER (BLKCLP_CTL0), error);
@@ -424,7 +424,7 @@ follow_white_loop (ImagerContext *context, GError **error)
 }
 
 static guint
-find_far_off (ImagerContext *context)
+find_unconverged (ImagerContext *context)
 {
   const Scanner *scanner = context->state;
   const guint8 *image = context->shadow.sent;
@@ -448,12 +448,13 @@ static void
 free_stuck_channels (ImagerContext *context, GError **error)
 {
   Lm98519 *self = context->state;
-  guint far_off = find_far_off (context), suspects = far_off & self->far_off, coarse;
+  guint unconverged = find_unconverged (context), suspects = unconverged & self->unconverged,
+        coarse;
   gint64 begin_ns = imager_now_ns (context);
   ImagerShadow *shadow = &context->shadow;
   ImagerRegisterSet stuck = 0;
 
-  self->far_off = far_off;
+  self->unconverged = unconverged;
   for (int channel = 0; channel < N_CHANNELS; channel++) {
     if (!(suspects & 1U << channel) || !imager_read (context, CDAC (channel), &coarse, error) ||
         (coarse > 1 && coarse < imager_field_max (CDAC (channel))))
@@ -467,13 +468,13 @@ free_stuck_channels (ImagerContext *context, GError **error)
   shadow->dirty |= stuck;
   lm98519_flush (context, error);
   lm98519_repeat_coarse_run (context, error);
-  self->far_off = 0;
+  self->unconverged = 0;
   scanner_note_change (context, begin_ns, lm98519_report_channels (context));
   imager_settings_set (context->achieved, CTL_BLACK_LOOP_RECOVERIES, ++self->recoveries);
 }
 
 gboolean
-lm98519_tend_loops (ImagerContext *context, GError **error)
+lm98519_poll_loops (ImagerContext *context, GError **error)
 {
   Lm98519 *self = context->state;
   const guint8 *image = context->shadow.sent;

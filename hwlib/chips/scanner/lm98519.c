@@ -121,7 +121,7 @@ lm98519_start (ImagerContext *context, GError **error)
   lm98519_plan_coarse_run (context);
   stage_controls (context);
   end_white_loop (context, error);
-  self->far_off = 0;
+  self->unconverged = 0;
   lm98519_write_override (context, BLACK_LOOP, FALSE, error);
   lm98519_write_override (context, PATSW, FALSE, error);
 
@@ -168,7 +168,7 @@ lm98519_update (ImagerContext *context, GError **error)
   }
   return imager_settings_get_int (context->settings, CTL_POWER_DOWN)
       ? !*error
-      : lm98519_tend_loops (context, error);
+      : lm98519_poll_loops (context, error);
 }
 
 /* The inputs are protected again, for when the sensor's supply goes. */

@@ -123,7 +123,7 @@ typedef struct {
   gboolean white_running, white_held;
   gint64 white_begin_ns;
   guint white_runs, recoveries;
-  guint far_off; /* the channels whose black was far from its target in the buffer before */
+  guint unconverged; /* the channels whose black was far from its target in the buffer before */
   gint64 read_back_ns;
   guint bias_source; /* of the clamp voltage, when the inputs were last charged */
   /* black-loop=auto's run with the coarse DACs. */
@@ -173,4 +173,4 @@ gboolean lm98519_is_settling (ImagerContext *context, const ImagerFrame *frame);
 /* Writes what is staged, with the loops out of the way of the registers that they own. */
 gboolean lm98519_flush (ImagerContext *context, GError **error);
 /* Starts, follows and mends the loops, after a buffer. */
-gboolean lm98519_tend_loops (ImagerContext *context, GError **error);
+gboolean lm98519_poll_loops (ImagerContext *context, GError **error);

@@ -11,7 +11,7 @@ from devices import loaded, run, traced, unprivileged
 from pipeline import Gst, Source, get_backing_file, get_bytes, wait_for
 from receiver import receiver, set_option
 from test_faults import check_loss_is_reported, disconnect
-from test_ordinary_camera import BARS, PLUGINS
+from test_ordinary_camera import BARS, PLUGINS, launch
 
 WIDTH, HEIGHT = 328, 240
 SIZE = f"width={WIDTH},height={HEIGHT}"
@@ -92,6 +92,15 @@ def test_develops_vivid_bars(vivid):
 def test_develops_packed_bars():
     with camera("mipi", "packed_only=1"):
         check_colours(play(caps=f"{FILTERS} ! video/x-raw,format=RGB,{SIZE}"))
+
+
+def test_logs_the_set_up():
+    with camera():
+        log = launch(f"rawv4l2src device=/dev/video0 timeout=10000 exposure=5000 num-buffers=1"
+                     f" ! {BAYER_10} ! fakesink", "GST_DEBUG=imagerv4l2:5")
+    for text in ("is fed by 'mock-sensor':0", f"set 'mock-sensor':0 to {WIDTH}x{HEIGHT}, bus code 0x300f",
+                 f"format {WIDTH}x{HEIGHT} ", "set the control 'Exposure' to 100:", "start streaming"):
+        assert text in log, log
 
 
 def check_frames(vivid, formats):
