@@ -6,7 +6,7 @@ preset_args = ['-DGSTREAMER_DATADIR="@0@"'.format(gst_datadir),
   '-DGSTREAMER_VERSION="@0@"'.format(gst_dep.version())]
 raw_common_dep = declare_dependency(
   link_with: static_library('rawcommon', 'frame-meta.c', 'raw-format.c', 'raw-frame.c',
-    'raw-pool.c', 'raw-stride.c', 'settings.c', 'preset.c', 'preset-file.c', 'preset-value.c',
+    'raw-pool.c', 'raw-stride.c', 'settings.c', 'preset.c', 'preset-file.c', 'preset-store.c', 'preset-value.c',
     c_args: preset_args, dependencies: raw_common_dependencies, pic: true),
   include_directories: include_directories('..', '.'),
   dependencies: raw_common_dependencies)

@@ -1,18 +1,9 @@
-/* Every call reads the files again, so it sees what an editor or another process has saved. */
 #include "preset.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <sys/file.h>
-#include <unistd.h>
-
-#include "preset-file.h"
+#include "preset-store.h"
 #include "text/text-file.h"
 
-#define PRESET_FOLDER "gstreamer-1.0/presets"
 #define HOOKS g_quark_from_string ("raw-preset-hooks")
-/* A group of this name in the user's file hides a preset of a file that is not the user's. */
-#define DELETED_PREFIX "_deleted/"
 
 static const RawPresetHooks *
 get_hooks (GstPreset *preset)
@@ -47,92 +38,13 @@ clean_name (const char *name)
   return g_strstrip (text_normalize (name));
 }
 
-static void
-copy_preset (GKeyFile *from, const char *name, GKeyFile *to, const char *new_name)
+static PresetStore
+get_store (GstPreset *preset)
 {
-  g_auto (GStrv) keys = g_key_file_get_keys (from, name, NULL, NULL);
-
-  g_key_file_remove_group (to, new_name, NULL);
-  /* GKeyFile has no other way to add a group that may stay empty. */
-  g_key_file_set_value (to, new_name, "_", "");
-  g_key_file_remove_key (to, new_name, "_", NULL);
-  for (char **key = keys; key && *key; key++) {
-    g_autofree char *value = g_key_file_get_value (from, name, *key, NULL);
-
-    g_key_file_set_value (to, new_name, *key, value);
-  }
-}
-
-static char *
-get_user_folder (void)
-{
-  return g_build_filename (g_get_user_data_dir (), PRESET_FOLDER, NULL);
-}
-
-static char *
-get_path (GstPreset *preset, const char *folder)
-{
-  return g_strdup_printf ("%s/%s.prs", folder, G_OBJECT_TYPE_NAME (preset));
-}
-
-static void
-overlay (GstPreset *preset, GKeyFile *presets, const char *folder, const char *loading)
-{
-  g_autofree char *path = get_path (preset, folder);
-  g_autoptr (GPtrArray) warnings = g_ptr_array_new ();
-  g_autoptr (GError) error = NULL;
-  g_autoptr (GKeyFile) file =
-      preset_file_read (path, G_OBJECT_TYPE_NAME (preset), loading, warnings, &error);
-  g_auto (GStrv) groups = file ? g_key_file_get_groups (file, NULL) : NULL;
-
-  if (error && loading)
-    g_ptr_array_add (warnings, g_strdup (error->message));
-  for (guint i = 0; i < warnings->len; i++)
-    warn (preset, warnings->pdata[i]);
-  for (char **group = groups; group && *group; group++) {
-    if (!g_str_has_prefix (*group, DELETED_PREFIX))
-      copy_preset (file, *group, presets, *group);
-    else if (!g_key_file_has_group (file, *group + strlen (DELETED_PREFIX)))
-      g_key_file_remove_group (presets, *group + strlen (DELETED_PREFIX), NULL);
-  }
-}
-
-/* The folders in GStreamer's order: the last that has a name wins. Warns of faults only for
- * `loading`, the preset that is about to be loaded. */
-static GKeyFile *
-read_files (GstPreset *preset, gboolean with_user, const char *loading)
-{
-  GKeyFile *presets = g_key_file_new ();
-  const char *variable = g_getenv ("GST_PRESET_PATH");
-  g_auto (GStrv) folders = g_strsplit (variable ? variable : "", G_SEARCHPATH_SEPARATOR_S, -1);
-  g_autofree char *user_folder = get_user_folder ();
-
-  overlay (preset, presets, GSTREAMER_DATADIR "/" PRESET_FOLDER, loading);
-  for (char **folder = folders; *folder; folder++)
-    overlay (preset, presets, *folder, loading);
-  if (gst_preset_get_app_dir ())
-    overlay (preset, presets, gst_preset_get_app_dir (), loading);
-  if (with_user)
-    overlay (preset, presets, user_folder, loading);
-  g_key_file_remove_group (presets, PRESET_HEADER, NULL);
-  return presets;
-}
-
-static GKeyFile *
-read_presets (GstPreset *preset, const char *loading)
-{
-  GKeyFile *presets = g_key_file_new ();
-  g_autoptr (GKeyFile) stored = read_files (preset, TRUE, loading);
-  g_auto (GStrv) names = g_key_file_get_groups (stored, NULL);
   const RawPresetHooks *hooks = get_hooks (preset);
-  const char *built_in = hooks->get_built_in ? hooks->get_built_in (G_OBJECT (preset)) : NULL;
 
-  if (built_in)
-    g_key_file_load_from_data (presets, built_in, -1, G_KEY_FILE_NONE, NULL);
-  g_key_file_remove_group (presets, PRESET_HEADER, NULL);
-  for (char **name = names; *name; name++)
-    copy_preset (stored, *name, presets, *name);
-  return presets;
+  return (PresetStore){ G_OBJECT_TYPE_NAME (preset),
+    hooks->get_built_in ? hooks->get_built_in (G_OBJECT (preset)) : NULL };
 }
 
 static int
@@ -144,7 +56,7 @@ compare_names (gconstpointer a, gconstpointer b)
 static char **
 get_preset_names (GstPreset *preset)
 {
-  g_autoptr (GKeyFile) presets = read_presets (preset, NULL);
+  g_autoptr (GKeyFile) presets = preset_store_read (get_store (preset), NULL, NULL);
   g_auto (GStrv) groups = g_key_file_get_groups (presets, NULL);
   g_autoptr (GStrvBuilder) names = g_strv_builder_new ();
 
@@ -220,10 +132,13 @@ static gboolean
 load_preset (GstPreset *preset, const char *given_name)
 {
   g_autofree char *name = clean_name (given_name);
-  g_autoptr (GKeyFile) presets = read_presets (preset, name);
+  g_autoptr (GPtrArray) warnings = g_ptr_array_new ();
+  g_autoptr (GKeyFile) presets = preset_store_read (get_store (preset), name, warnings);
   g_auto (GStrv) properties = gst_preset_get_property_names (preset);
   g_auto (GStrv) keys = g_key_file_get_keys (presets, name, NULL, NULL);
 
+  for (guint i = 0; i < warnings->len; i++)
+    warn (preset, warnings->pdata[i]);
   if (!check_known (preset, presets, name))
     return FALSE;
   for (char **key = keys; *key; key++) {
@@ -243,80 +158,16 @@ load_preset (GstPreset *preset, const char *given_name)
   return TRUE;
 }
 
-/* One change to the user's file. */
-typedef struct {
-  const char *name; /* the preset to write, or NULL */
-  const char *origin; /* the preset that it starts as; removed if it is another */
-  GStrv settings; /* key, value, key...; an empty value removes the key */
-} Edit;
-
-static void
-apply_edit (GstPreset *preset, GKeyFile *file, const Edit *edit)
-{
-  const gboolean moves = g_strcmp0 (edit->name, edit->origin) != 0;
-  g_autoptr (GKeyFile) presets = read_presets (preset, NULL);
-  g_autoptr (GKeyFile) installed = read_files (preset, FALSE, NULL);
-  g_autofree char *deleted = g_strconcat (DELETED_PREFIX, edit->origin, NULL);
-
-  if (edit->name && (moves || !g_key_file_has_group (file, edit->name)))
-    copy_preset (presets, edit->origin, file, edit->name);
-  for (char **pair = edit->settings; pair && *pair; pair += 2) {
-    if (*pair[1])
-      g_key_file_set_value (file, edit->name, pair[0], pair[1]);
-    else
-      g_key_file_remove_key (file, edit->name, pair[0], NULL);
-  }
-  if (moves)
-    g_key_file_remove_group (file, edit->origin, NULL);
-  if (moves && g_key_file_has_group (installed, edit->origin))
-    g_key_file_set_value (file, deleted, "deleted", "true");
-}
-
 static gboolean
-rewrite (GstPreset *preset, const char *folder, const Edit *edit, GError **error)
+edit_user_file (GstPreset *preset, PresetEdit edit)
 {
-  g_autofree char *path = get_path (preset, folder);
-  g_autoptr (GKeyFile) file =
-      preset_file_read (path, G_OBJECT_TYPE_NAME (preset), NULL, NULL, error);
-
-  if (!file)
-    return FALSE;
-  g_key_file_set_value (file, PRESET_HEADER, "element-name", G_OBJECT_TYPE_NAME (preset));
-  g_key_file_set_value (file, PRESET_HEADER, "version", GSTREAMER_VERSION);
-  apply_edit (preset, file, edit);
-
-  g_autofree char *text = g_key_file_to_data (file, NULL, NULL);
-  guint lines = 0;
-  for (const char *c = text; *c; c++)
-    lines += *c == '\n';
-  if (lines <= PRESET_FILE_MAX_LINES && strlen (text) <= TEXT_FILE_MAX_BYTES)
-    return text_file_write (path, text, error);
-  g_set_error (error, FILEIO_ERROR, FILEIO_ERROR_TOO_LARGE,
-      "%s would be too large to read again; delete some presets", path);
-  return FALSE;
-}
-
-static gboolean
-edit_user_file (GstPreset *preset, Edit edit)
-{
-  g_autofree char *folder = get_user_folder ();
   g_autoptr (GError) error = NULL;
 
   if (edit.name && (!preset_name_is_valid (edit.name) || g_str_equal (edit.name, PRESET_HEADER)))
     return warn (preset,
         g_strdup_printf ("\"%s\" cannot name a preset; use one line without brackets.", edit.name));
-
-  /* The lock keeps two threads or processes from losing each other's presets. */
-  const int lock =
-      g_mkdir_with_parents (folder, 0755) == 0 ? open (folder, O_RDONLY | O_CLOEXEC) : -1;
-  if (lock < 0)
-    return warn (
-        preset, g_strdup_printf ("Cannot save presets: %s: %s", folder, g_strerror (errno)));
-  (void) TEMP_FAILURE_RETRY (flock (lock, LOCK_EX));
-  const gboolean written = rewrite (preset, folder, &edit, &error);
-  flock (lock, LOCK_UN);
-  close (lock);
-  return written || warn (preset, g_strdup_printf ("Cannot save presets: %s", error->message));
+  return preset_store_edit (get_store (preset), edit, &error) ||
+      warn (preset, g_strdup_printf ("Cannot save presets: %s", error->message));
 }
 
 static gboolean
@@ -341,7 +192,7 @@ save_preset (GstPreset *preset, const char *given_name)
   }
 
   g_auto (GStrv) settings = g_strv_builder_end (builder);
-  return edit_user_file (preset, (Edit){ name, name, settings });
+  return edit_user_file (preset, (PresetEdit){ name, name, settings });
 }
 
 /* Deletes the preset if `given_name` is NULL. */
@@ -350,14 +201,15 @@ rename_preset (GstPreset *preset, const char *old_name, const char *given_name)
 {
   g_autofree char *origin = clean_name (old_name);
   g_autofree char *name = given_name ? clean_name (given_name) : NULL;
-  g_autoptr (GKeyFile) presets = read_presets (preset, NULL);
-  g_autoptr (GKeyFile) stored = read_files (preset, TRUE, NULL);
+  g_autoptr (GKeyFile) presets = preset_store_read (get_store (preset), NULL, NULL);
+  g_autoptr (GKeyFile) stored =
+      preset_store_read ((PresetStore){ G_OBJECT_TYPE_NAME (preset) }, NULL, NULL);
 
   if (!check_known (preset, presets, origin))
     return FALSE;
   if (!g_key_file_has_group (stored, origin))
     return warn (preset, g_strdup_printf ("Preset \"%s\" is built in, and stays.", origin));
-  return edit_user_file (preset, (Edit){ name, origin });
+  return edit_user_file (preset, (PresetEdit){ name, origin });
 }
 
 static gboolean
@@ -386,7 +238,7 @@ set_meta (GstPreset *preset, const char *given_name, const char *tag, const char
   if (!preset_name_is_valid (tag) || strchr (tag, '=') || needs_quotes (tag))
     return warn (preset,
         g_strdup_printf ("\"%s\" cannot be a tag; use one line without brackets or =.", tag));
-  return edit_user_file (preset, (Edit){ name, name, (char *[]){ key, text, NULL } });
+  return edit_user_file (preset, (PresetEdit){ name, name, (char *[]){ key, text, NULL } });
 }
 
 static gboolean
@@ -394,7 +246,7 @@ get_meta (GstPreset *preset, const char *given_name, const char *tag, char **val
 {
   g_autofree char *name = clean_name (given_name);
   g_autofree char *key = g_strconcat (PRESET_META_PREFIX, tag, NULL);
-  g_autoptr (GKeyFile) presets = read_presets (preset, NULL);
+  g_autoptr (GKeyFile) presets = preset_store_read (get_store (preset), NULL, NULL);
   g_autofree char *stored = g_key_file_get_value (presets, name, key, NULL);
   g_autofree char *text = stored && *stored == '"' ? preset_text_unquote (stored) : NULL;
 

@@ -7,7 +7,7 @@ assert_curve_file (const char *contents, gssize length, const char *expected)
 {
   g_autofree char *path = test_temp_file ("curve.txt", contents, length);
   g_autoptr (GError) error = NULL;
-  g_autoptr (GArray) curve = curve_load (path, &error);
+  g_autoptr (GArray) curve = curve_load (path, NULL, &error);
   g_autofree char *got = curve ? curve_to_string (curve) : g_strdup (error->message);
 
   if (!g_pattern_match_simple (expected, got))

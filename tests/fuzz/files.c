@@ -72,7 +72,7 @@ fuzz_tables (const guint8 *data, gsize size)
   const char *path = fuzz_file ("in.txt", data, size);
   GError *error = NULL;
 
-  g_autoptr (GArray) curve = curve_load (path, &error);
+  g_autoptr (GArray) curve = curve_load (path, &(const char *){ NULL }, &error);
   if (fuzz_outcome (curve != NULL, &error))
     check_curve (curve);
 

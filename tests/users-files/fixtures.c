@@ -74,7 +74,7 @@ test_tables (void)
   static const CurvePoint expected[] = { { 0, 0 }, { 1536, 1536 }, { 2560.04, 17921.37 },
     { 4095, 348874.37 } };
   g_autofree char *map_path = fixture ("defects.map"), *curve_path = fixture ("curve.txt");
-  g_autoptr (GArray) curve = curve_load (curve_path, NULL);
+  g_autoptr (GArray) curve = curve_load (curve_path, NULL, NULL);
 
   assert_defects (map_path);
   g_assert_cmpmem (curve->data, curve->len * sizeof *expected, expected, sizeof expected);

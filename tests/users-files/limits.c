@@ -22,7 +22,7 @@ assert_texts_refused (const char *path, const char *pattern)
 {
   GError *error = NULL;
 
-  assert_refused (curve_load (path, &error), &error, pattern);
+  assert_refused (curve_load (path, NULL, &error), &error, pattern);
   assert_refused (defect_map_load (path, &error), &error, pattern);
   assert_refused (imager_calibration_load (imager_chip_get (0), path, &error), &error, pattern);
 }
@@ -100,7 +100,7 @@ test_counts (void)
   for (guint i = 0; i <= 1 << 22; i++)
     g_string_append (text, "1\n");
   g_autofree char *many = test_temp_file ("many", text->str, -1);
-  assert_refused (curve_load (many, &error), &error, "*over the limit of 4194304 rows");
+  assert_refused (curve_load (many, NULL, &error), &error, "*over the limit of 4194304 rows");
   assert_refused (curve_parse (text->str, &error), &error, "*over the limit of 4 MiB*");
 
   g_autofree char *wide = test_temp_file ("wide", g_strdelimit (text->str, "\n", ' '), 65537);
@@ -116,7 +116,7 @@ test_full_table (void)
     g_string_append_printf (text, "%u;%u,5\r\n", code, 3 * code);
 
   g_autofree char *path = test_temp_file ("table", text->str, -1);
-  g_autoptr (GArray) curve = curve_load (path, NULL);
+  g_autoptr (GArray) curve = curve_load (path, NULL, NULL);
   g_assert_cmpuint (curve->len, ==, 65536);
   g_assert_cmpfloat (curve_top (curve), ==, 196605.5);
 }

@@ -27,7 +27,7 @@ check_curves (void)
 {
   g_autofree char *points = test_temp_file ("points", "0 0.5\n1.25 2\n", -1);
   g_autofree char *commas = test_temp_file ("commas", "0;0,5\n1,25;2\n", -1);
-  GArray *curves[] = { curve_load (points, NULL), curve_load (commas, NULL),
+  GArray *curves[] = { curve_load (points, NULL, NULL), curve_load (commas, NULL, NULL),
     curve_parse ("0:0.5,1.25:2", NULL), curve_parse ("0:0,5;1,25:2", NULL) };
 
   for (guint i = 0; i < G_N_ELEMENTS (curves); i++) {

@@ -1,10 +1,11 @@
-foreach name : ['fixtures', 'limits', 'locale', 'saves']
+foreach name : ['fixtures', 'doubts', 'limits', 'locale', 'presets', 'saves']
   test_programs += {'name': 'files-' + name, 'sources': files(name + '.c', 'common.c'),
     'dependencies': [test_support_dep, fileio_dep, imager_dep]}
 endforeach
 
 # The fuzzers: under tests/fuzz/run.sh with libFuzzer, and otherwise a test that replays the seeds.
-fuzz_sources = files('../fuzz/files.c', '../fuzz/hwlib.c', '../fuzz/main.c', '../fuzz/streams.c')
+fuzz_sources = files('../fuzz/files.c', '../fuzz/hwlib.c', '../fuzz/main.c',
+  '../fuzz/presets.c', '../fuzz/streams.c')
 foreach source : filter_sources
   if (fs.name(fs.parent(source)) in ['base', 'frameparse']
       or fs.stem(source) in ['reference', 'reference-file'])

@@ -65,6 +65,9 @@ load_map (GstRawBadPixel *self, GError **error)
   }
   if (mapped)
     RAW_FILTER_LOG (INFO, self, "loaded %u entries from %s", mapped->len, self->map);
+  if (mapped && mapped->len == 0)
+    GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
+        ("map: %s lists no pixels; check that it is the right file", self->map), (NULL));
   g_clear_pointer (&self->mapped, g_array_unref);
   self->mapped = mapped;
   return TRUE;

@@ -106,6 +106,19 @@ take_curve (GstRawLinearize *self, GArray *parsed, const char *origin, GError **
 }
 
 static gboolean
+load_curve_file (GstRawLinearize *self, GError **error)
+{
+  const char *doubt = NULL;
+
+  if (!take_curve (self, curve_load (self->curve_file, &doubt, error), "curve-file", error))
+    return FALSE;
+  if (doubt)
+    GST_ELEMENT_WARNING (
+        self, RESOURCE, SETTINGS, ("curve-file: %s: %s", self->curve_file, doubt), (NULL));
+  return TRUE;
+}
+
+static gboolean
 load_own_curve (GstRawLinearize *self, gboolean has_new_origin, GError **error)
 {
   if (self->breakpoints)
@@ -117,7 +130,7 @@ load_own_curve (GstRawLinearize *self, gboolean has_new_origin, GError **error)
   if (!has_new_origin)
     return take_curve (self, g_array_ref (self->given), "curve-file", error);
   RAW_FILTER_LOG (INFO, self, "loading %s", self->curve_file);
-  return take_curve (self, curve_load (self->curve_file, error), "curve-file", error);
+  return load_curve_file (self, error);
 }
 
 static gboolean

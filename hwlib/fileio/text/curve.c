@@ -67,11 +67,27 @@ append_row (GArray *curve, const TextRow *row, const TextRow *first)
   return "write either a code and its linear value on every line, or one value";
 }
 
+/* A column of codes alone, left by an export of the wrong range, would pass for linear values. */
+static const char *
+find_doubt (const GArray *rows, const char *heading)
+{
+  static const char code_column[] = "^[#/ \t\";,]*((sensor|adc|raw)[ _]?)?codes?\\b(?! *\\d)|"
+                                    "^[#/ \t\";,]*(sensor\\W*$|sensor\\W+linear|linear\\W+code)";
+
+  if (rows->len == 0 || g_array_index (rows, TextRow, 0).n_values != 1 ||
+      !g_regex_match_simple (
+          code_column, heading, G_REGEX_CASELESS | G_REGEX_MULTILINE | G_REGEX_RAW, 0))
+    return NULL;
+  return "the header names codes, but there is one column, which is taken for the linear values "
+         "of codes 0, 1, 2 and so on; add the missing column, or correct the header";
+}
+
 GArray *
-curve_load (const char *path, GError **error)
+curve_load (const char *path, const char **doubt, GError **error)
 {
   static const char *const names[] = { "code|sensor", "linear" };
-  g_autoptr (GArray) rows = text_table_load (path, names, error);
+  g_autofree char *heading = NULL;
+  g_autoptr (GArray) rows = text_table_load (path, names, &heading, error);
   g_autoptr (GArray) curve = curve_new ();
 
   if (!rows || !check_commas (rows, path, error))
@@ -85,6 +101,8 @@ curve_load (const char *path, GError **error)
       return NULL;
     }
   }
+  if (doubt)
+    *doubt = find_doubt (rows, heading);
   return curve_finish (curve, path, error);
 }
 

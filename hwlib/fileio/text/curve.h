@@ -26,8 +26,9 @@ GArray *curve_finish (GArray *curve, const char *name, GError **error);
 GArray *curve_parse (const char *text, GError **error);
 char *curve_to_string (const GArray *curve);
 
-/* From a file of pairs, or of one value a code. */
-GArray *curve_load (const char *path, GError **error);
+/* From a file of pairs, or of one value a code. `doubt`, unless NULL, gets NULL or a static text
+ * that says why the file may not mean this curve. */
+GArray *curve_load (const char *path, const char **doubt, GError **error);
 
 /* Swaps the axes. Fails where the linear values fall; of a flat run, the first point stays. */
 GArray *curve_invert (const GArray *curve, GError **error);

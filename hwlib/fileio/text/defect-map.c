@@ -23,7 +23,7 @@ GArray *
 defect_map_load (const char *path, GError **error)
 {
   static const char *const names[] = { "x|col|column", "y|row|line" };
-  g_autoptr (GArray) rows = text_table_load (path, names, error);
+  g_autoptr (GArray) rows = text_table_load (path, names, NULL, error);
   g_autoptr (GArray) defects = g_array_new (FALSE, FALSE, sizeof (DefectPosition));
   double offset = 0;
 

@@ -8,6 +8,7 @@
 #define BLANKS " \t"
 #define MAX_FIELDS 64
 #define MAX_HEADER_LINE 1000 /* keeps a long text without numbers quick to refuse */
+#define MAX_HEADING_BYTES 4096
 #define MAX_SHOWN_CHARACTERS 32
 
 /* The cells of a line, up to the last that holds something. */
@@ -285,10 +286,11 @@ read_table (Reader *self, char *text, GError **error)
 }
 
 GArray *
-text_table_load (const char *path, const char *const names[2], GError **error)
+text_table_load (const char *path, const char *const names[2], char **heading, GError **error)
 {
   g_autofree char *text = text_file_read (path, error);
   g_autoptr (GArray) rows = g_array_new (FALSE, FALSE, sizeof (TextRow));
+  g_autofree char *start = g_strndup (text, MAX_HEADING_BYTES);
   Reader reader = { path, names, rows };
 
   if (!text || !check_limits (path, text, error) || !read_table (&reader, text, error))
@@ -298,6 +300,13 @@ text_table_load (const char *path, const char *const names[2], GError **error)
     text_table_fail (
         error, path, reader.heading_line, "there is text, but no row of numbers follows");
     return NULL;
+  }
+  if (heading) {
+    char *end = start;
+
+    for (guint line = 1; rows->len && line < g_array_index (rows, TextRow, 0).line && *end; end++)
+      line += *end == '\n';
+    *heading = g_strndup (start, end - start);
   }
   return g_steal_pointer (&rows);
 }

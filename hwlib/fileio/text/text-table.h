@@ -15,8 +15,10 @@ typedef struct {
 } TextRow;
 
 /* An array of TextRow, maybe empty. `names` holds a regular expression for each of two
- * columns: where a header row has both, rows hold just these. Errors name the file and the line. */
-GArray *text_table_load (const char *path, const char *const names[2], GError **error);
+ * columns: where a header row has both, rows hold just these. Errors name the file and the line.
+ * `heading`, unless NULL, gets the start of the titles and comments above the first row. */
+GArray *text_table_load (
+    const char *path, const char *const names[2], char **heading, GError **error);
 
 /* Sets "PATH, line N: ..." and gives FALSE. */
 gboolean text_table_fail (GError **error, const char *path, guint line, const char *format, ...)
