@@ -1,4 +1,6 @@
 /* A property's value as the text of a preset file, and back. */
+#include <math.h>
+
 #include "preset-file.h"
 #include "text/text-number.h"
 
@@ -72,10 +74,17 @@ preset_text_unquote (const char *stored)
 }
 
 static gboolean
-holds_number (const GValue *value)
+holds_whole_number (const GValue *value)
 {
   return G_VALUE_HOLDS_INT (value) || G_VALUE_HOLDS_UINT (value) || G_VALUE_HOLDS_INT64 (value) ||
-      G_VALUE_HOLDS_UINT64 (value) || G_VALUE_HOLDS_FLOAT (value) || G_VALUE_HOLDS_DOUBLE (value);
+      G_VALUE_HOLDS_UINT64 (value);
+}
+
+static gboolean
+holds_number (const GValue *value)
+{
+  return holds_whole_number (value) || G_VALUE_HOLDS_FLOAT (value) ||
+      G_VALUE_HOLDS_DOUBLE (value) || GST_VALUE_HOLDS_FRACTION (value);
 }
 
 static gboolean
@@ -83,10 +92,12 @@ set_number (GParamSpec *pspec, GValue *value, double number)
 {
   g_auto (GValue) real = G_VALUE_INIT;
 
+  if (GST_VALUE_HOLDS_FRACTION (value) && ABS (number) > G_MAXINT)
+    return FALSE;
   g_value_set_double (g_value_init (&real, G_TYPE_DOUBLE), number);
   g_value_transform (&real, value);
   g_value_transform (value, &real);
-  return (G_VALUE_HOLDS_FLOAT (value) || g_value_get_double (&real) == number) &&
+  return (!holds_whole_number (value) || g_value_get_double (&real) == number) &&
       !g_param_value_validate (pspec, value);
 }
 
@@ -110,13 +121,12 @@ describe (GParamSpec *pspec)
 static char *
 parse_number (const char *text, GParamSpec *pspec, GValue *value)
 {
-  const gboolean is_real = G_VALUE_HOLDS_DOUBLE (value) || G_VALUE_HOLDS_FLOAT (value);
   TextNumber number;
 
   if (!text_number_parse (text, strlen (text), &number))
     return describe (pspec);
-  if (number.may_be_thousands && (number.mark == ',' || !is_real) &&
-      set_number (pspec, value, (double) (gint64) (number.value * 1000 + 0.5)))
+  if (number.may_be_thousands && (number.mark == ',' || holds_whole_number (value)) &&
+      set_number (pspec, value, round (number.value * 1000)))
     return g_strdup ("the mark before three digits may be decimal or may group thousands; add a "
                      "fourth decimal, or remove the mark");
   return set_number (pspec, value, number.value) ? NULL : describe (pspec);
@@ -145,10 +155,8 @@ preset_value_parse (const char *stored, GParamSpec *pspec, GValue *value)
     text[n - 1] = '\0';
   if (!g_str_is_ascii (text))
     return describe (pspec);
-  if (holds_number (value) && !g_ascii_isalpha (*text))
+  if (holds_number (value) && !g_ascii_isalpha (*text) && !strchr (text, '/'))
     return parse_number (text, pspec, value);
-  if (GST_VALUE_HOLDS_FRACTION (value))
-    g_strdelimit (text, ",", '.');
 
   g_autofree char *lower = g_ascii_strdown (text, -1);
   if (deserialize (text, pspec, value) || deserialize (lower, pspec, value))
