@@ -132,12 +132,28 @@ parse_number (const char *text, GParamSpec *pspec, GValue *value)
   return set_number (pspec, value, number.value) ? NULL : describe (pspec);
 }
 
+/* GStreamer's reader lets a number that is too long wrap round. */
+static gboolean
+parse_fraction (const char *text, GValue *value)
+{
+  g_auto (GStrv) parts = g_strsplit (text, "/", 2);
+  gint64 above, below;
+
+  if (!g_ascii_string_to_signed (g_strstrip (parts[0]), 10, -G_MAXINT, G_MAXINT, &above, NULL) ||
+      !g_ascii_string_to_signed (g_strstrip (parts[1]), 10, 1, G_MAXINT, &below, NULL))
+    return FALSE;
+  gst_value_set_fraction (value, (int) above, (int) below);
+  return TRUE;
+}
+
 static gboolean
 deserialize (const char *text, GParamSpec *pspec, GValue *value)
 {
   if (G_VALUE_HOLDS_BOOLEAN (value) && (g_str_equal (text, "on") || g_str_equal (text, "off")))
     text = g_str_equal (text, "on") ? "true" : "false";
   g_value_reset (value);
+  if (GST_VALUE_HOLDS_FRACTION (value) && strchr (text, '/'))
+    return parse_fraction (text, value) && !g_param_value_validate (pspec, value);
   return *text && gst_value_deserialize_with_pspec (value, text, pspec) &&
       !g_param_value_validate (pspec, value);
 }

@@ -122,6 +122,9 @@ test_values (void)
     { "kac9617src", "gain", "gain", "1", "*line 2: \"gain\" is skipped*" },
     { "kac9617src", "gain=3\ngain=2", "gain", "2", "*line 3: *replaces*" },
     { "kac9617src", "offset-x=-4", "offset-x", "0", "*offset-x=-4 is skipped*" },
+    { "rawframeparse", "framerate=25 / 2", "framerate", "25/2", "" },
+    { "rawframeparse", "framerate=4294967301/1", "framerate", "30/1", "*is skipped*" },
+    { "rawframeparse", "framerate=1/-2147483648", "framerate", "30/1", "*is skipped*" },
     { "rawframeparse", "stride=2.5", "stride", "0", "*stride=2.5 is skipped*" },
     { "rawframeparse", "stride=1,000", "stride", "0", "*stride=1,000*thousands*" },
     { "rawlinearize", "scale=fat", "scale", "fit", "*scale=fat*one of fit, none*" } };
