@@ -103,7 +103,7 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
     return FALSE;
   if (new_size)
     g_array_set_size (self->learned, 0);
-  if (new_size || !self->learn)
+  if (new_size)
     g_clear_pointer (&self->learner, learner_free);
   if (!self->corrector || !raw_corrector_fits (self->corrector, in->width, workers)) {
     RAW_FILTER_LOG (DEBUG, self, "made tables");

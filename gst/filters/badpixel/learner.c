@@ -50,7 +50,7 @@ learner_free (Learner *self)
   g_free (self);
 }
 
-/* The longer a stream runs, the more probabilities noise has to repeat itself. */
+/* The longer a stream runs, the more chances noise has to repeat itself. */
 static guint
 pictures_needed (const Learner *self)
 {
