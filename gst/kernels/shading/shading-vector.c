@@ -5,20 +5,20 @@
 
 VECTOR_INLINE Floats
 correct (const guint16 *samples, const float *darks, const float *gains, Floats scales,
-    const RawShadingLevels *levels, int x)
+    const RawShadingLevels *levels, int x, gboolean divides)
 {
   const Floats sample = __builtin_convertvector(ints_load_words (samples + x), Floats);
   const Floats gain = floats_load (gains + x);
   Floats factor = gain * scales;
 
-  if (levels->white_offset != 0)
+  if (divides)
     factor /= 1 + gain * levels->white_offset;
   return (sample - floats_load (darks + x) - levels->black) * factor;
 }
 
-void
-VECTOR_NAME (raw_shade) (gpointer out, gconstpointer in, const float *darks, const float *gains,
-    const RawShadingLevels *levels, int n)
+VECTOR_INLINE void
+shade (gpointer out, gconstpointer in, const float *darks, const float *gains,
+    const RawShadingLevels *levels, int n, gboolean divides)
 {
   const RawShadingLevels own = *levels; /* which no store can change */
   const float offset = (float) levels->pedestal + 0.5f;
@@ -32,12 +32,24 @@ VECTOR_NAME (raw_shade) (gpointer out, gconstpointer in, const float *darks, con
   for (int i = 0; i < LANES / 2; i++)
     scales[i] = own.scales[i & 1];
   for (; x + LANES <= n; x += LANES) {
-    const Floats low = correct (samples, darks, gains, scales, &own, x) + offset;
-    const Floats high = correct (samples, darks, gains, scales, &own, x + LANES / 2) + offset;
+    const Floats low = correct (samples, darks, gains, scales, &own, x, divides) + offset;
+    const Floats high =
+        correct (samples, darks, gains, scales, &own, x + LANES / 2, divides) + offset;
 
     words_store (results + x, words_from_floats (low, high, top) * alignment);
   }
   raw_shade_words (results + x, samples + x, darks + x, gains + x, levels, n - x);
+}
+
+void
+VECTOR_NAME (raw_shade) (gpointer out, gconstpointer in, const float *darks, const float *gains,
+    const RawShadingLevels *levels, int n)
+{
+  /* With a constant, the usual case gets a loop of its own that has no test in it. */
+  if (levels->white_offset == 0)
+    shade (out, in, darks, gains, levels, n, FALSE);
+  else
+    shade (out, in, darks, gains, levels, n, TRUE);
 }
 
 void
