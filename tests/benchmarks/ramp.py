@@ -13,7 +13,8 @@ TARGET = 2
 
 def filter_lines(folder: Path) -> dict[str, str]:
     """Each filter in its costly forms, with values from which every property can move."""
-    by_column, by_pixel = (speed.shading_line(folder, speed.FULL_HD[0], rows) for rows in (2, speed.FULL_HD[1]))
+    width, height = speed.FULL_HD
+    by_column, by_pixel = (speed.shading_line(folder, width, rows) for rows in (2, height))
     _, dark, white = by_pixel.split(" ", 2)
     black = "rawblacklevel black-left=16 level=150 white-level=4000"
     return {"rawblacklevel": black,

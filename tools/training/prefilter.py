@@ -82,4 +82,5 @@ def train(folder: Path, kind: str) -> str:
 if __name__ == "__main__":
     with Pool(len(KINDS)) as pool:
         tables = pool.starmap(train, [(Path(sys.argv[1]), name) for name in KINDS])
-    Path(sys.argv[2]).write_text("/* Written by tools/training/prefilter.py; do not edit. */\n" + "".join(tables))
+    heading = "/* Written by tools/training/prefilter.py; do not edit. */\n"
+    Path(sys.argv[2]).write_text(heading + "".join(tables))

@@ -123,9 +123,9 @@ shading_update (GstRawShading *self, const RawFormat *format, GError **error)
     self->setup = setup;
   } else if (!rebuild (self, &setup, error)) {
     g_prefix_error (error,
-        same_tables           ? "black-level: "
-            : white->captured ? "capture-white: "
-                              : "white-file: ");
+        same_tables                    ? "black-level: "
+            : white && white->captured ? "capture-white: "
+                                       : "white-file: ");
     return FALSE;
   }
   return TRUE;
