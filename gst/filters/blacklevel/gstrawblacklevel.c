@@ -391,7 +391,7 @@ add_properties (GstRawFilterClass *klass)
       margin_spec ("black-bottom", "Black bottom", "Black rows at the bottom (-1: from the caps)"));
   SETTING (smoothing,
       g_param_spec_double ("smoothing", "Smoothing",
-          "Share of earlier frames in a measured level (0: each frame alone)", 0, 1, 0,
+          "Weight of earlier frames in the measured level, as a share (0: no smoothing)", 0, 1, 0,
           RAW_PARAM_TUNING));
   SETTING (crop,
       g_param_spec_boolean ("crop", "Crop", "Cut off the black margins", FALSE, RAW_PARAM_SETTING));

@@ -326,10 +326,10 @@ add_tone_settings (GstRawFilterClass *klass)
           DEVELOP_TONE_AUTO, RAW_PARAM_TUNING));
   ADD_SETTING (tone_strength,
       g_param_spec_double ("tone-strength", "Tone strength",
-          "Share of its lift of the shadows that local tone mapping applies", 0, 1, 1,
+          "How strongly local tone mapping lifts shadows, as a share from 0 to 1", 0, 1, 1,
           RAW_PARAM_TUNING));
   ADD_SETTING (transfer,
-      g_param_spec_enum ("transfer", "Transfer curve", "How the output's values stand for light",
+      g_param_spec_enum ("transfer", "Transfer curve", "Transfer function (gamma) of the output",
           g_enum_register_static ("GstRawDevelopTransfer", transfer_values), TRANSFER_SRGB,
           RAW_PARAM_SETTING));
   ADD_SETTING (adaptation_s,

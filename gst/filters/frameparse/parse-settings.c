@@ -99,8 +99,8 @@ parse_settings_install_properties (GObjectClass *klass)
         "How samples lie in the bytes (unset: from the caps)",
         g_enum_register_static ("GstRawFrameParsePacking", packing_values), UNPACK_NONE, flags),
     [PROP_STRIDE] = g_param_spec_int ("stride", "Stride",
-        "Bytes from one row to the next (0: as a camera's buffers show it; in a file, no padding)",
-        0, G_MAXINT, 0, flags),
+        "Bytes from one row to the next (0: inferred for cameras, no padding for files)", 0,
+        G_MAXINT, 0, flags),
     [PROP_OFFSET] = g_param_spec_uint64 (
         "offset", "Offset", "Bytes to skip before the first frame", 0, G_MAXINT64, 0, flags),
     [PROP_FRAMERATE] = gst_param_spec_fraction ("framerate", "Frame rate",

@@ -364,7 +364,7 @@ gst_raw_linearize_class_init (GstRawLinearizeClass *own_class)
 
   SETTING (breakpoints,
       g_param_spec_string ("breakpoints", "Breakpoints",
-          "The curve as \"code:linear,code:linear,...\", in sensor codes; it goes before "
+          "The curve as \"code:linear,code:linear,...\", in sensor codes; it overrides "
           "curve-file and the frame's meta",
           NULL, RAW_PARAM_SETTING));
   SETTING (curve_file,
@@ -372,7 +372,8 @@ gst_raw_linearize_class_init (GstRawLinearizeClass *own_class)
           "File with a sensor code and its linear value on each line, or one value for each code",
           NULL, RAW_PARAM_SETTING));
   SETTING (scale,
-      g_param_spec_enum ("scale", "Scale", "How results are scaled; 32-bit output never is",
+      g_param_spec_enum ("scale", "Scale",
+          "How to scale output of up to 16 bits; 32-bit output is never scaled",
           register_scale_type (), SCALE_FIT, RAW_PARAM_TUNING));
   SETTING (inverse,
       g_param_spec_boolean ("inverse", "Inverse",

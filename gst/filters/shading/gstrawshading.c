@@ -147,7 +147,7 @@ add_properties (GstRawFilterClass *klass)
       "PGM, PPM or PFM file of raw codes, taken without light", NULL, RAW_PARAM_SETTING);
   SETTING (files[WHITE], string, "white-file", "White file",
       "PGM, PPM or PFM file of raw codes, taken of an even white", NULL, RAW_PARAM_SETTING);
-  SETTING (mode, enum, "mode", "Mode", "How files are read and references are captured",
+  SETTING (mode, enum, "mode", "Mode", "Whether to correct each column or each pixel",
       g_enum_register_static ("GstRawShadingMode", modes), SHADING_MODE_AUTO, RAW_PARAM_SETTING);
   SETTING (target, double, "target", "Target",
       "What the white reference becomes, in sensor codes above the pedestal (0: 95 % of full scale "
@@ -156,14 +156,14 @@ add_properties (GstRawFilterClass *klass)
   SETTING (pedestal, uint, "pedestal", "Pedestal",
       "What the dark reference becomes, in sensor codes", 0, G_MAXUINT32, 0, RAW_PARAM_TUNING);
   SETTING (black_level, double, "black-level", "Black level",
-      "The stream's black in sensor codes, which stands in for a dark reference (-1: from the "
+      "The input's black in sensor codes, used when there is no dark reference (-1: from the "
       "meta)",
       -1, G_MAXUINT32, -1, RAW_PARAM_TUNING);
   SETTING (file_black_level, double, "file-black-level", "File black level",
-      "Where black lies in the files, in sensor codes (-1: where it does in the stream)", -1,
+      "Black level of the reference files, in sensor codes (-1: the same as the input)", -1,
       G_MAXUINT32, -1, RAW_PARAM_SETTING);
   SETTING (dead_threshold, double, "dead-threshold", "Dead threshold",
-      "Share of its neighbours' response below which a column or pixel is filled from them", 0, 1,
+      "Interpolate a column or pixel whose response is below this share of its neighbours'", 0, 1,
       0.5, RAW_PARAM_SETTING);
   SETTING (capture_frames, uint, "capture-frames", "Capture frames",
       "Frames that a capture averages for each pixel", 1, 4096, 16, RAW_PARAM_SETTING);
