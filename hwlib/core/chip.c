@@ -1,7 +1,5 @@
 #include "core/driver.h"
 
-#include <string.h>
-
 const ImagerChip *
 imager_chip_get (guint index)
 {
@@ -146,9 +144,7 @@ imager_chip_get_control (const ImagerChip *chip, guint index)
 const ImagerControl *
 imager_chip_find_control (const ImagerChip *chip, const char *name)
 {
-  int index = imager_chip_find_entry (chip, name);
-
-  return index < 0 ? NULL : imager_chip_get_control (chip, index);
+  return imager_chip_get_control (chip, imager_chip_find_entry (chip, name));
 }
 
 const ImagerRegister *

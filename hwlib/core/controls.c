@@ -131,7 +131,7 @@ imager_control_print (const ImagerControl *control, double value)
 
   if (control->type == IMAGER_CONTROL_BOOLEAN)
     return g_strdup (value != 0 ? "true" : "false");
-  if (control->type == IMAGER_CONTROL_CHOICE)
+  if (control->choices)
     return g_strdup (control->choices[(int) value]);
   return g_strdup (g_ascii_formatd (text, sizeof text, "%.10g", value));
 }

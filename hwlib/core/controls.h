@@ -57,9 +57,10 @@ char *imager_control_print (const ImagerControl *control, double value);
 typedef struct {
   const ImagerChip *chip;
   guint length;
-  double *numbers;
-  char **texts;
-  gboolean *given; /* by the user or a calibration, even if the value is the default */
+  double numbers[N_CONTROL_IDS];
+  char *texts[N_CONTROL_IDS];
+  gboolean
+      given[N_CONTROL_IDS]; /* by the user or a calibration, even if the value is the default */
   GArray *modes; /* an open V4L2 camera's ImagerModes, which copies share; else NULL */
 } ImagerSettings;
 
@@ -68,6 +69,10 @@ ImagerSettings *imager_settings_copy (const ImagerSettings *settings);
 void imager_settings_free (ImagerSettings *settings);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (ImagerSettings, imager_settings_free)
+
+gboolean imager_settings_agree_at (const ImagerSettings *a, const ImagerSettings *b, guint index);
+/* An empty text is kept as NULL. */
+void imager_settings_put (ImagerSettings *settings, guint index, double value, const char *text);
 
 /* Both look only at the controls of one timing. */
 gboolean imager_settings_differ (

@@ -25,29 +25,14 @@ find_writable (ImagerDevice *device, const char *name, int *index, GError **erro
   return NULL;
 }
 
-static gboolean
-agree_at (const ImagerSettings *a, const ImagerSettings *b, guint index)
-{
-  return a->numbers[index] == b->numbers[index] &&
-      g_strcmp0 (a->texts[index], b->texts[index]) == 0;
-}
-
-static void
-put (ImagerSettings *settings, guint index, double value, const char *text)
-{
-  settings->numbers[index] = value;
-  g_free (settings->texts[index]);
-  settings->texts[index] = text && *text ? g_strdup (text) : NULL;
-}
-
 static void
 store (ImagerDevice *device, int index, double value, const char *text, ImagerOrigin origin)
 {
-  if (agree_at (device->wanted, device->context.settings, index))
+  if (imager_settings_agree_at (device->wanted, device->context.settings, index))
     device->states[index].origin_in_force = device->states[index].origin;
   if (device->wanted->numbers[index] != value)
     device->states[index].reported = NAN;
-  put (device->wanted, index, value, text);
+  imager_settings_put (device->wanted, index, value, text);
   device->states[index].origin = origin;
   imager_waiter_wake (device->waiter);
 }
@@ -236,9 +221,10 @@ take_back (ImagerDevice *device, ImagerSettings *settings, const ImagerSettings 
   const ImagerSettings *in_force = device->context.settings;
 
   for (guint i = 0; settings && i < settings->length; i++) {
-    if (!agree_at (settings, refused, i) || agree_at (settings, in_force, i))
+    if (!imager_settings_agree_at (settings, refused, i) ||
+        imager_settings_agree_at (settings, in_force, i))
       continue;
-    put (settings, i, in_force->numbers[i], in_force->texts[i]);
+    imager_settings_put (settings, i, in_force->numbers[i], in_force->texts[i]);
     if (settings == device->wanted)
       device->states[i].origin = device->states[i].origin_in_force;
   }

@@ -39,7 +39,7 @@ struct ImagerDevice {
 
   GMutex values_lock;
   ImagerSettings *wanted; /* as last set */
-  ImagerControlState *states;
+  ImagerControlState states[N_CONTROL_IDS];
   ImagerSettings *before_hold; /* `wanted` as it was when a hold began; NULL without one */
 
   ImagerWaiter *waiter; /* its own, or its owner's */

@@ -31,7 +31,6 @@ imager_device_new (const ImagerChip *chip)
   device->context.warned = g_hash_table_new (g_str_hash, g_str_equal);
   device->context.warnings = g_async_queue_new_full (g_free);
   device->wanted = imager_settings_new (chip);
-  device->states = g_new0 (ImagerControlState, device->wanted->length);
   forget_achieved (device);
   return device;
 }
@@ -49,7 +48,6 @@ imager_device_free (ImagerDevice *device)
   g_async_queue_unref (device->context.warnings);
   imager_settings_free (device->wanted);
   g_clear_pointer (&device->before_hold, imager_settings_free);
-  g_free (device->states);
   imager_waiter_clear (&device->own_waiter);
   g_mutex_clear (&device->values_lock);
   g_mutex_clear (&device->io_lock);

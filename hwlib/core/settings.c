@@ -1,34 +1,24 @@
 /* A value for each of a chip's controls. */
 #include "core/controls.h"
 
-#include <string.h>
-
 ImagerSettings *
 imager_settings_new (const ImagerChip *chip)
 {
   ImagerSettings *settings = g_new0 (ImagerSettings, 1);
 
   settings->chip = chip;
-  while (imager_chip_get_control (chip, settings->length))
-    settings->length++;
-  settings->numbers = g_new (double, settings->length);
-  settings->given = g_new0 (gboolean, settings->length);
-  settings->texts = g_new0 (char *, settings->length);
-  for (guint i = 0; i < settings->length; i++)
-    settings->numbers[i] = imager_chip_get_control (chip, i)->initial;
+  for (const ImagerControl *control; (control = imager_chip_get_control (chip, settings->length));)
+    settings->numbers[settings->length++] = control->initial;
   return settings;
 }
 
 ImagerSettings *
 imager_settings_copy (const ImagerSettings *settings)
 {
-  ImagerSettings *copy = imager_settings_new (settings->chip);
+  ImagerSettings *copy = g_memdup2 (settings, sizeof *settings);
 
-  for (guint i = 0; i < copy->length; i++) {
-    copy->numbers[i] = settings->numbers[i];
-    copy->given[i] = settings->given[i];
+  for (guint i = 0; i < copy->length; i++)
     copy->texts[i] = g_strdup (settings->texts[i]);
-  }
   copy->modes = settings->modes ? g_array_ref (settings->modes) : NULL;
   return copy;
 }
@@ -39,16 +29,28 @@ imager_settings_free (ImagerSettings *settings)
   for (guint i = 0; i < settings->length; i++)
     g_free (settings->texts[i]);
   g_clear_pointer (&settings->modes, g_array_unref);
-  g_free (settings->texts);
-  g_free (settings->given);
-  g_free (settings->numbers);
   g_free (settings);
+}
+
+gboolean
+imager_settings_agree_at (const ImagerSettings *a, const ImagerSettings *b, guint index)
+{
+  return a->numbers[index] == b->numbers[index] &&
+      g_strcmp0 (a->texts[index], b->texts[index]) == 0;
+}
+
+void
+imager_settings_put (ImagerSettings *settings, guint index, double value, const char *text)
+{
+  settings->numbers[index] = value;
+  g_free (settings->texts[index]);
+  settings->texts[index] = text && *text ? g_strdup (text) : NULL;
 }
 
 static gboolean
 differs_at (const ImagerSettings *a, const ImagerSettings *b, guint i, ImagerControlTiming timing)
 {
-  return (a->numbers[i] != b->numbers[i] || g_strcmp0 (a->texts[i], b->texts[i]) != 0) &&
+  return !imager_settings_agree_at (a, b, i) &&
       imager_chip_get_control (a->chip, i)->timing == timing;
 }
 
@@ -68,11 +70,8 @@ imager_settings_take (
     ImagerSettings *settings, const ImagerSettings *from, ImagerControlTiming timing)
 {
   for (guint i = 0; i < settings->length; i++) {
-    if (!differs_at (settings, from, i, timing))
-      continue;
-    settings->numbers[i] = from->numbers[i];
-    g_free (settings->texts[i]);
-    settings->texts[i] = g_strdup (from->texts[i]);
+    if (differs_at (settings, from, i, timing))
+      imager_settings_put (settings, i, from->numbers[i], from->texts[i]);
   }
 }
 

@@ -11,7 +11,7 @@
 #define LATCH_TO_NEWLINE_WORDS 3 /* tLANL */
 #define MIN_WORD_NS (4 * NS_PER_US) /* a conversion at the lowest mclk */
 
-static const char *const port_pins[] = { "newline", "sclk", "latch", "sdi", NULL };
+const char *const lm98x0_pins[] = { "newline", "sclk", "latch", "sdi", NULL };
 
 gboolean
 lm98x0_can_write (ImagerContext *context)
@@ -25,7 +25,7 @@ lm98x0_hold_lines (ImagerContext *context, GError **error)
   Lm98x0 *self = context->state;
   const ScannerPlan *plan = &self->scanner.plan;
 
-  if (*error || (!context->board->bus && !scanner_check_pins (context, port_pins, error)))
+  if (*error || (!context->board->bus && !scanner_check_pins (context, lm98x0_pins, error)))
     return FALSE;
   if (!lm98x0_can_write (context))
     return imager_refuse (error,
@@ -64,7 +64,7 @@ lm98x0_release_lines (ImagerContext *context, GError **error)
   if (!self->holding)
     return !*error;
   self->holding = FALSE;
-  for (const char *const *name = port_pins + 1; *name && !context->board->bus; name++)
+  for (const char *const *name = lm98x0_pins + 1; *name && !context->board->bus; name++)
     imager_get_pin (context, *name, &failure);
   imager_sleep (
       context, LATCH_TO_NEWLINE_WORDS * get_longest_word_ns (&self->scanner.plan), &interruption);

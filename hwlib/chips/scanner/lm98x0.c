@@ -74,7 +74,6 @@ static const ImagerChoice samplings[] = { { "cds", "Correlated double sampling, 
   { "cis", "One sample a pixel, for a contact sensor" } };
 static const ImagerChoice polarities[] = { { "negative", "Down, as in a CCD" },
   { "positive", "Up, as in most contact sensors" } };
-static const char *const pin_names[] = { "newline", "sclk", "latch", "sdi", NULL };
 
 #define COLOR_CONTROLS(COLOR, color) \
   CONTROL_REAL (CTL_GAIN_##COLOR, LIVE, "linear factor", PGA_BASE, BOOST_GAIN * MAX_PGA, 1, \
@@ -286,7 +285,7 @@ static const ImagerDriver driver = {
     .name = chip_name, .title = chip_title, \
     .description = #n_bits "-bit analog front end for line sensors, at 6 M samples a second", \
     .controls = { scanner_controls, controls }, .registers = registers, .fields = { fields }, \
-    .pin_names = pin_names, .serial = TRUE, .driver = &driver, \
+    .pin_names = lm98x0_pins, .serial = TRUE, .driver = &driver, \
     .variant = &(const ScannerVariant){ \
       .bits = n_bits, \
       .default_width = 1024, \

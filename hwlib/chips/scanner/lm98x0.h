@@ -10,6 +10,8 @@ typedef struct {
   gboolean idle; /* the board is known to make no lines */
 } Lm98x0;
 
+extern const char *const lm98x0_pins[]; /* newline, then the serial port's */
+
 /* Without the newline pin, NewLine is ASSUMED to be high only while the board makes no lines. */
 gboolean lm98x0_can_write (ImagerContext *context);
 

@@ -27,7 +27,6 @@ typedef struct {
   ImagerPins pins;
   ImagerClock clock;
   EmuHost host;
-  EmuModel *model;
   guint address;
   guint32 seed;
   const Scenery *scenery;
@@ -56,7 +55,7 @@ static const ModelType model_types[] = {
 static void
 pass_time (Board *self, gint64 duration_ns)
 {
-  emu_host_advance (&self->host, self->model, self->host.now_ns + duration_ns);
+  emu_host_advance (&self->host, self->host.now_ns + duration_ns);
 }
 
 static gboolean
@@ -64,25 +63,23 @@ count_transfer (Board *self, GError **error)
 {
   if (++self->transfers != self->fail_transfer)
     return TRUE;
-  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_IO,
+  return imager_fail (error, IMAGER_ERROR_IO,
       "bus: transfer %" G_GUINT64_FORMAT " to the emulated %s failed, as emulator-bus-fault asks.",
       self->transfers, self->host.chip_name);
-  return FALSE;
 }
 
 static gboolean
 begin_transfer (Board *self, GError **error)
 {
-  emu_host_follow_wall (&self->host, self->model);
-  pass_time (self, self->model->shift ? EMU_SERIAL_TRANSFER_NS : EMU_TRANSFER_NS);
+  emu_host_follow_wall (&self->host);
+  pass_time (self, self->host.model->shift ? EMU_SERIAL_TRANSFER_NS : EMU_TRANSFER_NS);
   if (!count_transfer (self, error))
     return FALSE;
-  if (self->model->shift || self->model->acknowledges (self->model, self->address))
+  if (self->host.model->shift || self->host.model->acknowledges (self->host.model, self->address))
     return TRUE;
-  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NO_ACK,
+  return imager_fail (error, IMAGER_ERROR_NO_ACK,
       "address: the emulated %s does not acknowledge 0x%02x; check the address and the reset pin",
       self->host.chip_name, self->address);
-  return FALSE;
 }
 
 static gboolean
@@ -92,7 +89,7 @@ bus_read (ImagerBus *bus, guint8 reg, guint8 *value, GError **error)
 
   if (!begin_transfer (self, error))
     return FALSE;
-  *value = self->model->read (self->model, reg);
+  *value = self->host.model->read (self->host.model, reg);
   return TRUE;
 }
 
@@ -103,7 +100,7 @@ bus_write (ImagerBus *bus, guint8 reg, guint8 value, GError **error)
 
   if (!begin_transfer (self, error))
     return FALSE;
-  self->model->write (self->model, reg, value);
+  self->host.model->write (self->host.model, reg, value);
   return TRUE;
 }
 
@@ -116,41 +113,47 @@ bus_shift (ImagerBus *bus, guint32 out, guint bits, guint32 *in, GError **error)
   if (!begin_transfer (self, error))
     return FALSE;
 
-  guint32 answer = self->model->shift (self->model, out, bits);
+  guint32 answer = self->host.model->shift (self->host.model, out, bits);
 
   if (in)
     *in = answer;
   return TRUE;
 }
 
+/* Brings the board up to a change or a reading of the pin. Gives its number, or -1. */
 static int
-find_pin (Board *self, const char *name, GError **error)
+begin_pin_access (Board *self, const char *name, GError **error)
 {
-  int pin = self->model->find_pin (self->model, name);
+  int pin = self->host.model->find_pin (self->host.model, name);
 
-  if (pin >= 0)
-    return pin;
-  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_NOT_FOUND,
-      "pins: the emulated %s has no pin \"%s\"", self->host.chip_name, name);
-  return -1;
+  if (pin < 0) {
+    imager_fail (error, IMAGER_ERROR_NOT_FOUND, "pins: the emulated %s has no pin \"%s\"",
+        self->host.chip_name, name);
+    return -1;
+  }
+  if (!self->parent.bus && !count_transfer (self, error))
+    return -1;
+  emu_host_follow_wall (&self->host);
+  return pin;
 }
 
 static gboolean
 pins_has (ImagerPins *pins, const char *name)
 {
-  return find_pin (BOARD_OF (pins, pins), name, NULL) >= 0;
+  EmuModel *model = BOARD_OF (pins, pins)->host.model;
+
+  return model->find_pin (model, name) >= 0;
 }
 
 static gboolean
 pins_set (ImagerPins *pins, const char *name, gboolean level, GError **error)
 {
   Board *self = BOARD_OF (pins, pins);
-  int pin = find_pin (self, name, error);
+  int pin = begin_pin_access (self, name, error);
 
-  if (pin < 0 || (!self->parent.bus && !count_transfer (self, error)))
+  if (pin < 0)
     return FALSE;
-  emu_host_follow_wall (&self->host, self->model);
-  self->model->drive_pin (self->model, pin, level != FALSE);
+  self->host.model->drive_pin (self->host.model, pin, level != FALSE);
   return TRUE;
 }
 
@@ -158,12 +161,11 @@ static gboolean
 pins_get (ImagerPins *pins, const char *name, gboolean *level, GError **error)
 {
   Board *self = BOARD_OF (pins, pins);
-  int pin = find_pin (self, name, error);
+  int pin = begin_pin_access (self, name, error);
 
-  if (pin < 0 || (!self->parent.bus && !count_transfer (self, error)))
+  if (pin < 0)
     return FALSE;
-  emu_host_follow_wall (&self->host, self->model);
-  *level = self->model->release_pin (self->model, pin);
+  *level = self->host.model->release_pin (self->host.model, pin);
   return TRUE;
 }
 
@@ -172,7 +174,7 @@ clock_now_ns (ImagerClock *clock)
 {
   Board *self = BOARD_OF (clock, clock);
 
-  emu_host_follow_wall (&self->host, self->model);
+  emu_host_follow_wall (&self->host);
   return self->host.now_ns;
 }
 
@@ -183,7 +185,7 @@ clock_sleep (ImagerClock *clock, gint64 duration_ns, GError **error)
   gboolean slept = TRUE;
 
   /* Or a host that polls would run the board ahead of the wall clock. */
-  if (emu_host_follow_wall (&self->host, self->model) && duration_ns > 0) {
+  if (emu_host_follow_wall (&self->host) && duration_ns > 0) {
     if (self->waiter)
       slept = imager_waiter_sleep (self->waiter, duration_ns / 1000, error);
     else
@@ -228,8 +230,8 @@ board_free (ImagerBoard *board)
 
   if (board->capture)
     board->capture->free (board->capture);
-  if (self->model)
-    self->model->free (self->model);
+  if (self->host.model)
+    self->host.model->free (self->host.model);
   g_clear_pointer (&self->usual.scene, emu_scene_unref);
   g_clear_pointer (&self->view, emu_scene_unref);
   g_free (self->scene_name);
@@ -277,16 +279,15 @@ imager_emulator_new (const char *chip_name, const ImagerEmulatorSettings *settin
     return NULL;
   self->host.receiver = emu_receiver_new (&self->host);
   board->capture = (ImagerCapture *) self->host.receiver;
-  self->model = type->create (&self->host, settings, error);
-  if (!self->model)
+  self->host.model = type->create (&self->host, settings, error);
+  if (!self->host.model)
     return NULL;
-  if (!self->model->shift)
+  if (!self->host.model->shift)
     self->bus = (ImagerBus){ .read = bus_read, .write = bus_write };
   else if (settings->gpio_bus)
     board->bus = NULL;
   else
     self->bus = (ImagerBus){ .shift = bus_shift };
-  emu_receiver_connect (self->host.receiver, self->model);
   self->host.epoch_ns = g_get_monotonic_time () * 1000;
   return g_steal_pointer (&board);
 }
@@ -294,21 +295,15 @@ imager_emulator_new (const char *chip_name, const ImagerEmulatorSettings *settin
 static gboolean
 check_ambient (const ImagerEmulatorSettings *settings, GError **error)
 {
-  if (!isfinite (settings->light) || settings->light < 0) {
-    g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
-        "emulator-light: the factor is negative or not finite; give 0 or more");
-    return FALSE;
-  }
-  if (!(settings->temperature_c >= -273 && settings->temperature_c <= 200)) {
-    g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
-        "emulator-temperature: out of range; give -273 to 200 degrees Celsius");
-    return FALSE;
-  }
-  if (!(settings->mains_hz >= 0 && settings->mains_hz <= 1000)) {
-    g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
-        "emulator-mains: out of range; give up to 1000 Hz, or 0 for steady light");
-    return FALSE;
-  }
+  if (!isfinite (settings->light) || settings->light < 0)
+    return imager_refuse (
+        error, "emulator-light: the factor is negative or not finite; give 0 or more");
+  if (!(settings->temperature_c >= -273 && settings->temperature_c <= 200))
+    return imager_refuse (
+        error, "emulator-temperature: out of range; give -273 to 200 degrees Celsius");
+  if (!(settings->mains_hz >= 0 && settings->mains_hz <= 1000))
+    return imager_refuse (
+        error, "emulator-mains: out of range; give up to 1000 Hz, or 0 for steady light");
   return TRUE;
 }
 

@@ -14,10 +14,10 @@ emu_host_violation (EmuHost *host, const char *format, ...)
 }
 
 void
-emu_host_advance (EmuHost *host, EmuModel *model, gint64 until_ns)
+emu_host_advance (EmuHost *host, gint64 until_ns)
 {
   host->now_ns = MAX (host->now_ns, until_ns);
-  model->run (model);
+  host->model->run (host->model);
 }
 
 gint64
@@ -27,19 +27,20 @@ emu_host_get_wall_ns (const EmuHost *host)
 }
 
 void
-emu_host_catch_up (EmuHost *host, EmuModel *model)
+emu_host_catch_up (EmuHost *host)
 {
   if (host->live)
-    emu_host_advance (host, model, emu_host_get_wall_ns (host));
+    emu_host_advance (host, emu_host_get_wall_ns (host));
 }
 
 gboolean
-emu_host_follow_wall (EmuHost *host, EmuModel *model)
+emu_host_follow_wall (EmuHost *host)
 {
+  EmuModel *model = host->model;
   EmuPeriod period;
 
   if (!host->live || (model->get_period (model, &period) && period.sent && !period.in_sequence))
     return FALSE;
-  emu_host_catch_up (host, model);
+  emu_host_catch_up (host);
   return TRUE;
 }

@@ -1,9 +1,11 @@
 /* What a board and the chip model on it know of each other. */
 #pragma once
 
+#include "core/error.h"
 #include "emulator/emulator.h"
 #include "emulator/scenes/scene.h"
 
+typedef struct EmuModel EmuModel;
 typedef struct EmuReceiver EmuReceiver;
 
 /* What the chip looks at, and under which conditions. */
@@ -22,6 +24,7 @@ typedef struct {
   gint64 epoch_ns; /* the wall clock's time at the board's 0 */
   gint64 capture_start_ns; /* the zero of the scene's time */
   EmuAmbient ambient;
+  EmuModel *model;
   EmuReceiver *receiver;
   const char *chip_name;
   guint violations;
@@ -36,8 +39,6 @@ typedef struct {
   gboolean second_field;
   gboolean in_sequence;
 } EmuPeriod;
-
-typedef struct EmuModel EmuModel;
 
 /* The board runs a model up to the host's time before any other call. */
 struct EmuModel {
@@ -66,13 +67,13 @@ struct EmuModel {
 };
 
 /* Moves the clock on, and the model with it. */
-void emu_host_advance (EmuHost *host, EmuModel *model, gint64 until_ns);
+void emu_host_advance (EmuHost *host, gint64 until_ns);
 /* The wall clock, in the board's time. */
 gint64 emu_host_get_wall_ns (const EmuHost *host);
 /* Advances a live board to the wall clock. */
-void emu_host_catch_up (EmuHost *host, EmuModel *model);
+void emu_host_catch_up (EmuHost *host);
 /* The same, but only while no stream of frames paces the board. TRUE if that is so. */
-gboolean emu_host_follow_wall (EmuHost *host, EmuModel *model);
+gboolean emu_host_follow_wall (EmuHost *host);
 
 EmuModel *emu_kac9617_new (EmuHost *host, const ImagerEmulatorSettings *settings, GError **error);
 EmuModel *emu_lm9617_new (EmuHost *host, const ImagerEmulatorSettings *settings, GError **error);

@@ -4,12 +4,6 @@
 
 #include <string.h>
 
-/* Idle buffers of one size. Each buffer that is out holds a reference. */
-typedef struct {
-  GAsyncQueue *idle;
-  gsize size;
-} Pool;
-
 typedef struct {
   ImagerCaptureBuffer parent;
   GAsyncQueue *home;
@@ -19,10 +13,12 @@ typedef struct {
 struct EmuReceiver {
   ImagerCapture parent;
   EmuHost *host;
-  EmuModel *model;
 
   ImagerCaptureFormat format;
-  Pool pool; /* its queue is NULL while the capture is stopped */
+  /* Buffers for reuse; NULL while the capture is stopped. Each one that is out holds a reference.
+   */
+  GAsyncQueue *idle;
+  gsize buffer_size;
   GQueue done;
   guint64 sequence;
   gboolean dropping;
@@ -44,13 +40,13 @@ release_buffer (ImagerCaptureBuffer *buffer)
 }
 
 static Buffer *
-acquire_buffer (Pool *pool)
+acquire_buffer (EmuReceiver *self)
 {
-  Buffer *buffer = g_async_queue_try_pop (pool->idle);
+  Buffer *buffer = g_async_queue_try_pop (self->idle);
 
   if (!buffer)
-    buffer = g_malloc (sizeof (Buffer) + pool->size);
-  buffer->home = g_async_queue_ref (pool->idle);
+    buffer = g_malloc (sizeof (Buffer) + self->buffer_size);
+  buffer->home = g_async_queue_ref (self->idle);
   return buffer;
 }
 
@@ -63,13 +59,13 @@ get_sample_bytes (const ImagerCaptureFormat *format)
 const ImagerCaptureFormat *
 emu_receiver_get_format (EmuReceiver *self)
 {
-  return self->pool.idle ? &self->format : NULL;
+  return self->idle ? &self->format : NULL;
 }
 
 const ImagerCaptureFormat *
 emu_receiver_get_triggers (EmuReceiver *self)
 {
-  return self->pool.idle && (self->format.port & IMAGER_PORT_SLAVE) ? &self->format : NULL;
+  return self->idle && (self->format.port & IMAGER_PORT_SLAVE) ? &self->format : NULL;
 }
 
 gboolean
@@ -77,7 +73,7 @@ emu_receiver_begin_frame (EmuReceiver *self, gboolean interlaced, gboolean secon
 {
   const ImagerCaptureFormat *format = &self->format;
 
-  if (!self->pool.idle || (second_field && self->sequence == 0))
+  if (!self->idle || (second_field && self->sequence == 0))
     return FALSE;
   if (interlaced && (self->sequence % 2 == 1) != second_field)
     self->sequence++;
@@ -87,11 +83,11 @@ emu_receiver_begin_frame (EmuReceiver *self, gboolean interlaced, gboolean secon
   if (self->dropping || self->done.length >= EMU_QUEUE_DEPTH)
     return FALSE;
 
-  Buffer *buffer = acquire_buffer (&self->pool);
+  Buffer *buffer = acquire_buffer (self);
 
   buffer->parent = (ImagerCaptureBuffer){
     .data = buffer->samples,
-    .stride = self->pool.size / format->height,
+    .stride = self->buffer_size / format->height,
     .sample_bytes = get_sample_bytes (format),
     .sequence = sequence,
     .second_field = second_field,
@@ -145,7 +141,7 @@ emu_receiver_end_frame (EmuReceiver *self, gint64 end_ns)
     gsize filled = self->filling->stride * self->row;
 
     self->filling->broken = TRUE;
-    memset (self->filling->data + filled, 0, self->pool.size - filled);
+    memset (self->filling->data + filled, 0, self->buffer_size - filled);
   }
   self->filling->end_ns = end_ns;
   g_queue_push_tail (&self->done, g_steal_pointer (&self->filling));
@@ -178,11 +174,10 @@ capture_stop (ImagerCapture *capture)
   EmuReceiver *self = (EmuReceiver *) capture;
 
   emu_receiver_abort_frame (self);
-  while (self->done.length > 0)
-    release_buffer (g_queue_pop_head (&self->done));
-  if (self->pool.idle) {
-    g_clear_pointer (&self->pool.idle, g_async_queue_unref);
-    self->model->follow_receiver (self->model);
+  g_queue_clear_full (&self->done, (GDestroyNotify) release_buffer);
+  if (self->idle) {
+    g_clear_pointer (&self->idle, g_async_queue_unref);
+    self->host->model->follow_receiver (self->host->model);
   }
 }
 
@@ -190,16 +185,16 @@ capture_stop (ImagerCapture *capture)
 static void
 skip_video_frame (EmuReceiver *self)
 {
-  EmuModel *model = self->model;
+  EmuModel *model = self->host->model;
   EmuPeriod period;
 
-  emu_host_follow_wall (self->host, model);
+  emu_host_follow_wall (self->host);
   if (!model->get_period (model, &period) || period.in_sequence)
     return;
   emu_host_advance (
-      self->host, model, period.start_ns > self->host->now_ns ? period.start_ns : period.end_ns);
+      self->host, period.start_ns > self->host->now_ns ? period.start_ns : period.end_ns);
   if (model->get_period (model, &period) && period.second_field)
-    emu_host_advance (self->host, model, period.end_ns);
+    emu_host_advance (self->host, period.end_ns);
 }
 
 static gboolean
@@ -208,18 +203,13 @@ capture_start (ImagerCapture *capture, const ImagerCaptureFormat *format, GError
   EmuReceiver *self = (EmuReceiver *) capture;
   EmuHost *host = self->host;
 
-  if (format->width < 1 || format->height < 1 || format->bits < 1 || format->bits > 16) {
-    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
-        "The emulator cannot capture %d x %d samples of %d bits", format->width, format->height,
-        format->bits);
-    return FALSE;
-  }
-  if ((format->port & IMAGER_PORT_SLAVE) && (format->period_ns < 1 || format->row_ns < 1)) {
-    g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
-        "The emulator cannot trigger a slave without a frame period and a row time");
-    return FALSE;
-  }
-  if (self->model->check_format && !self->model->check_format (format, error))
+  if (format->width < 1 || format->height < 1 || format->bits < 1 || format->bits > 16)
+    return imager_refuse (error, "The emulator cannot capture %d x %d samples of %d bits",
+        format->width, format->height, format->bits);
+  if ((format->port & IMAGER_PORT_SLAVE) && (format->period_ns < 1 || format->row_ns < 1))
+    return imager_refuse (
+        error, "The emulator cannot trigger a slave without a frame period and a row time");
+  if (self->host->model->check_format && !self->host->model->check_format (format, error))
     return FALSE;
   capture_stop (capture);
   skip_video_frame (self);
@@ -230,9 +220,9 @@ capture_start (ImagerCapture *capture, const ImagerCaptureFormat *format, GError
   host->epoch_ns = g_get_monotonic_time () * 1000 - host->now_ns;
   self->format = *format;
   self->sequence = 0;
-  self->pool.size = (gsize) format->width * format->height * get_sample_bytes (format);
-  self->pool.idle = g_async_queue_new_full (g_free);
-  self->model->follow_receiver (self->model);
+  self->buffer_size = (gsize) format->width * format->height * get_sample_bytes (format);
+  self->idle = g_async_queue_new_full (g_free);
+  self->host->model->follow_receiver (self->host->model);
   return TRUE;
 }
 
@@ -261,7 +251,7 @@ run_period (EmuReceiver *self, const EmuPeriod *period)
   self->dropping = !period->in_sequence && get_lateness_ns (self, period->end_ns) >= queue_ns;
   if (self->dropping)
     emu_receiver_abort_frame (self);
-  emu_host_advance (self->host, self->model, period->end_ns);
+  emu_host_advance (self->host, period->end_ns);
   self->dropping = FALSE;
 }
 
@@ -272,15 +262,13 @@ capture_try_next (
   EmuReceiver *self = (EmuReceiver *) capture;
 
   *buffer = NULL;
-  if (!self->pool.idle) {
-    g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_STATE, "The capture is not started");
-    return FALSE;
-  }
-  emu_host_follow_wall (self->host, self->model);
+  if (!self->idle)
+    return imager_fail (error, IMAGER_ERROR_STATE, "The capture is not started");
+  emu_host_follow_wall (self->host);
   while (self->done.length == 0) {
     EmuPeriod period;
 
-    if (!self->model->get_period (self->model, &period) || !period.sent ||
+    if (!self->host->model->get_period (self->host->model, &period) || !period.sent ||
         !is_due (self, period.end_ns, wait))
       return TRUE;
     run_period (self, &period);
@@ -308,10 +296,4 @@ emu_receiver_new (EmuHost *host)
   self->parent = (ImagerCapture){ capture_start, capture_try_next, capture_stop, capture_free };
   self->host = host;
   return self;
-}
-
-void
-emu_receiver_connect (EmuReceiver *self, EmuModel *model)
-{
-  self->model = model;
 }

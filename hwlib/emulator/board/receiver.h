@@ -4,7 +4,6 @@
 #include "emulator/board/model.h"
 
 EmuReceiver *emu_receiver_new (EmuHost *host);
-void emu_receiver_connect (EmuReceiver *self, EmuModel *model);
 /* NULL while the capture is stopped. */
 const ImagerCaptureFormat *emu_receiver_get_format (EmuReceiver *self);
 /* The format by which the receiver triggers frames and rows, or NULL while it does not. */

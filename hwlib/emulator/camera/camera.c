@@ -63,7 +63,7 @@ camera_write (EmuModel *model, guint8 reg, guint8 value)
     return;
   }
   if (reg == self->chip->trigger_register && (value & self->chip->trigger_mask))
-    emu_host_catch_up (self->host, model);
+    emu_host_catch_up (self->host);
   self->chip->write (&self->registers, self->host, reg, value);
   emu_sequencer_follow_inputs (model);
 }
@@ -86,7 +86,7 @@ follow_snapshot_edge (EmuCamera *self, gboolean level)
   double shortest_ns = 1e9 * SNAPSHOT_PULSE_MIN_CLOCKS / self->mclk_hz;
 
   if (snapshot->pin_enabled && level == snapshot->active_level) {
-    emu_host_catch_up (self->host, &self->parent);
+    emu_host_catch_up (self->host);
     self->pin_trigger = TRUE;
     self->pulse_since_ns = self->host->now_ns;
     return;

@@ -34,7 +34,7 @@ struct EmuPixels {
   guint8 *defects[EMU_ROWS]; /* NULL for a row without any */
 
   EmuAmbient ambient;
-  EmuExposure exposure;
+  double end_s, duration_s; /* of this row's exposure */
   double dark_s; /* the time at 25 C that gives this row's dark signal */
   guint32 frame_key;
 };
@@ -123,11 +123,11 @@ emu_pixels_begin_frame (EmuPixels *self, const EmuAmbient *ambient, guint32 fram
 }
 
 void
-emu_pixels_expose (EmuPixels *self, EmuExposure exposure)
+emu_pixels_expose (EmuPixels *self, double end_s, double duration_s)
 {
-  self->exposure = exposure;
-  self->dark_s =
-      exposure.duration_s * exp2 ((self->ambient.temperature_c - 25) / EMU_DARK_DOUBLING_C);
+  self->end_s = end_s;
+  self->duration_s = duration_s;
+  self->dark_s = duration_s * exp2 ((self->ambient.temperature_c - 25) / EMU_DARK_DOUBLING_C);
 }
 
 static double
@@ -141,7 +141,7 @@ static double
 get_lit_s (const EmuPixels *self)
 {
   double omega = 4 * G_PI * self->ambient.mains_hz;
-  double end_s = self->exposure.end_s, duration_s = self->exposure.duration_s;
+  double end_s = self->end_s, duration_s = self->duration_s;
 
   if (omega <= 0)
     return duration_s;
@@ -174,7 +174,7 @@ collect_light (EmuPixels *self, int row, float *signal)
   const EmuColor *response = self->figures->site_response[row & 1];
   float scale = MIN (self->ambient.light * get_lit_s (self) / EMU_SCENE_EXPOSURE_S, 1e12);
 
-  scene->render_row (scene, row - EMU_BORDER, self->exposure.end_s, radiance);
+  scene->render_row (scene, row - EMU_BORDER, self->end_s, radiance);
   for (int x = 0; x < EMU_SCENE_WIDTH; x += 2) {
     EmuColor even = radiance[x] * response[0], odd = radiance[x + 1] * response[1];
 

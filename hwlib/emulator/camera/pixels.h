@@ -45,11 +45,6 @@ typedef struct {
   gboolean adc_off;
 } EmuAnalog;
 
-/* When a row saw light, in the scene's time. */
-typedef struct {
-  double end_s, duration_s;
-} EmuExposure;
-
 typedef struct EmuPixels EmuPixels;
 
 EmuPixels *emu_pixels_new (
@@ -58,8 +53,8 @@ void emu_pixels_free (EmuPixels *self);
 
 /* `frame` picks the temporal noise. */
 void emu_pixels_begin_frame (EmuPixels *self, const EmuAmbient *ambient, guint32 frame);
-/* For the calls below. */
-void emu_pixels_expose (EmuPixels *self, EmuExposure exposure);
+/* When the row of the calls below saw light, in the scene's time. */
+void emu_pixels_expose (EmuPixels *self, double end_s, double duration_s);
 /* The mean code of the shielded pixels. */
 double emu_pixels_get_black (const EmuPixels *self, const EmuAnalog *analog);
 void emu_pixels_read_row (

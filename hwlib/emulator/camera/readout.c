@@ -7,8 +7,8 @@
 static void
 expose (EmuCamera *self, gint64 until_ns, gint64 exposure_ns)
 {
-  emu_pixels_expose (self->pixels,
-      (EmuExposure){ (until_ns - self->host->capture_start_ns) / 1e9, exposure_ns / 1e9 });
+  emu_pixels_expose (
+      self->pixels, (until_ns - self->host->capture_start_ns) / 1e9, exposure_ns / 1e9);
 }
 
 static const char *

@@ -21,12 +21,6 @@ get_line_start_ns (const EmuScanner *self, gint64 line)
       lines % height * (self->format.period_ns % height) / height;
 }
 
-static guint
-get_bus_lines (guint mask, int bus)
-{
-  return mask >> (LINES_PER_BUS * bus) & ((1 << LINES_PER_BUS) - 1);
-}
-
 /* The two crossed lines may belong to different buses, so a clock's samples are taken together. */
 static void
 apply_line_faults (EmuScanner *self, int count)
@@ -45,7 +39,7 @@ apply_line_faults (EmuScanner *self, int count)
       word ^= faults->swapped;
     word = (word | faults->stuck_high) & ~faults->stuck_low;
     for (int bus = 0; bus < buses; bus++)
-      samples[bus] = get_bus_lines (word, bus);
+      samples[bus] = word >> (LINES_PER_BUS * bus) & ((1 << LINES_PER_BUS) - 1);
   }
 }
 
@@ -139,8 +133,7 @@ scanner_follow_receiver (EmuModel *model)
   self->line = 0;
   self->reported_fault = NULL;
   restart_timing (self);
-  if (self->chip->start)
-    self->chip->start (self);
+  self->chip->start (self);
 }
 
 static gboolean
@@ -158,11 +151,10 @@ scanner_check_format (const ImagerCaptureFormat *format, GError **error)
       is_within (sensor->black, 0, PIXELS_MAX) && is_within (sensor->input, 0, 2) &&
       fabs (sensor->distance) <= DISTANCE_MAX && format->period_ns >= format->height)
     return TRUE;
-  g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
+  return imager_refuse (error,
       "The emulated scanner needs a buffer period, 1 to %d active pixels, an input of 0 to 2 and "
       "a line distance of at most %d",
       PIXELS_MAX, DISTANCE_MAX);
-  return FALSE;
 }
 
 static int
@@ -187,17 +179,12 @@ scanner_free (EmuModel *model)
 static gboolean
 check_settings (const ImagerEmulatorSettings *settings, GError **error)
 {
-  if (!isfinite (settings->mclk_hz) || settings->mclk_hz < 1) {
-    g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
-        "mclk: the emulated board has no clock; give its frequency in Hz");
-    return FALSE;
-  }
-  if (settings->swapped && __builtin_popcount (settings->swapped) != 2) {
-    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
+  if (!isfinite (settings->mclk_hz) || settings->mclk_hz < 1)
+    return imager_refuse (error, "mclk: the emulated board has no clock; give its frequency in Hz");
+  if (settings->swapped && __builtin_popcount (settings->swapped) != 2)
+    return imager_refuse (error,
         "emulator-swapped: 0x%x does not name two data lines; set two bits, or none",
         settings->swapped);
-    return FALSE;
-  }
   return TRUE;
 }
 
@@ -235,7 +222,7 @@ emu_scanner_hold (EmuScanner *self, gboolean held)
 void
 emu_scanner_pass_pin_time (EmuScanner *self)
 {
-  emu_host_advance (self->host, &self->parent, self->host->now_ns + EMU_PIN_NS);
+  emu_host_advance (self->host, self->host->now_ns + EMU_PIN_NS);
 }
 
 float *

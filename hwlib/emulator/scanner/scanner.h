@@ -12,7 +12,7 @@ typedef struct {
   int buses; /* that carry samples side by side */
   const char *const *pins; /* NULL-terminated, the serial port's last */
   int first_serial_pin;
-  /* A capture starts; may be NULL. */
+  /* A capture starts. */
   void (*start) (EmuScanner *scanner);
   /* Puts a wire line into `samples`, and returns their number. Unless the line is `wanted`, only
    * the chip's state has to move on. */

@@ -114,8 +114,8 @@ draw_document (EmuCanvas *canvas)
 }
 
 /* One drawing serves every board. */
-static const EmuCanvas *
-get_canvas (void)
+static void
+document_read_row (EmuPage *page, int y, int width, EmuColor *out)
 {
   static EmuCanvas canvas;
   static gsize drawn;
@@ -125,13 +125,7 @@ get_canvas (void)
     draw_document (&canvas);
     g_once_init_leave (&drawn, 1);
   }
-  return &canvas;
-}
-
-static void
-document_read_row (EmuPage *page, int y, int width, EmuColor *out)
-{
-  memcpy (out, emu_canvas_row (get_canvas (), y), WIDTH * sizeof *out);
+  memcpy (out, emu_canvas_row (&canvas, y), WIDTH * sizeof *out);
 }
 
 EmuScene *

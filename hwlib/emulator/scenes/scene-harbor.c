@@ -167,18 +167,14 @@ acquire_layers (guint32 seed)
 {
   static GMutex lock;
   static Layers *last;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
 
-  g_mutex_lock (&lock);
   if (!last || last->seed != seed) {
     if (last)
       g_atomic_rc_box_release_full (last, clear_layers);
     last = draw_layers (seed);
   }
-
-  Layers *layers = g_atomic_rc_box_acquire (last);
-
-  g_mutex_unlock (&lock);
-  return layers;
+  return g_atomic_rc_box_acquire (last);
 }
 
 /* Where a scrolled row starts: between two columns. */

@@ -4,12 +4,13 @@
 #include <math.h>
 #include <string.h>
 
-#define RAMP_START_CODES 2.5
-#define RAMP_DECADES 5.0
-#define FULL_SCALE_CODES 4095.0
-#define FLAT_CODES 2000.0
 #define WEDGE_START_CODES 10.0
 #define WEDGE_DECADES 5.0
+
+/* The level at the left edge, and its rise to the right one: by a sum, or by a factor. */
+typedef struct {
+  double start_codes, rise_codes, rise_decades;
+} Slope;
 
 typedef struct {
   EmuScene parent;
@@ -42,43 +43,23 @@ profile_render_row (EmuScene *scene, int y, double time_s, EmuColor *out)
 }
 
 static EmuScene *
-profile_new (double (*level) (double position))
+profile_new (Slope slope)
 {
   Profile *self = g_rc_box_new0 (Profile);
 
   self->parent.render_row = profile_render_row;
-  for (int x = 0; x < EMU_SCENE_WIDTH; x++)
-    self->row[x] = emu_grey (level (x / (EMU_SCENE_WIDTH - 1.0)));
+  for (int x = 0; x < EMU_SCENE_WIDTH; x++) {
+    double part = x / (EMU_SCENE_WIDTH - 1.0);
+
+    self->row[x] = emu_grey (
+        slope.start_codes * pow (10, slope.rise_decades * part) + slope.rise_codes * part);
+  }
   return &self->parent;
 }
 
-static double
-ramp_level (double position)
-{
-  return RAMP_START_CODES * pow (10, RAMP_DECADES * position);
-}
-
-static double
-linear_ramp_level (double position)
-{
-  return FULL_SCALE_CODES * position;
-}
-
-static double
-flat_level (double position)
-{
-  return FLAT_CODES;
-}
-
-static double
-dark_level (double position)
-{
-  return 0;
-}
-
 /* Each column runs on, downwards, to the level at which the next begins. */
-EmuScene *
-emu_scene_wedge_new (guint32 seed)
+static EmuScene *
+wedge_new (guint32 seed)
 {
   EmuStill *still = emu_still_new ();
   double step = pow (10, WEDGE_DECADES / (EMU_SCENE_WIDTH * EMU_SCENE_HEIGHT));
@@ -97,15 +78,15 @@ emu_scene_wedge_new (guint32 seed)
 static const struct {
   const char *name;
   EmuScene *(*create) (guint32 seed);
-  double (*level) (double position);
+  Slope slope;
 } built_in[] = {
   { "harbor", .create = emu_scene_harbor_new },
   { "chart", .create = emu_scene_chart_new },
-  { "ramp", .level = ramp_level },
-  { "linear-ramp", .level = linear_ramp_level },
-  { "flat", .level = flat_level },
-  { "dark", .level = dark_level },
-  { "wedge", .create = emu_scene_wedge_new },
+  { "ramp", .slope = { 2.5, .rise_decades = 5 } },
+  { "linear-ramp", .slope = { 0, .rise_codes = 4095 } },
+  { "flat", .slope = { 2000 } },
+  { "dark", .slope = { 0 } },
+  { "wedge", .create = wedge_new },
 };
 
 EmuScene *
@@ -115,7 +96,7 @@ emu_scene_open (const char *name, guint32 seed, GError **error)
 
   for (gsize i = 0; i < G_N_ELEMENTS (built_in); i++) {
     if (!*name || g_str_equal (name, built_in[i].name))
-      return built_in[i].create ? built_in[i].create (seed) : profile_new (built_in[i].level);
+      return built_in[i].create ? built_in[i].create (seed) : profile_new (built_in[i].slope);
     g_string_append_printf (names, "%s, ", built_in[i].name);
   }
   if (g_file_test (name, G_FILE_TEST_IS_REGULAR))

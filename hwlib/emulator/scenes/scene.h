@@ -39,7 +39,6 @@ void emu_scene_unref (EmuScene *scene);
 /* Each kind allocates itself with g_rc_box_new0 (). */
 EmuScene *emu_scene_harbor_new (guint32 seed);
 EmuScene *emu_scene_chart_new (guint32 seed);
-EmuScene *emu_scene_wedge_new (guint32 seed);
 EmuScene *emu_scene_picture_new (const char *path, GError **error);
 
 static inline EmuColor
