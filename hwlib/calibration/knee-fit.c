@@ -2,10 +2,7 @@
 
 #include <math.h>
 
-/* Means over narrow bins take out the noise, and weigh each octave alike whatever the scene. */
 #define MIN_SIGNAL_CODES 16.0
-#define BINS_PER_OCTAVE 16
-#define N_BINS (18 * BINS_PER_OCTAVE)
 #define MIN_BIN_PIXELS 16
 #define MAX_CLIPPED_SHARE 0.01
 
@@ -13,13 +10,6 @@
 /* Noise rounds a knee off, so signals within this factor of one stay out of the last fit. */
 #define KNEE_MARGIN 1.08
 #define MIN_SLOPE_CHANGE 1.05
-
-struct KneeFit {
-  struct {
-    double signal, codes;
-    guint count, clipped;
-  } bins[N_BINS];
-};
 
 typedef struct {
   double signal, codes;
@@ -36,12 +26,6 @@ typedef struct {
   Line lines[MAX_KNEES + 1];
   double squares;
 } Split;
-
-KneeFit *
-knee_fit_new (void)
-{
-  return g_new0 (KneeFit, 1);
-}
 
 void
 knee_fit_add (KneeFit *fit, double signal, double codes, gboolean clipped)

@@ -6,7 +6,17 @@
 
 #define MAX_KNEES 2
 
-typedef struct KneeFit KneeFit;
+/* Means over narrow bins take out the noise, and weigh each octave alike whatever the scene. */
+#define BINS_PER_OCTAVE 16
+#define N_BINS (18 * BINS_PER_OCTAVE)
+
+/* Starts as zeros. */
+typedef struct {
+  struct {
+    double signal, codes;
+    guint count, clipped;
+  } bins[N_BINS];
+} KneeFit;
 
 typedef struct {
   struct {
@@ -17,8 +27,6 @@ typedef struct {
   double residual_codes; /* RMS */
 } KneeCurve;
 
-/* Free it with g_free (). */
-KneeFit *knee_fit_new (void);
 void knee_fit_add (KneeFit *fit, double signal, double codes, gboolean clipped);
 /* FALSE unless the data show that many distinct knees. */
 gboolean knee_fit_solve (const KneeFit *fit, int n_knees, KneeCurve *curve);

@@ -51,22 +51,17 @@ find_black_errors (Strip *strip, double tolerance_codes)
 static gboolean
 prepare (Strip *strip, CalibrationRun *run, const char *black_loop, GError **error)
 {
-  GError *failure = NULL;
-
   if (!strip_init (strip, run, error))
     return FALSE;
   for (int color = 0; color < N_COLORS; color++) {
-    strip_set (strip, CTL_GAIN_RED_TRIM + color, 1, &failure);
-    strip_set (strip, CTL_CDS_GAIN_RED + color, CDS_1X, &failure);
-    strip_set (strip, CTL_OFFSET_RED + color, 0, &failure);
-    strip_set (strip, CTL_OFFSET_RED_TRIM + color, 0, &failure);
-    strip_set (strip, CTL_CDAC_RED1 + color, CDAC_AUTOMATIC, &failure);
-    strip_set (strip, CTL_CDAC_RED2 + color, CDAC_AUTOMATIC, &failure);
+    strip_set (strip, CTL_GAIN_RED_TRIM + color, 1, error);
+    strip_set (strip, CTL_CDS_GAIN_RED + color, CDS_1X, error);
+    strip_set (strip, CTL_OFFSET_RED + color, 0, error);
+    strip_set (strip, CTL_OFFSET_RED_TRIM + color, 0, error);
+    strip_set (strip, CTL_CDAC_RED1 + color, CDAC_AUTOMATIC, error);
+    strip_set (strip, CTL_CDAC_RED2 + color, CDAC_AUTOMATIC, error);
   }
-  if (!failure)
-    return device_set_text (run->device, CTL_BLACK_LOOP, black_loop, error);
-  g_propagate_error (error, failure);
-  return FALSE;
+  return !*error && device_set_text (run->device, CTL_BLACK_LOOP, black_loop, error);
 }
 
 /* black-loop is no finding: `auto` rests once there are offsets, and the user's choice stays. */
@@ -205,23 +200,20 @@ static gboolean
 plan_white_loop (Strip *strip, GError **error)
 {
   double white_codes = device_get (strip->run->user, CTL_WHITE_TARGET), top_gain = 1;
-  GError *failure = NULL;
 
   for (int i = 0; i < N_CHANNELS; i += 2) {
     double span = fmax (strip_get_span (strip, i), strip_get_span (strip, i + strip->paired));
     double gain = (white_codes - strip->black[i].mean) / fmax (span, 1);
 
     if (gain > CDS_GAIN * CDS_MARGIN) {
-      strip_set (strip, CTL_CDS_GAIN_RED + i / 2, CDS_2X, &failure);
-      strip_set (strip, CTL_GAIN_RED + i / 2, CDS_GAIN, &failure);
+      strip_set (strip, CTL_CDS_GAIN_RED + i / 2, CDS_2X, error);
+      strip_set (strip, CTL_GAIN_RED + i / 2, CDS_GAIN, error);
       gain /= CDS_GAIN;
     }
     top_gain = fmax (top_gain, gain);
   }
-  if (failure) {
-    g_propagate_error (error, failure);
+  if (*error)
     return FALSE;
-  }
 
   double tolerance = ceil (WHITE_NOISE_CODES * top_gain + white_codes * top_gain / PGA_CONSTANT);
   return replace_default (

@@ -62,9 +62,8 @@ match_procedures (const ImagerChip *chip, const char *name, GError **error)
     g_string_append_printf (names, "%s, ", procedure->name);
   }
   if (!matches)
-    g_set_error (error, IMAGER_ERROR, IMAGER_ERROR_INVALID,
-        "calibration: the %s has no procedure \"%s\". Give %sor all.", imager_chip_get_title (chip),
-        name, names->str);
+    imager_refuse (error, "calibration: the %s has no procedure \"%s\". Give %sor all.",
+        imager_chip_get_title (chip), name, names->str);
   return matches;
 }
 
@@ -175,10 +174,14 @@ imager_device_calibrate (ImagerDevice *device, const char *names, ImagerCalibrat
     .found = found,
     .callbacks = callbacks ? *callbacks : (ImagerCalibrationCallbacks){ 0 },
     .user_data = user_data };
+  GError *failure = NULL;
 
   /* Applied before the device goes back, so that the owner's next frame has all of it. */
-  gboolean done = run_procedures (&run, chosen, error) && apply_findings (found, device, error);
+  gboolean done =
+      run_procedures (&run, chosen, &failure) && apply_findings (found, device, &failure);
   imager_device_give_back (borrowed);
+  if (failure)
+    g_propagate_error (error, failure);
   if (done && result)
     calibration_merge (result, found);
   return done;

@@ -213,10 +213,10 @@ calibrate_response (CalibrationRun *run, GError **error)
 
   /* A second piecewise picture shows whether the scene has held still. */
   g_autoptr (Picture) after = take_piecewise (run, error);
-  g_autofree KneeFit *fit = knee_fit_new ();
+  KneeFit fit = { 0 };
   KneeCurve curve;
-  if (!after || !gather (run, before, after, signals, fit, error) ||
-      !solve (run, fit, black, &curve, error))
+  if (!after || !gather (run, before, after, signals, &fit, error) ||
+      !solve (run, &fit, black, &curve, error))
     return FALSE;
   record (run, &curve);
   return TRUE;

@@ -51,6 +51,7 @@ picture_at (const Picture *picture, int x, int y)
   return picture->codes[(gsize) y * picture->format.width + x];
 }
 
+/* `error` is never NULL for these. */
 gboolean calibrate_kac_offset (CalibrationRun *run, GError **error);
 gboolean calibrate_lm_offset (CalibrationRun *run, GError **error);
 gboolean calibrate_response (CalibrationRun *run, GError **error);

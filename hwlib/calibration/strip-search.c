@@ -9,13 +9,8 @@
 static gboolean
 try_codes (Strip *strip, StripSetter set, const int codes[N_CHANNELS], GError **error)
 {
-  GError *failure = NULL;
-
-  set (strip, codes, &failure);
-  if (!failure)
-    return strip_measure (strip, error);
-  g_propagate_error (error, failure);
-  return FALSE;
+  set (strip, codes, error);
+  return !*error && strip_measure (strip, error);
 }
 
 gboolean

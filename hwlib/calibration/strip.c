@@ -50,7 +50,6 @@ show (Strip *self, ImagerView view, const char *instruction, GError **error)
   if (self->view != view && !run_show (self->run, view, instruction, error))
     return FALSE;
   self->view = view;
-  self->all_dark = view == IMAGER_VIEW_DARK;
   return TRUE;
 }
 
@@ -141,6 +140,7 @@ strip_watch (Strip *self, GError **error)
 {
   int masked = self->format.black.left, width = self->format.width;
   int black = masked >= 3 * EDGE_PIXELS ? masked - EDGE_PIXELS : masked;
+  gboolean all_dark = self->view == IMAGER_VIEW_DARK; /* not only the masked pixels are black */
 
   for (int i = 0; i < MAX_UNUSABLE_FRAMES; i++) {
     g_autoptr (ImagerFrame) frame = imager_device_read_frame (self->run->device, error);
@@ -149,8 +149,8 @@ strip_watch (Strip *self, GError **error)
       return FALSE;
     if (frame->settling)
       continue;
-    measure_columns (self, frame, 0, self->all_dark ? width : black, self->black);
-    if (!self->all_dark)
+    measure_columns (self, frame, 0, all_dark ? width : black, self->black);
+    if (!all_dark)
       measure_columns (self, frame, masked, width, self->white);
     return TRUE;
   }

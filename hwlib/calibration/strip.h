@@ -25,7 +25,6 @@ typedef struct {
   int first_pixel; /* the frame's, in the sensor's line, whose parity picks the channel */
   double full_scale;
   ImagerView view;
-  gboolean all_dark; /* every pixel counts as black, not only the masked ones */
   int coarse[N_CHANNELS]; /* the coarse DACs' codes, which a fine search builds on */
   Levels black[N_CHANNELS], white[N_CHANNELS]; /* of the last frame */
 } Strip;

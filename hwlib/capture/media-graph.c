@@ -5,7 +5,6 @@
 #include <linux/v4l2-subdev.h>
 #include <unistd.h>
 
-#include "bus/node.h"
 #include "capture/media-topology.h"
 
 #define MAX_HOPS 16
@@ -22,9 +21,6 @@ struct ImagerMediaGraph {
   guint n_hops;
   Hop hops[MAX_HOPS]; /* from the video node back to the sensor */
 };
-
-static const ImagerNodeKind subdevice_kind = { "device", "video",
-  "The source sets the receiver up through that node." };
 
 #define CODES(bits) \
   { \
@@ -95,23 +91,20 @@ find_sensor (ImagerMediaGraph *self, const GArray *links, const struct media_v2_
   return FALSE;
 }
 
-gboolean
-imager_media_graph_open (
-    int video_fd, const char *video_path, ImagerMediaGraph **graph, GError **error)
+ImagerMediaGraph *
+imager_media_graph_open (int video_fd, const char *video_path, GError **error)
 {
   g_autoptr (ImagerMediaGraph) self = g_new0 (ImagerMediaGraph, 1);
 
-  *graph = NULL;
-  if (!imager_media_topology_open (video_fd, &self->topology, error))
-    return FALSE;
+  self->topology = imager_media_topology_open (video_fd, error);
   if (!self->topology)
-    return TRUE;
+    return NULL;
 
   g_autoptr (GArray) links = imager_media_topology_list_links (self->topology);
   g_array_sort (links, compare_links);
   find_sensor (self, links, imager_media_topology_get_video (self->topology));
   if (self->n_hops == 0)
-    return TRUE;
+    return NULL;
 
   for (Hop *hop = self->hops; hop < self->hops + self->n_hops; hop++) {
     g_autofree char *path =
@@ -122,13 +115,12 @@ imager_media_graph_open (
         hop->link.source.index, path ? path : "no node");
     if (!path)
       continue;
-    hop->fd = imager_node_open (&subdevice_kind, path, O_RDWR, error);
+    hop->fd = imager_node_open (&imager_media_node_kind, path, O_RDWR, error);
     if (hop->fd < 0)
-      return FALSE;
+      return NULL;
   }
   self->video_path = g_strdup (video_path);
-  *graph = g_steal_pointer (&self);
-  return TRUE;
+  return g_steal_pointer (&self);
 }
 
 void
@@ -161,28 +153,28 @@ imager_media_graph_get_sensor_fd (const ImagerMediaGraph *graph)
   return graph->hops[graph->n_hops - 1].fd;
 }
 
-GArray *
-imager_media_graph_list_codes (const ImagerMediaGraph *graph)
+gboolean
+imager_media_graph_has_code (const ImagerMediaGraph *graph, guint32 code)
 {
-  GArray *codes = g_array_new (FALSE, FALSE, sizeof (guint32));
   int fd = imager_media_graph_get_sensor_fd (graph);
 
-  while (fd >= 0 && codes->len < MAX_LISTED) {
+  for (guint i = 0; fd >= 0 && i < MAX_LISTED; i++) {
     struct v4l2_subdev_mbus_code_enum entry = {
-      .pad = get_sensor_pad (graph)->index, .index = codes->len, .which = V4L2_SUBDEV_FORMAT_ACTIVE
+      .pad = get_sensor_pad (graph)->index, .index = i, .which = V4L2_SUBDEV_FORMAT_ACTIVE
     };
 
     if (imager_node_call (fd, VIDIOC_SUBDEV_ENUM_MBUS_CODE, &entry) != 0)
       break;
-    g_array_append_val (codes, entry.code);
+    if (entry.code == code)
+      return TRUE;
   }
-  return codes;
+  return FALSE;
 }
 
 GArray *
 imager_media_graph_list_sizes (const ImagerMediaGraph *graph, guint32 code)
 {
-  GArray *sizes = g_array_new (FALSE, FALSE, sizeof (ImagerSizeRange));
+  GArray *sizes = g_array_new (FALSE, FALSE, sizeof (struct v4l2_frmsize_stepwise));
   int fd = imager_media_graph_get_sensor_fd (graph);
 
   while (fd >= 0 && sizes->len < MAX_LISTED) {
@@ -194,8 +186,8 @@ imager_media_graph_list_sizes (const ImagerMediaGraph *graph, guint32 code)
     if (imager_node_call (fd, VIDIOC_SUBDEV_ENUM_FRAME_SIZE, &entry) != 0)
       break;
 
-    ImagerSizeRange range = { entry.min_width, entry.max_width, entry.min_height,
-      entry.max_height };
+    struct v4l2_frmsize_stepwise range = { entry.min_width, entry.max_width, 1, entry.min_height,
+      entry.max_height, 1 };
     g_array_append_val (sizes, range);
   }
   return sizes;

@@ -12,18 +12,13 @@ typedef struct {
   guint32 field; /* V4L2_FIELD_* */
 } ImagerPadFormat;
 
-/* One size, or a range of them. */
-typedef struct {
-  guint32 min_width, max_width, min_height, max_height;
-} ImagerSizeRange;
-
 /* The bus code with one sample a clock, or 0 where there is none. `bits` is 8, 10, 12, 14 or 16. */
 guint32 imager_media_bus_code (ImagerColor color, int bits);
 
-/* Finds the path to the open video node, and changes nothing. `*graph` is NULL if no sensor leads
- * to the node. It is an error if a node on the path exists and cannot be opened. */
-gboolean imager_media_graph_open (
-    int video_fd, const char *video_path, ImagerMediaGraph **graph, GError **error);
+/* Finds the path to the open video node, and changes nothing. NULL with no error if no sensor leads
+ * to the node. A node on the path that exists and cannot be opened sets `error`, which is required.
+ */
+ImagerMediaGraph *imager_media_graph_open (int video_fd, const char *video_path, GError **error);
 void imager_media_graph_free (ImagerMediaGraph *graph);
 
 const char *imager_media_graph_get_sensor_name (const ImagerMediaGraph *graph);
@@ -32,9 +27,9 @@ const char *imager_media_graph_get_sensor_name (const ImagerMediaGraph *graph);
  * then the video node passes formats and controls on to the sensor. */
 int imager_media_graph_get_sensor_fd (const ImagerMediaGraph *graph);
 
-/* The sensor's bus codes as guint32, and its ImagerSizeRanges for one code. Both are empty if the
- * sensor has no node. */
-GArray *imager_media_graph_list_codes (const ImagerMediaGraph *graph);
+/* Whether the sensor sends a bus code, and its sizes for one, as struct v4l2_frmsize_stepwise. A
+ * sensor with no node has neither. */
+gboolean imager_media_graph_has_code (const ImagerMediaGraph *graph, guint32 code);
 GArray *imager_media_graph_list_sizes (const ImagerMediaGraph *graph, guint32 code);
 
 /* Enables the path's links, disables those that compete with them, and gives `format` to each pad

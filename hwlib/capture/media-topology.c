@@ -5,8 +5,6 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#include "bus/node.h"
-
 struct ImagerMediaTopology {
   int fd;
   struct media_v2_topology sizes;
@@ -17,7 +15,7 @@ struct ImagerMediaTopology {
   const struct media_v2_entity *video;
 };
 
-static const ImagerNodeKind media_kind = { "device", "video",
+const ImagerNodeKind imager_media_node_kind = { "device", "video",
   "The source sets the receiver up through that node." };
 
 void
@@ -75,8 +73,8 @@ try_device (const char *name, dev_t video, GError **error)
   g_autofree char *path = g_build_filename ("/dev", name, NULL);
   g_autofree char *folder = name_in_sysfs (video);
   g_autofree char *sibling = g_build_filename (folder, "device", name, NULL);
-  int fd = imager_node_open (
-      &media_kind, path, O_RDWR, g_file_test (sibling, G_FILE_TEST_EXISTS) ? error : NULL);
+  int fd = imager_node_open (&imager_media_node_kind, path, O_RDWR,
+      g_file_test (sibling, G_FILE_TEST_EXISTS) ? error : NULL);
 
   if (fd < 0)
     return NULL;
@@ -93,22 +91,19 @@ try_device (const char *name, dev_t video, GError **error)
   return NULL;
 }
 
-gboolean
-imager_media_topology_open (int video_fd, ImagerMediaTopology **topology, GError **error)
+ImagerMediaTopology *
+imager_media_topology_open (int video_fd, GError **error)
 {
   g_autoptr (GDir) devices = g_dir_open ("/sys/bus/media/devices", 0, NULL);
-  GError *failure = NULL;
+  ImagerMediaTopology *topology = NULL;
   struct stat video;
   const char *name;
 
-  *topology = NULL;
   if (!devices || fstat (video_fd, &video) != 0)
-    return TRUE;
-  while (!*topology && !failure && (name = g_dir_read_name (devices)))
-    *topology = try_device (name, video.st_rdev, &failure);
-  if (failure)
-    g_propagate_error (error, failure);
-  return !failure;
+    return NULL;
+  while (!topology && !*error && (name = g_dir_read_name (devices)))
+    topology = try_device (name, video.st_rdev, error);
+  return topology;
 }
 
 const struct media_v2_entity *

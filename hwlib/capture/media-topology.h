@@ -1,8 +1,12 @@
 /* The entities, pads and links of the media device that a video node belongs to. */
 #pragma once
 
-#include <glib.h>
 #include <linux/media.h>
+
+#include "bus/node.h"
+
+/* For a media device and its subdevices. */
+extern const ImagerNodeKind imager_media_node_kind;
 
 typedef struct {
   const struct media_v2_entity *entity;
@@ -16,8 +20,8 @@ typedef struct {
 
 typedef struct ImagerMediaTopology ImagerMediaTopology;
 
-/* `*topology` is NULL if no media device has the node. */
-gboolean imager_media_topology_open (int video_fd, ImagerMediaTopology **topology, GError **error);
+/* NULL with no error if no media device has the node. `error` may not be NULL. */
+ImagerMediaTopology *imager_media_topology_open (int video_fd, GError **error);
 void imager_media_topology_free (ImagerMediaTopology *topology);
 
 const struct media_v2_entity *imager_media_topology_get_video (const ImagerMediaTopology *topology);

@@ -1,7 +1,6 @@
 #include "capture/v4l2-format.h"
 
 #include <errno.h>
-#include <linux/videodev2.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
@@ -67,6 +66,15 @@ imager_v4l2_fail (const ImagerV4l2Node *node, const char *action, int cause, GEr
   return imager_fail (error, IMAGER_ERROR_IO,
       "device: %s failed to %s: %s. The kernel's log (dmesg) may say why.", node->path, action,
       g_strerror (cause));
+}
+
+gboolean
+imager_v4l2_check_idle (const ImagerV4l2Node *node, GError **error)
+{
+  struct v4l2_requestbuffers none = { 0, node->type, V4L2_MEMORY_MMAP };
+
+  return imager_node_call (node->fd, VIDIOC_REQBUFS, &none) != EBUSY ||
+      imager_v4l2_fail (node, "allocate buffers", EBUSY, error);
 }
 
 static char *

@@ -1,12 +1,15 @@
 /* Agreeing on a pixel format with a V4L2 device. */
 #pragma once
 
+#include <linux/videodev2.h>
+
 #include "capture/linux-capture.h"
 
 typedef struct {
   int fd;
   char *path;
   guint32 type; /* V4L2_BUF_TYPE_VIDEO_CAPTURE, or its multi-planar kin */
+  struct v4l2_capability about;
 } ImagerV4l2Node;
 
 typedef struct {
@@ -25,6 +28,8 @@ typedef struct {
 } ImagerV4l2Layout;
 
 gboolean imager_v4l2_is_node (const char *path);
+/* Fails if another program is capturing from the node. */
+gboolean imager_v4l2_check_idle (const ImagerV4l2Node *node, GError **error);
 
 /* One ImagerV4l2Format for each colour and depth that the device has. None is an error. */
 GArray *imager_v4l2_list_raw_formats (const ImagerV4l2Node *node, GError **error);

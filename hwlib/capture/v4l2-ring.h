@@ -1,8 +1,6 @@
 /* The mapped buffers of one run of a V4L2 device. Those that are lent out outlive the run. */
 #pragma once
 
-#include <linux/videodev2.h>
-
 #include "capture/v4l2-format.h"
 
 typedef struct ImagerV4l2Ring ImagerV4l2Ring;

@@ -84,22 +84,6 @@ start_with (V4l2 *self, const ImagerV4l2Format *format, GError **error)
   return explain_refusal (self, cause, error);
 }
 
-/* Asked first, so that the pads do not change under another program's stream. */
-static gboolean
-check_idle (const V4l2 *self, GError **error)
-{
-  struct v4l2_requestbuffers none = { 0, self->node.type, V4L2_MEMORY_MMAP };
-
-  return !self->graph || imager_node_call (self->node.fd, VIDIOC_REQBUFS, &none) != EBUSY ||
-      imager_v4l2_fail (&self->node, "allocate buffers", EBUSY, error);
-}
-
-static gboolean
-is_free_running (const ImagerCaptureFormat *format)
-{
-  return !(format->port & IMAGER_PORT_SLAVE);
-}
-
 /* A receiver lists all that it can store, and only starting shows what its media graph carries. So
  * each format is tried, and the refusal of the best one is what the user hears of. */
 static gboolean
@@ -112,8 +96,9 @@ v4l2_start (ImagerCapture *capture, const ImagerCaptureFormat *format, GError **
   self->format = *format;
   self->start_ns = imager_monotonic_ns ();
   imager_frame_counter_start (
-      &self->counter, is_free_running (format) ? format->period_ns : 0, format->interlaced);
-  if (!check_idle (self, error))
+      &self->counter, format->port & IMAGER_PORT_SLAVE ? 0 : format->period_ns, format->interlaced);
+  /* Asked first, so that the pads do not change under another program's stream. */
+  if (self->graph && !imager_v4l2_check_idle (&self->node, error))
     return FALSE;
 
   g_autoptr (GArray) formats =
@@ -194,10 +179,10 @@ v4l2_free (ImagerCapture *capture)
 static gboolean
 find_buffer_type (ImagerV4l2Node *node, GError **error)
 {
-  struct v4l2_capability answer = { 0 };
-  int cause = imager_node_call (node->fd, VIDIOC_QUERYCAP, &answer);
+  struct v4l2_capability *about = &node->about;
+  int cause = imager_node_call (node->fd, VIDIOC_QUERYCAP, about);
   guint32 can =
-      answer.capabilities & V4L2_CAP_DEVICE_CAPS ? answer.device_caps : answer.capabilities;
+      about->capabilities & V4L2_CAP_DEVICE_CAPS ? about->device_caps : about->capabilities;
 
   if (cause == ENODEV)
     return imager_v4l2_fail (node, "describe itself", cause, error);
@@ -206,7 +191,7 @@ find_buffer_type (ImagerV4l2Node *node, GError **error)
     return imager_refuse (error,
         "device: %s is a V4L2 node, but not one that streams captured video. %s", node->path,
         video_kind.cure_if_missing);
-  imager_log (V4L2, INFO, "%s: driver %.16s, card '%.32s'", node->path, answer.driver, answer.card);
+  imager_log (V4L2, INFO, "%s: driver %.16s, card '%.32s'", node->path, about->driver, about->card);
   node->type = can & V4L2_CAP_VIDEO_CAPTURE ? V4L2_BUF_TYPE_VIDEO_CAPTURE
                                             : V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE;
   return TRUE;
@@ -228,27 +213,24 @@ imager_v4l2_new (const ImagerLinuxSettings *settings, GError **error)
     v4l2_free (&self->capture);
     return NULL;
   }
-  imager_media_graph_open (fd, settings->device, &self->graph, &self->graph_error);
+  self->graph = imager_media_graph_open (fd, settings->device, &self->graph_error);
   if (!self->graph)
     imager_log (V4L2, INFO, "%s: no media graph to set up. %s", settings->device,
         self->graph_error ? self->graph_error->message : "");
   return &self->capture;
 }
 
-const ImagerV4l2Node *
-imager_v4l2_get_node (ImagerCapture *capture)
-{
-  return &((V4l2 *) capture)->node;
-}
-
-ImagerMediaGraph *
-imager_v4l2_get_graph (ImagerCapture *capture, GError **error)
+gboolean
+imager_v4l2_get_nodes (ImagerCapture *capture, V4l2Nodes *nodes, GError **error)
 {
   V4l2 *self = (V4l2 *) capture;
 
-  if (self->graph_error)
-    g_propagate_error (error, g_error_copy (self->graph_error));
-  return self->graph;
+  *nodes = (V4l2Nodes){ &self->node, self->graph,
+    self->graph ? imager_media_graph_get_sensor_fd (self->graph) : -1 };
+  if (!self->graph_error || !(self->node.about.device_caps & V4L2_CAP_IO_MC))
+    return TRUE;
+  g_propagate_error (error, g_error_copy (self->graph_error));
+  return FALSE;
 }
 
 void

@@ -1,5 +1,4 @@
 /* Opening, starting and reading a camera whose sensor has a kernel driver. */
-#include <errno.h>
 #include <imager/v4l2.h>
 #include <math.h>
 
@@ -45,15 +44,14 @@ power_up (ImagerContext *context, GError **error)
 {
   V4l2Camera *camera = context->state;
 
-  if (!v4l2_nodes_find (&camera->nodes, context->board->capture, error))
+  if (!imager_v4l2_get_nodes (context->board->capture, &camera->nodes, error))
     return FALSE;
   if (!camera->lights)
     camera->lights = g_array_new (FALSE, FALSE, sizeof (V4l2Light));
 
   /* Any program may set a sensor's controls and formats, also under another one's stream. */
-  struct v4l2_requestbuffers none = { 0, camera->nodes.video->type, V4L2_MEMORY_MMAP };
-  if (imager_node_call (camera->nodes.video->fd, VIDIOC_REQBUFS, &none) == EBUSY)
-    return imager_v4l2_fail (camera->nodes.video, "allocate buffers", EBUSY, error);
+  if (!imager_v4l2_check_idle (camera->nodes.video, error))
+    return FALSE;
 
   /* A flip changes the Bayer order, so the modes depend on the controls. A fault is told of at the
    * start, when the controls have the ranges of the format. */

@@ -2,26 +2,10 @@
 #include <imager/v4l2.h>
 #include <string.h>
 
-#include "bus/node.h"
 #include "v4l2-camera/v4l2-camera.h"
 
 #define FIRST_NODE "/dev/video0"
 #define STAND_IN_SENSOR "imager-sensor" /* hwlib/linux/ */
-
-gboolean
-v4l2_nodes_find (V4l2Nodes *nodes, ImagerCapture *capture, GError **error)
-{
-  g_autoptr (GError) cause = NULL;
-  ImagerMediaGraph *graph = imager_v4l2_get_graph (capture, &cause);
-
-  *nodes = (V4l2Nodes){ imager_v4l2_get_node (capture), graph,
-    graph ? imager_media_graph_get_sensor_fd (graph) : -1 };
-  imager_node_call (nodes->video->fd, VIDIOC_QUERYCAP, &nodes->about);
-  if (!cause || !(nodes->about.device_caps & V4L2_CAP_IO_MC))
-    return TRUE;
-  g_propagate_error (error, g_steal_pointer (&cause));
-  return FALSE;
-}
 
 static void
 free_camera (gpointer data)
@@ -40,7 +24,7 @@ free_camera (gpointer data)
 static ImagerV4l2Camera *
 describe (const V4l2Nodes *nodes)
 {
-  const struct v4l2_capability *about = &nodes->about;
+  const struct v4l2_capability *about = &nodes->video->about;
 
   /* A node that its graph has to feed, and that no sensor leads to, is an output of an ISP. A chip
    * behind our stand-in sends nothing until its own source has set it up. */
@@ -78,7 +62,8 @@ probe_node (const char *path)
     return NULL;
 
   V4l2Nodes nodes;
-  ImagerV4l2Camera *camera = v4l2_nodes_find (&nodes, capture, NULL) ? describe (&nodes) : NULL;
+  ImagerV4l2Camera *camera =
+      imager_v4l2_get_nodes (capture, &nodes, NULL) ? describe (&nodes) : NULL;
   capture->free (capture);
   return camera;
 }

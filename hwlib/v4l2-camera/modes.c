@@ -75,22 +75,13 @@ static void
 add_sensor_sizes (Survey *survey, const ImagerV4l2Format *format)
 {
   guint32 code = imager_media_bus_code (format->color, format->bits);
-  g_autoptr (GArray) codes = imager_media_graph_list_codes (survey->nodes->graph);
-  gboolean has_code = FALSE;
 
-  for (guint i = 0; i < codes->len; i++)
-    has_code |= g_array_index (codes, guint32, i) == code;
-  if (!has_code)
+  if (!imager_media_graph_has_code (survey->nodes->graph, code))
     return;
 
   g_autoptr (GArray) ranges = imager_media_graph_list_sizes (survey->nodes->graph, code);
-  for (guint i = 0; i < ranges->len; i++) {
-    const ImagerSizeRange *range = &g_array_index (ranges, ImagerSizeRange, i);
-
-    add_sizes (survey, format,
-        (struct v4l2_frmsize_stepwise){
-            range->min_width, range->max_width, 1, range->min_height, range->max_height, 1 });
-  }
+  for (guint i = 0; i < ranges->len; i++)
+    add_sizes (survey, format, g_array_index (ranges, struct v4l2_frmsize_stepwise, i));
   if (ranges->len == 0)
     add_sizes (survey, format, one_size (survey->present_width, survey->present_height));
 }
@@ -129,22 +120,18 @@ add_video_sizes (Survey *survey, const ImagerV4l2Format *format)
       (struct v4l2_frmsize_stepwise){ least.width, most.width, 1, least.height, most.height, 1 });
 }
 
-static int
-compare_numbers (double a, double b)
-{
-  return (a > b) - (a < b);
-}
-
 /* The whole sensor first; then the deepest, and colour before grey. */
 static int
 compare_modes (gconstpointer first, gconstpointer second)
 {
   const ImagerMode *a = first, *b = second;
-  int by_area = compare_numbers (
-      (double) b->default_width * b->default_height, (double) a->default_width * a->default_height);
+  gint64 area_a = (gint64) a->default_width * a->default_height;
+  gint64 area_b = (gint64) b->default_width * b->default_height;
 
-  if (by_area || a->bits != b->bits)
-    return by_area ? by_area : b->bits - a->bits;
+  if (area_a != area_b)
+    return area_a > area_b ? -1 : 1;
+  if (a->bits != b->bits)
+    return b->bits - a->bits;
   return (a->color == IMAGER_COLOR_MONO) - (b->color == IMAGER_COLOR_MONO);
 }
 

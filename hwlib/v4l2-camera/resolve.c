@@ -76,11 +76,9 @@ v4l2_camera_resolve (const ImagerSettings *settings, ImagerFormat *format, GErro
 
   if (!items)
     return FALSE;
-  if (!settings->modes) {
-    g_set_error_literal (error, IMAGER_ERROR, IMAGER_ERROR_STATE,
-        "Only an open V4L2 camera knows its formats. Open it first.");
-    return FALSE;
-  }
+  if (!settings->modes)
+    return imager_fail (
+        error, IMAGER_ERROR_STATE, "Only an open V4L2 camera knows its formats. Open it first.");
   for (guint i = 0; i < settings->modes->len; i++) {
     if (complete (&g_array_index (settings->modes, ImagerMode, i), format, &candidate) &&
         (!best.bits || is_better (&candidate, &best, format)))

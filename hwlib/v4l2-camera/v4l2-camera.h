@@ -1,23 +1,10 @@
 /* The driver for any camera whose sensor has a kernel driver. */
 #pragma once
 
-#include <linux/videodev2.h>
-
 #include "capture/v4l2.h"
 #include "core/driver.h"
 
 #define V4L2_CAMERA_MAX_SIZE 65535 /* pixels, each way */
-
-/* The nodes of an open capture, which owns them. */
-typedef struct {
-  const ImagerV4l2Node *video;
-  ImagerMediaGraph *graph; /* or NULL */
-  int sensor_fd; /* -1 where the video node speaks for the sensor */
-  struct v4l2_capability about;
-} V4l2Nodes;
-
-/* list.c. It is an error if the video node needs a graph that cannot be opened. */
-gboolean v4l2_nodes_find (V4l2Nodes *nodes, ImagerCapture *capture, GError **error);
 
 /* controls.c */
 
