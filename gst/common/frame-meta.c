@@ -49,11 +49,9 @@ frame_meta_get_uint64 (GstBuffer *buffer, const char *field, guint64 *value)
   return s && gst_structure_get_uint64 (s, field, value);
 }
 
-gboolean
-frame_meta_get_double (GstBuffer *buffer, const char *field, double *value)
+static gboolean
+read_number (const GValue *stored, double *value)
 {
-  const GstStructure *s = find (buffer);
-  const GValue *stored = s ? gst_structure_get_value (s, field) : NULL;
   GValue number = G_VALUE_INIT;
 
   /* Language bindings store a whole number as an integer. */
@@ -61,6 +59,49 @@ frame_meta_get_double (GstBuffer *buffer, const char *field, double *value)
       !isfinite (g_value_get_double (&number)))
     return FALSE;
   *value = g_value_get_double (&number);
+  return TRUE;
+}
+
+gboolean
+frame_meta_get_double (GstBuffer *buffer, const char *field, double *value)
+{
+  const GstStructure *s = find (buffer);
+
+  return s && read_number (gst_structure_get_value (s, field), value);
+}
+
+static double
+mean_of (const double levels[4])
+{
+  return ((levels[0] + levels[1]) + (levels[2] + levels[3])) / 4;
+}
+
+static gboolean
+read_levels (const GValue *array, double levels[4])
+{
+  if (!array || !GST_VALUE_HOLDS_ARRAY (array) || gst_value_array_get_size (array) != 4)
+    return FALSE;
+  for (guint i = 0; i < 4; i++)
+    if (!read_number (gst_value_array_get_value (array, i), &levels[i]))
+      return FALSE;
+  return TRUE;
+}
+
+gboolean
+frame_meta_get_black_levels (GstBuffer *buffer, double levels[4])
+{
+  const GstStructure *s = find (buffer);
+  double each[4], common = 0;
+  gboolean has_common = frame_meta_get_double (buffer, FRAME_META_BLACK_LEVEL, &common);
+  gboolean has_each = s && read_levels (gst_structure_get_value (s, FRAME_META_BLACK_LEVELS), each);
+
+  /* A program that knows only `black-level` leaves the array stale when it changes that. */
+  if (has_each && has_common && fabs (mean_of (each) - common) > 0.5)
+    has_each = FALSE;
+  if (!has_each && !has_common)
+    return FALSE;
+  for (guint i = 0; i < 4; i++)
+    levels[i] = has_each ? each[i] : common;
   return TRUE;
 }
 
@@ -102,6 +143,25 @@ void
 frame_meta_set_string (GstBuffer *buffer, const char *field, const char *value)
 {
   gst_structure_set (frame_meta_ensure (buffer), field, G_TYPE_STRING, value, NULL);
+}
+
+void
+frame_meta_set_black_levels (GstBuffer *buffer, const double levels[4])
+{
+  frame_meta_set_double (buffer, FRAME_META_BLACK_LEVEL, mean_of (levels));
+  if (levels[0] == levels[1] && levels[0] == levels[2] && levels[0] == levels[3]) {
+    frame_meta_remove_field (buffer, FRAME_META_BLACK_LEVELS);
+    return;
+  }
+
+  GValue array = G_VALUE_INIT, number = G_VALUE_INIT;
+  gst_value_array_init (&array, 4);
+  g_value_init (&number, G_TYPE_DOUBLE);
+  for (guint i = 0; i < 4; i++) {
+    g_value_set_double (&number, levels[i]);
+    gst_value_array_append_value (&array, &number);
+  }
+  gst_structure_take_value (frame_meta_ensure (buffer), FRAME_META_BLACK_LEVELS, &array);
 }
 
 void

@@ -9,6 +9,8 @@
 #define FRAME_META_EXPOSURE "exposure" /* double, microseconds */
 #define FRAME_META_GAIN "gain" /* double */
 #define FRAME_META_BLACK_LEVEL "black-level" /* double, sensor codes */
+#define FRAME_META_BLACK_LEVELS "black-levels" /* array of doubles: R, Gr, Gb, B */
+#define FRAME_META_WHITE_LEVEL "white-level" /* double, sensor codes, black included */
 #define FRAME_META_BLACK_SUBTRACTED "black-subtracted" /* boolean */
 #define FRAME_META_BREAKPOINTS "breakpoints" /* string, "code:linear,..." */
 #define FRAME_META_CURVE_ORIGIN "curve-origin" /* string, "nominal" or "measured" */
@@ -27,9 +29,13 @@ gboolean frame_meta_get_uint64 (GstBuffer *buffer, const char *field, guint64 *v
 gboolean frame_meta_get_double (GstBuffer *buffer, const char *field, double *value);
 gboolean frame_meta_get_boolean (GstBuffer *buffer, const char *field, gboolean *value);
 const char *frame_meta_get_string (GstBuffer *buffer, const char *field);
+/* R, Gr, Gb, B. All four are `black-level` where `black-levels` is absent or has another mean. */
+gboolean frame_meta_get_black_levels (GstBuffer *buffer, double levels[4]);
 
 void frame_meta_set_uint64 (GstBuffer *buffer, const char *field, guint64 value);
 void frame_meta_set_double (GstBuffer *buffer, const char *field, double value);
 void frame_meta_set_boolean (GstBuffer *buffer, const char *field, gboolean value);
 void frame_meta_set_string (GstBuffer *buffer, const char *field, const char *value);
+/* Sets `black-level` to their mean, and keeps `black-levels` only if they differ. */
+void frame_meta_set_black_levels (GstBuffer *buffer, const double levels[4]);
 void frame_meta_remove_field (GstBuffer *buffer, const char *field);
