@@ -28,7 +28,7 @@ run_camera() {
   write_png after.png "${corrected[@]}"
   if [ -n "${DISPLAY:-}${WAYLAND_DISPLAY:-}" ]; then
     echo "Playing for 20 seconds."
-    gst-launch-1.0 -q "${corrected[0]}" num-buffers=600 "${corrected[@]:1}" \
+    launch -q "${corrected[0]}" num-buffers=600 "${corrected[@]:1}" \
       ! videoconvert ! autovideosink || echo "Playing ended early."
   fi
 }
@@ -71,7 +71,7 @@ run_file() {
   write_png after.png "${source[@]}" ! "${black[@]}" ! "${bad[@]}" ! "${linear[@]}" ! rawdevelop
   if [ -n "${DISPLAY:-}${WAYLAND_DISPLAY:-}" ]; then
     echo "Showing it for 10 seconds."
-    gst-launch-1.0 -q filesrc "location=$(quoted "$out/after.png")" ! pngdec \
+    launch -q filesrc "location=$(quoted "$out/after.png")" ! pngdec \
       ! imagefreeze num-buffers=10 ! video/x-raw,framerate=1/1 ! videoconvert ! autovideosink ||
       echo "Showing ended early."
   fi

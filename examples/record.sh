@@ -30,7 +30,7 @@ set_up
 gst-inspect-1.0 --exists avenc_ffv1 || die "there is no FFV1 encoder. Install gstreamer1.0-libav."
 
 # -e turns Ctrl-C into the end of the stream, so that the file gets its index.
-gst-launch-1.0 -q -e "${source[@]:-v4l2src}" ! "$caps,format=$format" \
+launch -q -e "${source[@]:-v4l2src}" ! "$caps,format=$format" \
   ! rawblacklevel "level=$level" ! rawbadpixel "${relabel[@]}" \
   ! queue ! avenc_ffv1 ! matroskamux ! fdsink fd=3 3>"$file.part" || {
   [ -s "$file.part" ] || { rm -f "$file.part" && die "nothing was recorded."; }

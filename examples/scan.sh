@@ -27,7 +27,7 @@ is_turned() {
 
 measure_picture() {
   local caps
-  caps=$(gst-launch-1.0 -v filesrc "location=$(quoted "$1")" ! decodebin ! fakesink 2>&1 |
+  caps=$(launch -v filesrc "location=$(quoted "$1")" ! decodebin ! fakesink 2>&1 |
     grep -a 'GstFakeSink.*caps = ') || true
   [[ $caps =~ width=\(int\)([0-9]+).*height=\(int\)([0-9]+) ]] ||
     die "cannot read '$1' as a picture. Give a PNG, JPEG, PGM or PPM file."

@@ -1,6 +1,7 @@
 import shutil
+import os
 import tempfile
-import unittest
+import unittest.mock
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +48,16 @@ class Demo(unittest.TestCase):
         result = run_example("demo.sh", self.folder, self.folder / "short.pgm")
         self.assertNotEqual(result.returncode, 0)
         self.assertEqual(list(self.folder.glob("*.png*")), [])
+
+    def test_a_launcher_that_misses_its_error_is_stopped(self):
+        """The mock does what gst-launch-1.0 of 1.22 does now and then after an early error."""
+        launcher = self.folder / "gst-launch-1.0"
+        launcher.write_text("#!/bin/sh\necho 'ERROR: from element' >&2\nexec sleep 1000\n")
+        launcher.chmod(0o755)
+        with unittest.mock.patch.dict(os.environ, PATH=f"{self.folder}:{os.environ['PATH']}"):
+            result = run_example("demo.sh", self.folder)
+        self.assertNotEqual(result.returncode, 0)
+        self.assertIn("ERROR: from element", result.stderr)
 
 
 if __name__ == "__main__":
