@@ -27,7 +27,6 @@ plan (
     DevelopPlanner *planner, const DevelopSource *source, DemosaicMethod method, gboolean automatic)
 {
   DevelopSettings settings = { .demosaic = method,
-    .black_codes = -1,
     .auto_white_balance = automatic,
     .red_gain = 1,
     .blue_gain = 1,

@@ -3,6 +3,8 @@ test_programs += [
     'dependencies': [test_support_dep]},
   {'name': 'develop-automatic', 'sources': files('automatic.c', 'picture.c'),
     'dependencies': [test_support_dep]},
+  {'name': 'develop-light', 'sources': files('light.c', 'picture.c'),
+    'dependencies': [test_support_dep]},
   {'name': 'develop-kernels', 'sources': files('kernels.c'), 'dependencies': [raw_kernels_dep],
     'kernel_paths': true},
 ]

@@ -67,13 +67,78 @@ develop_caps_transform (GstPadDirection direction, const GstCaps *caps)
   return result;
 }
 
-/* Lower is better. Keeping colour, or grey, matters most; then the depth that downstream names
- * first, since a converter lists what lies behind it before all that it could convert. */
+static GstVideoTransferFunction
+transfer_of (const GValue *name)
+{
+  GstVideoColorimetry colorimetry;
+
+  if (name && G_VALUE_HOLDS_STRING (name) &&
+      gst_video_colorimetry_from_string (&colorimetry, g_value_get_string (name)))
+    return colorimetry.transfer;
+  return GST_VIDEO_TRANSFER_UNKNOWN;
+}
+
+/* GstVideoInfo would not do: it drops a colorimetry that it finds odd, such as sRGB on grey. */
+GstVideoTransferFunction
+develop_caps_get_transfer (const GstCaps *caps)
+{
+  return transfer_of (gst_structure_get_value (gst_caps_get_structure (caps, 0), "colorimetry"));
+}
+
+/* 0 for the wanted transfer or none, 1 for the other one that can be made, else 2. */
 static guint
-rank_output (guint index, gboolean mono, guint structure_index)
+rank_colorimetry (const GValue *name, gboolean srgb)
+{
+  GstVideoTransferFunction transfer = transfer_of (name);
+
+  if (transfer == GST_VIDEO_TRANSFER_SRGB || transfer == GST_VIDEO_TRANSFER_GAMMA10)
+    return (transfer == GST_VIDEO_TRANSFER_SRGB) != srgb;
+  return transfer == GST_VIDEO_TRANSFER_UNKNOWN ? 0 : 2;
+}
+
+/* NULL if the structure leaves it open. */
+static const GValue *
+best_colorimetry (const GstStructure *structure, gboolean srgb)
+{
+  const GValue *offer = gst_structure_get_value (structure, "colorimetry"), *best = NULL;
+
+  if (!offer || !GST_VALUE_HOLDS_LIST (offer))
+    return offer;
+  for (guint i = 0; i < gst_value_list_get_size (offer); i++) {
+    const GValue *name = gst_value_list_get_value (offer, i);
+    if (!best || rank_colorimetry (name, srgb) < rank_colorimetry (best, srgb))
+      best = name;
+  }
+  return best;
+}
+
+/* Lower is better. Keeping colour, or grey, matters most; then the transfer; then the depth that
+ * downstream names first, since a converter lists what lies behind it before all that it could
+ * convert. */
+static guint
+rank_output (guint index, gboolean mono, guint transfer_rank, guint structure_index)
 {
   gboolean gray = GST_VIDEO_FORMAT_INFO_IS_GRAY (gst_video_format_get_info (outputs[index].format));
-  return (guint) (gray != mono) << 24 | structure_index << 8 | index;
+  return (guint) (gray != mono) << 26 | transfer_rank << 24 | structure_index << 8 | index;
+}
+
+static void
+fixate_colorimetry (GstStructure *structure, gboolean srgb)
+{
+  const GValue *offered = best_colorimetry (structure, srgb);
+  g_autofree char *name = NULL;
+
+  if (offered && G_VALUE_HOLDS_STRING (offered)) {
+    name = g_value_dup_string (offered);
+  } else if (!srgb) { /* sRGB is what RGB caps mean where they say nothing. */
+    GstVideoColorimetry linear = { GST_VIDEO_COLOR_RANGE_0_255, GST_VIDEO_COLOR_MATRIX_RGB,
+      GST_VIDEO_TRANSFER_GAMMA10, GST_VIDEO_COLOR_PRIMARIES_BT709 };
+    if (g_str_has_prefix (gst_structure_get_string (structure, "format"), "GRAY"))
+      linear.matrix = GST_VIDEO_COLOR_MATRIX_BT601;
+    name = gst_video_colorimetry_to_string (&linear);
+  }
+  if (name)
+    gst_structure_set (structure, "colorimetry", G_TYPE_STRING, name, NULL);
 }
 
 GstCaps *
@@ -89,11 +154,12 @@ develop_caps_fixate_output (const GstCaps *input, GstCaps *candidates, gboolean 
         gst_video_format_to_string (outputs[index].format), NULL);
     for (guint i = 0; i < gst_caps_get_size (candidates); i++) {
       const GstStructure *candidate = gst_caps_get_structure (candidates, i);
-      if (rank_output (index, mono, i) < best_rank &&
-          gst_structure_can_intersect (wanted, candidate)) {
+      guint rank =
+          rank_output (index, mono, rank_colorimetry (best_colorimetry (candidate, srgb), srgb), i);
+      if (rank < best_rank && gst_structure_can_intersect (wanted, candidate)) {
         gst_clear_structure (&best);
         best = gst_structure_intersect (wanted, candidate);
-        best_rank = rank_output (index, mono, i);
+        best_rank = rank;
       }
     }
   }
@@ -102,15 +168,7 @@ develop_caps_fixate_output (const GstCaps *input, GstCaps *candidates, gboolean 
 
   if (gst_structure_has_field (best, "pixel-aspect-ratio"))
     gst_structure_fixate_field_nearest_fraction (best, "pixel-aspect-ratio", 1, 1);
-  /* sRGB is what RGB caps mean where they say nothing. */
-  if (!srgb && !gst_structure_has_field (best, "colorimetry")) {
-    GstVideoColorimetry linear = { GST_VIDEO_COLOR_RANGE_0_255, GST_VIDEO_COLOR_MATRIX_RGB,
-      GST_VIDEO_TRANSFER_GAMMA10, GST_VIDEO_COLOR_PRIMARIES_BT709 };
-    if (g_str_has_prefix (gst_structure_get_string (best, "format"), "GRAY"))
-      linear.matrix = GST_VIDEO_COLOR_MATRIX_BT601;
-    g_autofree char *name = gst_video_colorimetry_to_string (&linear);
-    gst_structure_set (best, "colorimetry", G_TYPE_STRING, name, NULL);
-  }
+  fixate_colorimetry (best, srgb);
   return gst_caps_fixate (gst_caps_new_full (best, NULL));
 }
 

@@ -12,6 +12,9 @@ GstCaps *develop_caps_src (void);
 /* The other pad's caps, with the size and timing of these. */
 GstCaps *develop_caps_transform (GstPadDirection direction, const GstCaps *caps);
 
+/* The transfer function that fixed caps name; unknown if they name none. */
+GstVideoTransferFunction develop_caps_get_transfer (const GstCaps *caps);
+
 /* Picks the output for a fixed input. */
 GstCaps *develop_caps_fixate_output (const GstCaps *input, GstCaps *candidates, gboolean srgb);
 

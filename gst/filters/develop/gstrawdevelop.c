@@ -47,7 +47,9 @@ struct _GstRawDevelop {
   DevelopPlanner *planner;
   DevelopRenderer *renderer;
   int negotiated_transfer;
-  double meta_black; /* of the present frame; -1 if it states none */
+  gboolean overrules_transfer;
+  /* Of the present frame; -1 if it states none. */
+  double meta_black[DEVELOP_SITES], meta_white;
   GstClockTime last_pts;
 };
 
@@ -62,10 +64,12 @@ static const GEnumValue demosaic_values[] = {
 };
 
 static const GEnumValue tone_mapping_values[] = {
-  { DEVELOP_TONE_AUTO, "Local from 15 bits up, else global; off for linear output", "auto" },
+  { DEVELOP_TONE_AUTO,
+      "Local for a scene of wide range or with lamps, else global; off for linear output", "auto" },
   { DEVELOP_TONE_OFF, "Keep the light in proportion", "off" },
   { DEVELOP_TONE_GLOBAL, "One curve: deeper shadows, and highlights that roll off", "global" },
   { DEVELOP_TONE_LOCAL, "Also lift dark regions, as far as the scene's range needs", "local" },
+  { DEVELOP_TONE_STRETCH, "Spread the picture's own range evenly over the output", "stretch" },
   { 0 },
 };
 
@@ -117,9 +121,14 @@ static gboolean
 inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
 {
   GstRawDevelop *self = GST_RAW_DEVELOP (filter);
+  gboolean subtracted = FALSE;
 
-  self->meta_black = -1;
-  frame_meta_get_double (buffer, FRAME_META_BLACK_LEVEL, &self->meta_black);
+  frame_meta_get_boolean (buffer, FRAME_META_BLACK_SUBTRACTED, &subtracted);
+  for (int site = 0; site < DEVELOP_SITES; site++)
+    self->meta_black[site] = subtracted ? 0 : -1;
+  frame_meta_get_black_levels (buffer, self->meta_black);
+  self->meta_white = -1;
+  frame_meta_get_double (buffer, FRAME_META_WHITE_LEVEL, &self->meta_white);
   if (self->transfer != self->negotiated_transfer)
     gst_base_transform_reconfigure_src (GST_BASE_TRANSFORM (self));
   return TRUE;
@@ -141,13 +150,19 @@ read_matrix (const GValue *array, float matrix[DEVELOP_COLORS][DEVELOP_COLORS], 
   return TRUE;
 }
 
+/* A property goes before the meta. */
 static gboolean
-choose_black (GstRawDevelop *self, const RawFormat *format, GError **error)
+choose_levels (GstRawDevelop *self, const RawFormat *format, GError **error)
 {
-  double black = self->black_codes < 0 ? self->meta_black : self->black_codes;
+  DevelopSettings *settings = &self->settings;
   double top = raw_format_max_code (format);
-  double white = self->white_codes > 0 ? self->white_codes : top;
+  double white = self->white_codes > 0 ? self->white_codes : top, black = -1;
 
+  for (int site = 0; site < DEVELOP_SITES; site++) {
+    double level = self->black_codes < 0 ? self->meta_black[site] : self->black_codes;
+    settings->black_codes[site] = MAX (level, 0);
+    black = black > level ? black : level;
+  }
   if (white > top)
     return gst_raw_filter_refuse (error,
         "white-level: %.0f is above %.0f, the top code of %d bits; give it in sensor codes", white,
@@ -157,7 +172,40 @@ choose_black (GstRawDevelop *self, const RawFormat *format, GError **error)
         "black-level: %.0f%s is not below the white level of %.0f; set a lower one, in sensor "
         "codes",
         black, self->black_codes < 0 ? " from the frame's meta" : "", white);
-  self->settings.black_codes = black;
+  settings->knows_black = black >= 0;
+  settings->white_is_final = self->white_codes > 0;
+  settings->white_codes = self->white_codes;
+  if (!settings->white_is_final && self->meta_white > MAX (black, 0))
+    settings->white_codes = MIN (self->meta_white, top);
+  return TRUE;
+}
+
+/* The property has had its say in negotiation. The pixels follow what came of that. */
+static gboolean
+choose_transfer (GstRawDevelop *self, gboolean *srgb, GError **error)
+{
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (GST_BASE_TRANSFORM_SRC_PAD (self));
+  GstVideoTransferFunction label =
+      caps ? develop_caps_get_transfer (caps) : GST_VIDEO_TRANSFER_UNKNOWN;
+
+  if (label == GST_VIDEO_TRANSFER_UNKNOWN)
+    *srgb = self->transfer == TRANSFER_SRGB;
+  else if (label == GST_VIDEO_TRANSFER_SRGB || label == GST_VIDEO_TRANSFER_GAMMA10)
+    *srgb = label == GST_VIDEO_TRANSFER_SRGB;
+  else
+    return gst_raw_filter_refuse (error,
+        "transfer: downstream asks for colorimetry %s, which is neither sRGB nor linear; put "
+        "videoconvert gamma-mode=remap after this element",
+        gst_structure_get_string (gst_caps_get_structure (caps, 0), "colorimetry"));
+
+  gboolean overrules = *srgb && self->transfer == TRANSFER_LINEAR;
+  if (overrules && !self->overrules_transfer)
+    GST_ELEMENT_WARNING (self, STREAM, FORMAT,
+        ("transfer: downstream takes only sRGB, so the output is not linear; remove the "
+         "colorimetry "
+         "from its caps"),
+        (NULL));
+  self->overrules_transfer = overrules;
   return TRUE;
 }
 
@@ -167,7 +215,6 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
   GstRawDevelop *self = GST_RAW_DEVELOP (filter);
   DevelopSettings settings = {
     .demosaic = self->demosaic,
-    .white_codes = self->white_codes,
     .auto_white_balance = self->auto_white_balance,
     .red_gain = self->red_gain,
     .blue_gain = self->blue_gain,
@@ -176,15 +223,15 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
     .exposure_stops = self->exposure_stops,
     .tone_mapping = self->tone_mapping,
     .tone_strength = self->tone_strength,
-    .srgb = self->transfer == TRANSFER_SRGB,
     .adaptation_s = self->adaptation_s,
     .path = raw_path_best (),
   };
 
-  if (!read_matrix (self->color_matrix, settings.matrix, error) || !choose_black (self, in, error))
+  if (!read_matrix (self->color_matrix, settings.matrix, error) ||
+      !choose_transfer (self, &settings.srgb, error))
     return FALSE;
   self->settings = settings;
-  return TRUE;
+  return choose_levels (self, in, error);
 }
 
 static float
@@ -220,7 +267,7 @@ process_video (GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GEr
   DevelopRecipe recipe;
   DevelopReport report;
 
-  if (!choose_black (self, &in->format, error))
+  if (!choose_levels (self, &in->format, error))
     return FALSE;
   develop_plan (
       self->planner, &self->settings, &source, advance_clock (self, in->buffer), &recipe, &report);
@@ -233,6 +280,8 @@ process_video (GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GEr
 
   /* These described the raw samples. */
   frame_meta_remove_field (out->buffer, FRAME_META_BLACK_LEVEL);
+  frame_meta_remove_field (out->buffer, FRAME_META_BLACK_LEVELS);
+  frame_meta_remove_field (out->buffer, FRAME_META_WHITE_LEVEL);
   frame_meta_remove_field (out->buffer, FRAME_META_BLACK_SUBTRACTED);
   frame_meta_remove_field (out->buffer, FRAME_META_BREAKPOINTS);
   frame_meta_remove_field (out->buffer, FRAME_META_CURVE_ORIGIN);
@@ -310,7 +359,8 @@ add_tone_settings (GstRawFilterClass *klass)
           -1, G_MAXUINT32, -1, RAW_PARAM_TUNING));
   ADD_SETTING (white_codes,
       g_param_spec_double ("white-level", "White level",
-          "Sensor code at which the input saturates (0: the top code, or the level at which "
+          "Sensor code at which the input saturates (0: the frame meta's or the top code, or lower "
+          "where "
           "auto-white-balance sees it clip)",
           0, G_MAXUINT32, 0, RAW_PARAM_TUNING));
   ADD_SETTING (auto_exposure,
@@ -329,7 +379,9 @@ add_tone_settings (GstRawFilterClass *klass)
           "How strongly local tone mapping lifts shadows, as a share from 0 to 1", 0, 1, 1,
           RAW_PARAM_TUNING));
   ADD_SETTING (transfer,
-      g_param_spec_enum ("transfer", "Transfer curve", "Transfer function (gamma) of the output",
+      g_param_spec_enum ("transfer", "Transfer curve",
+          "Transfer function (gamma) of the output, unless downstream's colorimetry demands the "
+          "other",
           g_enum_register_static ("GstRawDevelopTransfer", transfer_values), TRANSFER_SRGB,
           RAW_PARAM_SETTING));
   ADD_SETTING (adaptation_s,

@@ -8,14 +8,15 @@ bilinear8_suffices (
 {
   const DevelopLevels *levels = &recipe->levels;
 
-  for (int color = 0; color < DEVELOP_COLORS; color++)
-    if (levels->scale[color] != 1.0f / G_MAXUINT8)
+  for (int site = 0; site < DEVELOP_SITES; site++)
+    if (levels->black_codes[site] != 0 ||
+        levels->scale[develop_color_of_site (site)] != 1.0f / G_MAXUINT8)
       return FALSE;
   return source->kind == DEVELOP_SOURCE_BAYER && source->planes[0].sample_bytes == 1 &&
       source->bit_depth == 8 && source->width > 1 && source->height > 1 &&
       target->layout == DEVELOP_LAYOUT_RGB8 && recipe->demosaic.method == DEMOSAIC_FAST &&
-      levels->black_codes == 0 && levels->ceiling == 1 && !recipe->tone_grid &&
-      !recipe->has_matrix && recipe->gain == 1 && recipe->toe == 0 && !recipe->srgb;
+      levels->ceiling == 1 && !recipe->tone_grid && !recipe->has_matrix && recipe->gain == 1 &&
+      recipe->toe == 0 && !recipe->srgb;
 }
 
 static inline guint8

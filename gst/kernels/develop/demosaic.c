@@ -108,11 +108,12 @@ load_light (Demosaic *self, int y)
   for (int x = source->width; x < 2 * (self->pairs + MARGIN_PAIRS); x++)
     codes[x] = codes[develop_reflect (x, source->width)];
 
-  int even_color = develop_source_color_at (source, 0, row);
-  int odd_color = develop_source_color_at (source, develop_reflect (1, source->width), row);
+  int even_site = develop_source_site_at (source, 0, row);
+  int odd_site = develop_source_site_at (source, develop_reflect (1, source->width), row);
   const DevelopLevels *levels = self->levels;
-  float even_scale = levels->scale[even_color], odd_scale = levels->scale[odd_color];
-  float black = levels->black_codes;
+  float even_scale = levels->scale[develop_color_of_site (even_site)];
+  float odd_scale = levels->scale[develop_color_of_site (odd_site)];
+  float even_black = levels->black_codes[even_site], odd_black = levels->black_codes[odd_site];
   float ceiling = levels->ceiling, offset = self->options.root_offset;
   float *even = at (self, LIGHT, FIRST_COLUMN, y), *odd = at (self, LIGHT, FIRST_COLUMN + 1, y);
   int count = padded_pairs (self);
@@ -120,8 +121,8 @@ load_light (Demosaic *self, int y)
   codes += FIRST_COLUMN;
   EACH_LANE (i, count)
   {
-    even[i] = light_from_code (codes[2 * i], black, even_scale, ceiling);
-    odd[i] = light_from_code (codes[2 * i + 1], black, odd_scale, ceiling);
+    even[i] = light_from_code (codes[2 * i], even_black, even_scale, ceiling);
+    odd[i] = light_from_code (codes[2 * i + 1], odd_black, odd_scale, ceiling);
   }
   if (works_on_roots (self)) {
     EACH_LANE (i, count)

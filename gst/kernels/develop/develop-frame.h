@@ -10,6 +10,9 @@ enum {
   DEVELOP_COLORS
 };
 
+/* The places in a Bayer cell: R, Gr, Gb, B. */
+#define DEVELOP_SITES 4
+
 /* ITU-R BT.709 */
 #define DEVELOP_RED_LUMINANCE 0.2126f
 #define DEVELOP_GREEN_LUMINANCE 0.7152f
@@ -59,6 +62,18 @@ static inline int
 develop_source_color_at (const DevelopSource *source, int x, int y)
 {
   return ((x ^ source->red_x) & 1) + ((y ^ source->red_y) & 1);
+}
+
+static inline int
+develop_source_site_at (const DevelopSource *source, int x, int y)
+{
+  return ((x ^ source->red_x) & 1) + 2 * ((y ^ source->red_y) & 1);
+}
+
+static inline int
+develop_color_of_site (int site)
+{
+  return (site + 1) / 2;
 }
 
 /* Reflects a position about the first and last pixel, which keeps its Bayer colour. */

@@ -46,12 +46,19 @@ develop_read_codes (const DevelopSource *source, int plane, int y, float *codes)
   }
 }
 
-/* From sensor codes to balanced light, where 1 is full scale. */
+/* From sensor codes to balanced light, where 1 is white. */
 typedef struct {
-  float black_codes;
+  float black_codes[DEVELOP_SITES];
   float scale[DEVELOP_COLORS];
   float ceiling;
 } DevelopLevels;
+
+static inline float
+develop_black_of_color (const float black_codes[DEVELOP_SITES], int color)
+{
+  return color == DEVELOP_GREEN ? 0.5f * (black_codes[1] + black_codes[2])
+                                : black_codes[color == DEVELOP_RED ? 0 : 3];
+}
 
 static inline float
 light_from_code (float code, float black_codes, float scale, float ceiling)

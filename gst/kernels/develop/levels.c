@@ -1,9 +1,16 @@
 #include "levels.h"
 
+#include "balance.h"
+
 /* Cameras put black at up to an eighth of full scale. */
 #define HIGHEST_BLACK_SHARE 0.135f
 /* Points are measured in groups, or the troughs of the noise would pass for black. */
 #define GROUP_POINTS 4
+/* Light whose colours differ by less than this variance cannot be told from a pedestal by colour.
+ */
+#define LEAST_CAST_VARIANCE 0.003f
+/* Shot noise at this signal-to-noise ratio is 144 electrons' worth, which read noise seldom is. */
+#define LEAST_LIT_RATIO 12.0f
 
 static void
 add_group (const Survey *survey, int first, float sums[DEVELOP_COLORS])
@@ -13,9 +20,66 @@ add_group (const Survey *survey, int first, float sums[DEVELOP_COLORS])
       sums[color] += survey->rgb[MIN (i, survey->count - 1)][color] / GROUP_POINTS;
 }
 
-/* Takes the darkest part of the picture for black, unless the picture is too flat to tell. */
+static void
+find_darkest (const Survey *survey, float limit, float dark[DEVELOP_COLORS])
+{
+  float sums[DEVELOP_COLORS] = { 0 };
+  int count = 0;
+
+  for (int i = 0; i < survey->count; i++) {
+    if (survey->values[i] <= limit) {
+      add_group (survey, i, sums);
+      count++;
+    }
+  }
+  for (int color = 0; color < DEVELOP_COLORS; color++)
+    dark[color] = sums[color] / (float) MAX (count, 1);
+}
+
+/* Shot noise grows with the light, so a line through the variance of the darks and of the
+ * mid-tones meets 0 at or under black. Gives 0 where it shows the darks to be all light, else 1. */
+static float
+pedestal_share_by_noise (const Survey *survey, const Histogram *histogram)
+{
+  float dark = histogram_quantile (histogram, 0.025f), mid = histogram_quantile (histogram, 0.7f);
+  float dark_noise = survey_noise_codes (survey, 0, 1.05f * dark);
+  float mid_noise = survey_noise_codes (survey, 0.8f * mid, 1.2f * mid);
+
+  if (mid < 3 * dark || mid_noise < 1.5f * dark_noise || dark < LEAST_LIT_RATIO * dark_noise)
+    return 1;
+  float ratio = mid_noise / dark_noise;
+  float light = (mid - dark) / (ratio * ratio - 1);
+  return CLAMP (4 - 5 * light / dark, 0, 1);
+}
+
+/* A pedestal is the same in all colours, and a dark grey has the colour of the light. So a line
+ * through the darks' colours against the light's meets 0 at black. */
+static gboolean
+fit_black_by_color (
+    Survey *survey, const float dark[DEVELOP_COLORS], float white_codes, float *black)
+{
+  BalanceCast cast;
+
+  if (!balance_estimate (survey, *black, white_codes, &cast))
+    return FALSE;
+
+  float light[DEVELOP_COLORS] = { exp2f (cast.red_stops), 1, exp2f (cast.blue_stops) };
+  float mean_light = (light[0] + light[1] + light[2]) / DEVELOP_COLORS;
+  float mean_dark = (dark[0] + dark[1] + dark[2]) / DEVELOP_COLORS;
+  float variance = 0, covariance = 0;
+  for (int color = 0; color < DEVELOP_COLORS; color++) {
+    variance += (light[color] - mean_light) * (light[color] - mean_light) / DEVELOP_COLORS;
+    covariance += (light[color] - mean_light) * (dark[color] - mean_dark) / DEVELOP_COLORS;
+  }
+  if (variance < LEAST_CAST_VARIANCE)
+    return FALSE;
+  *black = MIN (*black, mean_dark - mean_light * covariance / variance);
+  return TRUE;
+}
+
+/* Takes the darkest part of the picture for black, less the light that it is seen to hold. */
 float
-levels_estimate_black (Survey *survey, float white_codes)
+levels_estimate_black (Survey *survey, float white_codes, float *doubt_codes)
 {
   for (int i = 0; i < survey->count; i++) {
     float rgb[DEVELOP_COLORS] = { 0 };
@@ -24,21 +88,20 @@ levels_estimate_black (Survey *survey, float white_codes)
   }
   Histogram histogram;
   histogram_fill (&histogram, survey);
-  float limit = 1.01f * histogram_quantile (&histogram, 0.005f);
+  float dark[DEVELOP_COLORS];
+  find_darkest (survey, 1.01f * histogram_quantile (&histogram, 0.005f), dark);
+  float pedestal_share = pedestal_share_by_noise (survey, &histogram);
 
-  float dark[DEVELOP_COLORS] = { 0 };
-  int count = 0;
-  for (int i = 0; i < survey->count; i++) {
-    if (survey->values[i] <= limit) {
-      add_group (survey, i, dark);
-      count++;
-    }
-  }
-  /* Light gives about twice as much green as red or blue. So green's lead over them is the light
+  /* Most light gives about twice as much green as red or blue. So green's lead over them is light
    * that they still hold. */
   float lead = MAX (dark[DEVELOP_GREEN] - MAX (dark[DEVELOP_RED], dark[DEVELOP_BLUE]), 0);
-  float black = (MIN (MIN (dark[0], dark[1]), dark[2]) - lead) / MAX (count, 1);
-  black = MIN (black, 0.8f * histogram_quantile (&histogram, 0.999f));
+  float black = MIN (MIN (dark[0], dark[1]), dark[2]) - lead;
+  gboolean is_mono = dark[0] == dark[1] && dark[1] == dark[2];
+  if (is_mono || !fit_black_by_color (survey, dark, white_codes, &black))
+    black *= pedestal_share;
+
+  *doubt_codes = MAX (black - 0.8f * histogram_quantile (&histogram, 0.999f), 0);
+  black -= *doubt_codes;
 
   /* Darks far above any black level are the scene's own. */
   float highest = HIGHEST_BLACK_SHARE * white_codes;

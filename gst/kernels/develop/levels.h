@@ -3,5 +3,7 @@
 
 #include "survey.h"
 
-float levels_estimate_black (Survey *survey, float white_codes);
+/* A flat picture may be all pedestal. Doubt is how much of it has been left in, in case it is not.
+ */
+float levels_estimate_black (Survey *survey, float white_codes, float *doubt_codes);
 float levels_estimate_clip (const Survey *survey, float lowest_codes, float white_codes);

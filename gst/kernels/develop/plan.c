@@ -2,16 +2,18 @@
 
 #include "balance.h"
 #include "levels.h"
+#include "meter.h"
 
 /* Deeper than any ordinary sensor's ADC, so most likely a decompanded wide-range frame. */
 #define WIDE_RANGE_BITS 15
-/* Light under this many codes is mostly noise, and is shown no brighter than the second figure. */
-#define NOISE_CODES 6.0f
-#define NOISE_DISPLAY_LIGHT 0.04f
-/* Above the usual 18 %, since a point is rated by its strongest colour. */
-#define MIDDLE_GREY 0.23f
-#define MOST_GAIN 16.0f
-#define NIGHT_GAIN 6.0f
+/* Light under this many standard deviations of the noise is not worth lifting, and under this
+ * many codes it would show as bands. */
+#define DARKEST_SIGMAS 3.0f
+#define DARKEST_CODES 6.0f
+/* A smaller lift cannot be seen, and is not worth the time that the grid takes. */
+#define LEAST_LIFT_STOPS 0.01f
+/* Highlights may lie this far above white where the display curve rolls them off. */
+#define ROLL_OFF_HEADROOM 1.4f
 #define HIGHEST_PEAK 4.0f
 #define TOE_LIGHT 0.04f
 /* Lifting the shadows flattens a picture. From this lift up, the display curve makes up for it in
@@ -29,17 +31,22 @@ typedef struct {
 
 typedef struct {
   Steady black_codes;
-  Steady clip_codes;
+  Steady clip_share;
   Steady red_stops;
   Steady blue_stops;
   Steady curve[TONE_LEVELS];
+  Steady flatness;
   Steady veil;
   Steady exposure_stops;
+  Steady stretch_low;
+  Steady stretch_span;
 } History;
 
 struct DevelopPlanner {
   History history;
   float follow_share;
+  float black_codes; /* of this frame, as the mean of the colours */
+  float doubt_codes;
   Survey survey;
   ToneCurve curve;
   ToneGrid grid;
@@ -93,33 +100,63 @@ choose_gains (DevelopPlanner *self, const DevelopSettings *settings, float black
   gains[DEVELOP_BLUE] *= settings->blue_gain;
 }
 
+static float
+mean_black (const float black_codes[DEVELOP_SITES])
+{
+  return 0.25f * ((black_codes[0] + black_codes[1]) + (black_codes[2] + black_codes[3]));
+}
+
+static void
+plan_black (DevelopPlanner *self, const DevelopSettings *settings, const DevelopSource *source,
+    float white_codes, float black_codes[DEVELOP_SITES])
+{
+  gboolean mono = source->kind == DEVELOP_SOURCE_MONO;
+  /* A stretch finds its own black, but white balance needs one first. */
+  gboolean guesses =
+      settings->auto_exposure && !(mono && settings->tone_mapping == DEVELOP_TONE_STRETCH);
+
+  self->black_codes = self->doubt_codes = 0;
+  if (settings->knows_black)
+    self->black_codes = mean_black (settings->black_codes);
+  else if (guesses)
+    self->black_codes = follow (self, &self->history.black_codes,
+        levels_estimate_black (&self->survey, white_codes, &self->doubt_codes));
+  for (int site = 0; site < DEVELOP_SITES; site++)
+    black_codes[site] =
+        settings->knows_black && !mono ? settings->black_codes[site] : self->black_codes;
+  survey_align_black (&self->survey, black_codes, self->black_codes);
+}
+
 static void
 plan_levels (DevelopPlanner *self, const DevelopSettings *settings, const DevelopSource *source,
     DevelopLevels *levels)
 {
-  float white =
-      settings->white_codes > 0 ? settings->white_codes : develop_source_top_code (source);
-  float black = MAX (settings->black_codes, 0);
-  if (settings->black_codes < 0 && settings->auto_exposure)
-    black = follow (self, &self->history.black_codes, levels_estimate_black (&self->survey, white));
+  gboolean knows_white = settings->white_codes > 0;
+  float white = knows_white ? settings->white_codes : develop_source_top_code (source);
+  plan_black (self, settings, source, white, levels->black_codes);
 
   float gains[DEVELOP_COLORS] = { 1, 1, 1 };
   float clip = white;
   /* A decompanded frame tops out wherever its curve does, anywhere in its highest bit. */
-  float lowest_clip = white * (source->bit_depth >= WIDE_RANGE_BITS ? 0.45f : 0.68f);
+  float lowest_clip =
+      white * (!knows_white && source->bit_depth >= WIDE_RANGE_BITS ? 0.45f : 0.68f);
   if (source->kind != DEVELOP_SOURCE_MONO) {
-    if (settings->auto_white_balance && settings->white_codes == 0)
-      clip = follow (self, &self->history.clip_codes,
-          levels_estimate_clip (&self->survey, lowest_clip, white));
-    choose_gains (self, settings, black, clip, gains);
+    if (settings->auto_white_balance && !settings->white_is_final)
+      clip *= follow (self, &self->history.clip_share,
+          levels_estimate_clip (&self->survey, lowest_clip, white) / white);
+    choose_gains (self, settings, self->black_codes, clip, gains);
   }
 
-  float range = MAX (white - black, 1);
-  levels->black_codes = black;
-  for (int color = 0; color < DEVELOP_COLORS; color++)
+  float range = MAX (white - self->black_codes, 1);
+  levels->ceiling = G_MAXFLOAT;
+  for (int site = 0; site < DEVELOP_SITES; site++) {
+    int color = develop_color_of_site (site);
     levels->scale[color] = gains[color] / range;
-  /* Every colour stops where the first one saturates, so that a burnt-out highlight is neutral. */
-  levels->ceiling = MIN (MIN (gains[0], gains[1]), gains[2]) * MAX (clip - black, 1) / range;
+    /* Every colour stops where the first one saturates, so that a burnt-out highlight is neutral.
+     */
+    levels->ceiling =
+        MIN (levels->ceiling, gains[color] * MAX (clip - levels->black_codes[site], 1) / range);
+  }
 }
 
 static void
@@ -129,25 +166,46 @@ rate_brightness (Survey *survey)
     survey->values[i] = brightness_of (survey->rgb[i][0], survey->rgb[i][1], survey->rgb[i][2]);
 }
 
-/* Leaves the survey's light as the curve will make it. Returns the lift of the shadows. */
 static float
-plan_local_tones (DevelopPlanner *self, float noise_light, float strength)
+lift_at (const DevelopPlanner *self, float brightness)
+{
+  return tone_interpolate (self->curve.gain_stops, tone_level_of (brightness));
+}
+
+static void
+fit_tone_curve (DevelopPlanner *self, const DevelopSettings *settings, const MeterReading *reading,
+    float light_per_code)
+{
+  ToneGoal goal = {
+    .darkest = MAX (DARKEST_SIGMAS * reading->dark_noise, DARKEST_CODES * light_per_code),
+    .body = reading->body,
+    .lamps = reading->highlight,
+    .lamp_loss_stops = settings->auto_exposure
+        ? log2f (ROLL_OFF_HEADROOM * reading->highlight / (METER_LAMP_ROOM * reading->body))
+        : 0,
+    .strength = settings->tone_strength,
+    .only_if_wide = settings->tone_mapping == DEVELOP_TONE_AUTO,
+  };
+
+  rate_brightness (&self->survey);
+  tone_curve_fit (&self->curve, &self->survey, &goal);
+}
+
+/* Leaves the survey and the reading as the curve will make them. */
+static void
+apply_tone_curve (DevelopPlanner *self, MeterReading *reading)
 {
   Survey *survey = &self->survey;
-  float *gain_stops = self->curve.gain_stops;
+  float *lights[] = { &reading->shadow, &reading->median, &reading->highlight, &reading->lamp,
+    &reading->body };
 
-  rate_brightness (survey);
-  tone_curve_fit (&self->curve, survey, noise_light, strength);
-  for (int level = 0; level < TONE_LEVELS; level++)
-    gain_stops[level] = follow (self, &self->history.curve[level], gain_stops[level]);
-  /* The grid is this frame's alone: an older one would trail behind whatever moves. */
-  tone_grid_build (&self->grid, &self->curve, survey);
   for (int i = 0; i < survey->count; i++) {
-    float gain = from_stops (tone_interpolate (gain_stops, tone_level_of (survey->values[i])));
+    float gain = from_stops (lift_at (self, survey->values[i]));
     for (int color = 0; color < DEVELOP_COLORS; color++)
       survey->rgb[i][color] *= gain;
   }
-  return gain_stops[0];
+  for (guint i = 0; i < G_N_ELEMENTS (lights); i++)
+    *lights[i] *= from_stops (lift_at (self, *lights[i]));
 }
 
 /* The grey that lifting leaves in place of black: most of the darkest light, but never so much
@@ -160,31 +218,6 @@ estimate_veil (Survey *survey)
   histogram_fill (&histogram, survey);
   return MIN (0.8f * histogram_quantile (&histogram, 0.005f),
       0.25f * histogram_quantile (&histogram, 0.1f));
-}
-
-/* Aims the mean at middle grey, as far as that keeps the highlights near white. */
-static float
-estimate_exposure_stops (Survey *survey, float least_gain, float most_gain, float headroom)
-{
-  for (int i = 0; i < survey->count; i++)
-    survey->values[i] = MAX (MAX (survey->rgb[i][0], survey->rgb[i][1]), survey->rgb[i][2]);
-  Histogram histogram;
-  histogram_fill (&histogram, survey);
-  float highlight = histogram_quantile (&histogram, 0.99f);
-
-  float sum_stops = 0;
-  for (int i = 0; i < survey->count; i++)
-    sum_stops += to_stops (survey->values[i] + highlight / 128);
-  float gain = MIDDLE_GREY / from_stops (sum_stops / (float) survey->count);
-
-  gain = CLAMP (gain, 0.6f / highlight, headroom / highlight);
-
-  /* A frame that is both very dark and even is a night sky or a capped lens, and stays dark. */
-  float evenness = CLAMP (3 - highlight / histogram_quantile (&histogram, 0.5f), 0, 1);
-  if (gain > NIGHT_GAIN)
-    most_gain *=
-        powf (MIN (NIGHT_GAIN * sqrtf (sqrtf (NIGHT_GAIN / gain)) / most_gain, 1), evenness);
-  return log2f (MAX (MIN (gain, most_gain), least_gain));
 }
 
 static void
@@ -201,62 +234,132 @@ plan_matrix (const DevelopSettings *settings, DevelopRecipe *recipe)
   }
 }
 
-static DevelopToneMapping
-tone_mapping_for (const DevelopSettings *settings, const DevelopSource *source)
+/* How flat the curve makes the body of the picture, from 0 to 1. */
+static float
+flatness_of (const DevelopPlanner *self, const MeterReading *reading)
 {
-  if (settings->tone_mapping != DEVELOP_TONE_AUTO)
-    return settings->tone_mapping;
-  if (!settings->srgb)
-    return DEVELOP_TONE_OFF;
-  return source->bit_depth >= WIDE_RANGE_BITS ? DEVELOP_TONE_LOCAL : DEVELOP_TONE_GLOBAL;
+  return MIN ((self->curve.gain_stops[0] - lift_at (self, reading->body)) / FULL_LIFT_STOPS, 1);
+}
+
+/* Returns the flatness. Leaves the survey, the reading and the curve as this frame alone would have
+ * them. The exposure is judged by those, so that it settles in step with the curve. */
+static float
+plan_local_tones (DevelopPlanner *self, const DevelopSettings *settings, MeterReading *reading,
+    DevelopRecipe *recipe, DevelopReport *report)
+{
+  ToneCurve steady;
+
+  fit_tone_curve (self, settings, reading, recipe->levels.scale[DEVELOP_GREEN]);
+  for (int level = 0; level < TONE_LEVELS; level++)
+    steady.gain_stops[level] =
+        follow (self, &self->history.curve[level], self->curve.gain_stops[level]);
+  float flatness = flatness_of (self, reading);
+  if (steady.gain_stops[0] > LEAST_LIFT_STOPS) {
+    /* The grid is this frame's alone: an older one would trail behind whatever moves. */
+    tone_grid_build (&self->grid, &steady, &self->survey);
+    recipe->tone_grid = &self->grid;
+    report->shadow_lift_stops = steady.gain_stops[0];
+  }
+
+  float veil = 0, lift = exp2f (self->curve.gain_stops[0]);
+  if (lift > 1) {
+    apply_tone_curve (self, reading);
+    veil = flatness * estimate_veil (&self->survey);
+  }
+  /* Followed without the lift, which may be far from settled. */
+  recipe->veil = follow (self, &self->history.veil, veil / lift) * exp2f (steady.gain_stops[0]);
+  return flatness;
+}
+
+static void
+plan_tones (DevelopPlanner *self, const DevelopSettings *settings, DevelopToneMapping tones,
+    DevelopRecipe *recipe, DevelopReport *report)
+{
+  const DevelopLevels *levels = &recipe->levels;
+  gboolean local = tones == DEVELOP_TONE_LOCAL || tones == DEVELOP_TONE_AUTO;
+  float light_per_code = levels->scale[DEVELOP_GREEN], flatness = 0, most_gain = 1;
+  MeterReading reading = { 0 };
+
+  if (local || settings->auto_exposure) {
+    meter_read (&self->survey, light_per_code, &reading);
+    most_gain = meter_most_gain (&reading, self->doubt_codes * light_per_code);
+  }
+  if (local) {
+    flatness = plan_local_tones (self, settings, &reading, recipe, report);
+    most_gain /= exp2f (self->curve.gain_stops[0]);
+  }
+
+  if (settings->auto_exposure) {
+    gboolean rolls_off = tones != DEVELOP_TONE_OFF;
+    float gain = meter_wanted_gain (&self->survey, &reading,
+        rolls_off ? mix (ROLL_OFF_HEADROOM, 1, flatness) : 1,
+        local           ? METER_LAMP_ROOM
+            : rolls_off ? ROLL_OFF_HEADROOM
+                        : 1);
+    gain = MAX (MIN (gain, most_gain), 1 / levels->ceiling);
+    report->exposure_stops += follow (self, &self->history.exposure_stops, log2f (gain));
+  }
+  recipe->gain = exp2f (report->exposure_stops);
+  if (tones != DEVELOP_TONE_OFF) {
+    recipe->peak = CLAMP (recipe->gain * (levels->ceiling - recipe->veil), 1, HIGHEST_PEAK);
+    recipe->toe =
+        mix (TOE_LIGHT, LIFTED_TOE_LIGHT, follow (self, &self->history.flatness, flatness));
+  }
+}
+
+/* The range goes into the levels, and so reaches the output in even steps, with no curve. */
+static void
+plan_stretch (DevelopPlanner *self, DevelopRecipe *recipe, DevelopReport *report)
+{
+  DevelopLevels *levels = &recipe->levels;
+  float low, high;
+
+  meter_find_range (&self->survey, levels->scale[DEVELOP_GREEN], levels->ceiling, &low, &high);
+  float span = follow (self, &self->history.stretch_span, high - low);
+  low = follow (self, &self->history.stretch_low, low);
+
+  for (int site = 0; site < DEVELOP_SITES; site++)
+    levels->black_codes[site] += low / levels->scale[develop_color_of_site (site)];
+  for (int color = 0; color < DEVELOP_COLORS; color++)
+    levels->scale[color] /= span;
+  levels->ceiling = MAX (levels->ceiling - low, 0) / span;
+  recipe->gain = exp2f (report->exposure_stops);
+  recipe->srgb = FALSE;
+  report->exposure_stops -= log2f (span);
 }
 
 void
 develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const DevelopSource *source,
     float elapsed_s, DevelopRecipe *recipe, DevelopReport *report)
 {
-  DevelopToneMapping tones = tone_mapping_for (settings, source);
-  gboolean needs_light = settings->auto_exposure || tones == DEVELOP_TONE_LOCAL;
+  DevelopToneMapping tones = settings->tone_mapping == DEVELOP_TONE_AUTO && !settings->srgb
+      ? DEVELOP_TONE_OFF
+      : settings->tone_mapping;
+  gboolean needs_light =
+      settings->auto_exposure || (tones != DEVELOP_TONE_OFF && tones != DEVELOP_TONE_GLOBAL);
 
   self->follow_share =
       settings->adaptation_s > 0 ? 1 - expf (-elapsed_s / settings->adaptation_s) : 1;
+  self->survey.count = 0;
   if (needs_light || settings->auto_white_balance)
     survey_take (&self->survey, source);
 
   *recipe = (DevelopRecipe){ .srgb = settings->srgb, .peak = 1 };
+  *report = (DevelopReport){ .exposure_stops = settings->exposure_stops };
   const DevelopLevels *levels = &recipe->levels;
   plan_levels (self, settings, source, &recipe->levels);
   plan_matrix (settings, recipe);
   if (needs_light)
-    survey_apply_levels (&self->survey, levels);
+    survey_apply_levels (&self->survey, self->black_codes, levels);
+  if (tones == DEVELOP_TONE_STRETCH)
+    plan_stretch (self, recipe, report);
+  else
+    plan_tones (self, settings, tones, recipe, report);
 
-  float noise_light = NOISE_CODES * levels->scale[DEVELOP_GREEN];
-  float lift_stops = 0, lift_share = 0;
-  if (tones == DEVELOP_TONE_LOCAL) {
-    lift_stops = plan_local_tones (self, noise_light, settings->tone_strength);
-    lift_share = MIN (lift_stops / FULL_LIFT_STOPS, 1);
-    recipe->tone_grid = &self->grid;
-    recipe->veil = lift_share * follow (self, &self->history.veil, estimate_veil (&self->survey));
-  }
-
-  float exposure_stops = settings->exposure_stops;
-  if (settings->auto_exposure) {
-    float most_gain = NOISE_DISPLAY_LIGHT / (noise_light * exp2f (lift_stops));
-    most_gain = tones == DEVELOP_TONE_LOCAL ? MAX (most_gain, 2) : CLAMP (most_gain, 4, MOST_GAIN);
-    float headroom = tones == DEVELOP_TONE_GLOBAL ? 1.4f : 1;
-    exposure_stops += follow (self, &self->history.exposure_stops,
-        estimate_exposure_stops (&self->survey, 1 / levels->ceiling, most_gain, headroom));
-  }
-  recipe->gain = exp2f (exposure_stops);
-
-  if (tones != DEVELOP_TONE_OFF) {
-    recipe->peak = CLAMP (recipe->gain * (levels->ceiling - recipe->veil), 1, HIGHEST_PEAK);
-    recipe->toe = mix (TOE_LIGHT, LIFTED_TOE_LIGHT, lift_share);
-  }
+  float shadow_gain = exp2f (report->exposure_stops + report->shadow_lift_stops);
   recipe->demosaic = (DemosaicOptions){ settings->demosaic,
-    settings->srgb ? ROOT_OFFSET_LIGHT / exp2f (exposure_stops + lift_stops) : 0, settings->path };
-
-  *report = (DevelopReport){ levels->black_codes,
-    levels->scale[DEVELOP_RED] / levels->scale[DEVELOP_GREEN],
-    levels->scale[DEVELOP_BLUE] / levels->scale[DEVELOP_GREEN], exposure_stops, lift_stops };
+    recipe->srgb ? ROOT_OFFSET_LIGHT / shadow_gain : 0, settings->path };
+  report->black_codes = mean_black (levels->black_codes);
+  report->red_gain = levels->scale[DEVELOP_RED] / levels->scale[DEVELOP_GREEN];
+  report->blue_gain = levels->scale[DEVELOP_BLUE] / levels->scale[DEVELOP_GREEN];
 }

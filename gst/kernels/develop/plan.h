@@ -9,12 +9,15 @@ typedef enum {
   DEVELOP_TONE_OFF,
   DEVELOP_TONE_GLOBAL,
   DEVELOP_TONE_LOCAL,
+  DEVELOP_TONE_STRETCH,
 } DevelopToneMapping;
 
 typedef struct {
   DemosaicMethod demosaic;
-  float black_codes; /* negative: not known */
+  gboolean knows_black;
+  float black_codes[DEVELOP_SITES];
   float white_codes; /* 0: the top code */
+  gboolean white_is_final; /* else the picture may be seen to clip lower */
   gboolean auto_white_balance;
   float red_gain;
   float blue_gain;

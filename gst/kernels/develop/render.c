@@ -54,7 +54,8 @@ develop_renderer_free (DevelopRenderer *self)
 static inline void
 load_plane (const DevelopSource *source, const DevelopLevels *levels, int plane, int y, float *row)
 {
-  float black = levels->black_codes, scale = levels->scale[plane], ceiling = levels->ceiling;
+  float black = develop_black_of_color (levels->black_codes, plane);
+  float scale = levels->scale[plane], ceiling = levels->ceiling;
   int width = source->width;
 
   develop_read_codes (source, plane, y, row);

@@ -13,12 +13,22 @@ typedef struct {
   int count;
   /* One 2x2 cell a point. Sensor codes at first, light after survey_apply_levels. */
   float rgb[SURVEY_POINTS][DEVELOP_COLORS];
+  /* One draw of the noise at each point, in codes and without its sign. Edges add to it. */
+  float roughness[SURVEY_POINTS];
   /* One figure a point, for whichever stage is at work. */
   float values[SURVEY_POINTS];
 } Survey;
 
 void survey_take (Survey *self, const DevelopSource *source);
-void survey_apply_levels (Survey *self, const DevelopLevels *levels);
+/* Moves each colour from its own black to a common one. */
+void survey_align_black (Survey *self, const float black_codes[DEVELOP_SITES], float common_codes);
+void survey_apply_levels (Survey *self, float black_codes, const DevelopLevels *levels);
+
+/* The standard deviation of a sample, in codes, at the points whose values lie in this range. */
+float survey_noise_codes (const Survey *self, float lowest, float highest);
+
+/* As histogram_quantile, but fine enough for a narrow range far from 0. Spoils the values. */
+float survey_fine_quantile (Survey *self, float share);
 
 /* A bin is the top of a float's bits: 2^-32 to 2^32, in 64 bins a stop. */
 #define HISTOGRAM_LOWEST 0x1p-32f

@@ -4,6 +4,9 @@
  * which leaves a display room for the detail within each region. */
 #define NATURAL_RANGE_STOPS 7.5f
 #define COMPRESSED_RANGE_STOPS 5.0f
+/* Between these ranges, a scene goes from ordinary to wide. */
+#define ORDINARY_RANGE_STOPS 9.0f
+#define WIDE_RANGE_STOPS 11.0f
 /* The rest follows the pixel's own brightness, which bounds any halo at a soft edge. */
 #define LOCAL_SHARE 0.75f
 /* Where a region has less than this many points of some brightness, the plain curve takes over. */
@@ -40,15 +43,43 @@ compress_steps (const float rating[STEPS], float low, float high, float scale, f
   return total;
 }
 
+/* Closes the gap between the body of the picture and its lamps, so that they need not darken it. */
+static void
+lower_lamps (const ToneGoal *goal, float lost[STEPS])
+{
+  float low = tone_level_of (goal->body), high = tone_level_of (goal->lamps);
+
+  for (int step = 0; step < STEPS && goal->lamp_loss_stops > 0; step++) {
+    float inside = MAX (MIN (high, step + 1.0f) - MAX (low, (float) step), 0);
+    lost[step] =
+        MAX (lost[step], inside * MIN (goal->lamp_loss_stops / (high - low), 1 - LEAST_SLOPE));
+  }
+}
+
+/* Points at 0 have nothing to lift. */
+static float
+faintest_light (const Survey *survey)
+{
+  float faintest = 1;
+
+  for (int i = 0; i < survey->count; i++)
+    faintest = survey->values[i] > 0 ? MIN (faintest, survey->values[i]) : faintest;
+  return faintest;
+}
+
 void
-tone_curve_fit (ToneCurve *curve, const Survey *survey, float darkest, float strength)
+tone_curve_fit (ToneCurve *curve, const Survey *survey, const ToneGoal *goal)
 {
   Histogram histogram;
   histogram_fill (&histogram, survey);
+  float darkest = MAX (goal->darkest, faintest_light (survey));
   float low = tone_level_of (MAX (histogram_quantile (&histogram, 0.02f), darkest));
   float high = tone_level_of (histogram_quantile (&histogram, 0.999f));
   float excess = MAX (high - low - NATURAL_RANGE_STOPS, 0);
   float wanted_loss = excess + MIN (0.4f * excess, NATURAL_RANGE_STOPS - COMPRESSED_RANGE_STOPS);
+  if (goal->only_if_wide)
+    wanted_loss *= CLAMP (
+        (high - low - ORDINARY_RANGE_STOPS) / (WIDE_RANGE_STOPS - ORDINARY_RANGE_STOPS), 0, 1);
 
   float rating[STEPS], lost[STEPS];
   rate_steps (survey, rating);
@@ -61,10 +92,11 @@ tone_curve_fit (ToneCurve *curve, const Survey *survey, float darkest, float str
       steep_enough = scale;
   }
   compress_steps (rating, low, high, steep_enough, lost);
+  lower_lamps (goal, lost);
 
   curve->gain_stops[STEPS] = 0;
   for (int step = STEPS - 1; step >= 0; step--)
-    curve->gain_stops[step] = curve->gain_stops[step + 1] + strength * lost[step];
+    curve->gain_stops[step] = curve->gain_stops[step + 1] + goal->strength * lost[step];
 }
 
 static void

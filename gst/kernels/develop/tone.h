@@ -19,8 +19,17 @@ typedef struct {
   float weight[TONE_ROWS][TONE_COLUMNS][TONE_LEVELS];
 } ToneGrid;
 
-/* In both, the survey's values are brightness. Nothing under darkest is worth showing. */
-void tone_curve_fit (ToneCurve *curve, const Survey *survey, float darkest, float strength);
+typedef struct {
+  float darkest; /* nothing under this brightness is worth showing */
+  float body; /* the steps from here to the lamps lose at least lamp_loss_stops */
+  float lamps;
+  float lamp_loss_stops;
+  float strength;
+  gboolean only_if_wide; /* leaves alone a range that an ordinary camera could have taken */
+} ToneGoal;
+
+/* In both, the survey's values are brightness. */
+void tone_curve_fit (ToneCurve *curve, const Survey *survey, const ToneGoal *goal);
 void tone_grid_build (ToneGrid *grid, const ToneCurve *curve, const Survey *survey);
 
 static inline float
