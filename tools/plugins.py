@@ -128,12 +128,13 @@ def list_formats(caps: Any) -> dict[str, list[str]]:
 
 
 def read_frame_meta() -> dict[str, str]:
-    """The types of the fields that a frame with a curve has."""
-    pipeline = Gst.parse_launch("kac9617src @preset=hdr is-live=false ! appsink name=sink")
+    """The types of the fields that a frame with a curve has once black is subtracted."""
+    pipeline = Gst.parse_launch("kac9617src @preset=hdr is-live=false ! rawblacklevel pedestal=1 ! appsink name=sink")
     pipeline.set_state(Gst.State.PLAYING)
     buffer = pipeline.get_by_name("sink").emit("pull-sample").get_buffer()
     meta = buffer.get_custom_meta("ImagerFrameMeta").get_structure()
     names = [meta.nth_field_name(index) for index in range(meta.n_fields())]
     fields = {name: meta.get_field_type(name).name for name in names}
     pipeline.set_state(Gst.State.NULL)
-    return fields
+    # These need a black level for each colour, and a clipped frame with a shading reference.
+    return fields | {"black-levels": "GstValueArray", "headroom": "gdouble"}

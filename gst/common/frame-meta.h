@@ -11,6 +11,7 @@
 #define FRAME_META_BLACK_LEVEL "black-level" /* double, sensor codes */
 #define FRAME_META_BLACK_LEVELS "black-levels" /* array of doubles: R, Gr, Gb, B */
 #define FRAME_META_WHITE_LEVEL "white-level" /* double, sensor codes, black included */
+#define FRAME_META_HEADROOM "headroom" /* double, a factor */
 #define FRAME_META_BLACK_SUBTRACTED "black-subtracted" /* boolean */
 #define FRAME_META_BREAKPOINTS "breakpoints" /* string, "code:linear,..." */
 #define FRAME_META_CURVE_ORIGIN "curve-origin" /* string, "nominal" or "measured" */

@@ -124,6 +124,9 @@ add_frame_meta (GstBuffer *buffer, const ImagerFrame *frame)
     append_number (curve, frame->breakpoints[i].linear, i + 1 < frame->n_breakpoints ? "," : "");
   }
   frame_meta_set_string (buffer, FRAME_META_BREAKPOINTS, curve->str);
+  /* The curve ends where the sensor saturates. */
+  frame_meta_set_double (
+      buffer, FRAME_META_WHITE_LEVEL, frame->breakpoints[frame->n_breakpoints - 1].code);
   frame_meta_set_string (
       buffer, FRAME_META_CURVE_ORIGIN, frame->curve_measured ? "measured" : "nominal");
 }

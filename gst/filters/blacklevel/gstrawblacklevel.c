@@ -245,7 +245,7 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
   memcpy (self->given, given, sizeof given);
 
   const BlackSetup setup = { *in, margins, self->crop, self->mode == MODE_PER_ROW, self->pedestal,
-    self->rescale ? white : 0, self->dark, gst_raw_filter_get_workers (filter) };
+    self->rescale, self->dark, gst_raw_filter_get_workers (filter) };
   if (!self->subtractor || !black_subtractor_tune (self->subtractor, &setup)) {
     RAW_FILTER_LOG (DEBUG, self, "made tables");
     g_clear_pointer (&self->subtractor, black_subtractor_free);
@@ -260,12 +260,21 @@ mean_level (const double levels[4])
   return (levels[0] + levels[1] + levels[2] + levels[3]) / 4;
 }
 
+static WhiteLevels
+input_white (GstRawBlackLevel *self, GstBuffer *buffer)
+{
+  if (self->white_level > 0)
+    return (WhiteLevels){ round (self->white_level), self->white_level };
+  return white_meta_get (buffer, &self->format);
+}
+
 static gboolean
 is_idle (GstRawFilter *filter, GstBuffer *buffer)
 {
   GstRawBlackLevel *self = GST_RAW_BLACK_LEVEL (filter);
 
-  if (self->pedestal || (self->rescale && self->white_level > 0))
+  if (self->pedestal || self->white_level > 0 ||
+      (self->rescale && input_white (self, buffer).top < raw_format_max_code (&self->format)))
     return FALSE;
   return self->source == SOURCE_META
       ? black_meta_level (buffer) == 0
@@ -281,6 +290,17 @@ measure (GstRawBlackLevel *self, const RawFrame *in, double levels[4])
   self->has_measured = TRUE;
   GST_OBJECT_UNLOCK (self);
   memcpy (levels, self->smoother.applied, sizeof self->smoother.applied);
+}
+
+/* Mono has one level, and planar colour one green. */
+static void
+read_meta_levels (const RawFrame *in, double levels[4])
+{
+  black_meta_levels (in->buffer, levels);
+  if (in->format.kind == RAW_KIND_MONO)
+    levels[0] = levels[1] = levels[2] = levels[3] = black_meta_level (in->buffer);
+  else if (in->format.kind == RAW_KIND_PLANAR)
+    levels[1] = levels[2] = (levels[1] + levels[2]) / 2;
 }
 
 static void
@@ -303,12 +323,14 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
   if (self->source == SOURCE_MARGINS)
     measure (self, in, levels);
   else if (self->source == SOURCE_META)
-    levels[0] = levels[1] = levels[2] = levels[3] = black_meta_level (in->buffer);
+    read_meta_levels (in, levels);
   else
     memcpy (levels, self->dark ? black_subtractor_dark_levels (self->subtractor) : self->given,
         sizeof levels);
   RAW_FILTER_LOG (LOG, self, "levels <%g,%g,%g,%g>", levels[0], levels[1], levels[2], levels[3]);
-  black_subtractor_run (self->subtractor, in, out, levels);
+
+  const WhiteLevels white = input_white (self, in->buffer);
+  const WhiteLevels new_white = black_subtractor_run (self->subtractor, in, out, levels, white);
 
   if (gst_raw_filter_wants_messages (filter)) {
     GstStructure *statistics = gst_structure_new_empty ("rawblacklevel");
@@ -320,7 +342,7 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
     gst_raw_filter_post (filter, in->buffer, statistics);
   }
   return black_meta_update (&self->meta_cache, out->buffer, self->pedestal,
-      black_subtractor_gain (self->subtractor, mean_level (levels)), error);
+      black_subtractor_gain (self->subtractor, mean_level (levels), white.top), new_white, error);
 }
 
 static void
@@ -404,8 +426,8 @@ add_properties (GstRawFilterClass *klass)
           "Stretch the result so that white-level becomes full scale", FALSE, RAW_PARAM_TUNING));
   SETTING (white_level,
       g_param_spec_double ("white-level", "White level",
-          "Where the sensor saturates, in sensor codes, for rescale (0: the highest code)", 0,
-          G_MAXUINT32, 0, RAW_PARAM_TUNING));
+          "Where the sensor saturates, in sensor codes (0: from the meta, else the highest code)",
+          0, G_MAXUINT32, 0, RAW_PARAM_TUNING));
   SETTING (dark_frame,
       g_param_spec_string ("dark-frame", "Dark frame",
           "PGM file of the input's size, in sensor codes, to subtract in place of a level", NULL,

@@ -4,7 +4,9 @@
 #include <string.h>
 
 #include "../base/gstrawfilter.h"
+#include "../base/hot-area.h"
 #include "kernels/blacklevel/blacklevel.h"
+#include "kernels/blacklevel/hot-pixels.h"
 #include "kernels/blacklevel/measure.h"
 
 /* What is subtracted from the even, or the odd, rows of a plane. */
@@ -21,6 +23,7 @@ struct BlackSubtractor {
   RowTables tables[RAW_MAX_THREADS][2]; /* for each band */
   float *gains[2]; /* for even and odd rows */
   RawPlane dark[RAW_MAX_PLANES];
+  RawHotPixels *hot[RAW_MAX_PLANES]; /* NULL without a dark frame */
   double dark_levels[4];
 };
 
@@ -66,6 +69,19 @@ new_meter (const BlackSetup *setup, int shift)
   return raw_black_meter_new (&area, setup->format.width, setup->format.height);
 }
 
+static RawHotPixels *
+find_hot_pixels (const BlackSetup *setup, const guint16 *codes)
+{
+  const RawFormat *format = &setup->format;
+  const gsize n = (gsize) format->width * format->height;
+  const RawHotArea area = black_hot_area (format, &setup->margins);
+  g_autofree float *samples = g_new (float, n);
+
+  for (gsize i = 0; i < n; i++)
+    samples[i] = (guint32) codes[i] << format->shift;
+  return raw_hot_pixels_new (&(RawDarkPlane){ samples, format->width, format->height }, &area);
+}
+
 static void
 import_dark_plane (BlackSubtractor *self, int plane)
 {
@@ -83,6 +99,7 @@ import_dark_plane (BlackSubtractor *self, int plane)
   }
   self->dark[plane] =
       (RawPlane){ (guint8 *) codes, 2 * image->width, image->width, image->height, 2 };
+  self->hot[plane] = find_hot_pixels (&self->setup, codes);
 
   double grid[2][2] = { { mean, mean }, { mean, mean } };
   if (meter)
@@ -131,6 +148,7 @@ black_subtractor_free (BlackSubtractor *self)
 {
   for (int plane = 0; plane < RAW_MAX_PLANES; plane++) {
     g_clear_pointer (&self->meters[plane], raw_black_meter_free);
+    g_clear_pointer (&self->hot[plane], raw_hot_pixels_free);
     g_free (self->dark[plane].data);
   }
   for (int i = 0; i < 2; i++) {
@@ -159,14 +177,13 @@ black_subtractor_dark_levels (const BlackSubtractor *self)
 }
 
 double
-black_subtractor_gain (const BlackSubtractor *self, double level)
+black_subtractor_gain (const BlackSubtractor *self, double level, double white)
 {
   const BlackSetup *setup = &self->setup;
 
-  if (setup->white == 0)
+  if (!setup->rescale)
     return 1;
-  return (raw_format_max_code (&setup->format) - setup->pedestal) /
-      MAX (setup->white - round (level), 1);
+  return (raw_format_max_code (&setup->format) - setup->pedestal) / MAX (white - round (level), 1);
 }
 
 static void
@@ -176,7 +193,7 @@ subtract_row (BlackSubtractor *self, gpointer out, gconstpointer in, gconstpoint
   const RawFormat *format = &self->setup.format;
   const guint32 pedestal = self->setup.pedestal, max_code = raw_format_max_code (format);
 
-  if (self->setup.white > 0) {
+  if (self->setup.rescale) {
     self->kernels.rescale (out, in, levels, gains, pedestal, max_code, format->shift, n);
     return;
   }
@@ -191,6 +208,7 @@ typedef struct {
   const RawPlane *in, *out;
   int left, top; /* where `out` starts in `in` */
   double levels[2][2]; /* by the input's row and the output's column, less the dark frame's */
+  gint64 highest[RAW_MAX_THREADS][2][2]; /* of those, with the rows' offsets, in each band */
 } Job;
 
 /* The levels to subtract from row `y` of the input. */
@@ -219,22 +237,55 @@ prepare_levels (const Job *job, RowTables *tables, int y)
 static void
 subtract_band (gpointer data, int band, int first_row, int end_row)
 {
-  const Job *job = data;
+  Job *job = data;
   BlackSubtractor *self = job->self;
   const int width = job->out->width;
 
   for (int y = first_row + job->top; y < end_row + job->top; y++) {
-    gconstpointer levels = prepare_levels (job, &self->tables[band][y & 1], y);
+    RowTables *tables = &self->tables[band][y & 1];
+    gconstpointer levels = prepare_levels (job, tables, y);
     gpointer out = raw_plane_row (job->out, y - job->top);
 
     subtract_row (self, out, raw_plane_read (job->in, job->left, y, width, out), levels,
         self->gains[y & 1], width);
+    for (int x = 0; x < 2; x++) {
+      if (tables->pair[x] > job->highest[band][y & 1][x])
+        job->highest[band][y & 1][x] = tables->pair[x];
+    }
   }
 }
 
-static void
+/* The least that a sample of `white` has become, hot pixels aside. */
+static guint32
+lowest_white (const Job *job, guint32 white)
+{
+  BlackSubtractor *self = job->self;
+  const RawFormat *format = &self->setup.format;
+  const RawHotPixels *hot = self->hot[job->plane];
+  guint32 lowest = raw_format_max_code (format), words[2];
+  const RawPlane pair = { (guint8 *) words, sizeof words / 2, 1, 2, format->sample_bytes };
+
+  for (int y = job->top; y < job->top + MIN (job->out->height, 2); y++) {
+    for (int x = 0; x < MIN (job->out->width, 2); x++) {
+      gint64 level = G_MININT64;
+
+      for (int band = 0; band < self->n_bands; band++)
+        level = MAX (level, job->highest[band][y & 1][x]);
+      if (hot)
+        level += (guint32) raw_hot_pixels_limit (hot, x + job->left, y) >> format->shift;
+      /* Through the kernel, so that it is rounded as the samples were. */
+      raw_plane_set (&pair, 0, 0, white << format->shift);
+      raw_plane_set (&pair, 0, 1, CLAMP (level, 0, (gint64) white) << format->shift);
+      subtract_row (self, words, words, words + 1, self->gains[y & 1] + x, 1);
+      lowest = MIN (lowest, raw_plane_get (&pair, 0, 0) >> format->shift);
+    }
+  }
+  return lowest;
+}
+
+static guint32
 subtract_plane (BlackSubtractor *self, int plane, const RawPlane *in, const RawPlane *out,
-    const double levels[4])
+    const double levels[4], WhiteLevels white)
 {
   const BlackSetup *setup = &self->setup;
   const RawMargins cut = setup->crop ? setup->margins : (RawMargins){ 0 };
@@ -243,19 +294,37 @@ subtract_plane (BlackSubtractor *self, int plane, const RawPlane *in, const RawP
   for (int i = 0; i < 4; i++) {
     const int row = i / 2, column = i % 2;
     const int color = raw_format_color_at (&setup->format, plane, column + cut.left, row);
-    const float gain = black_subtractor_gain (self, levels[color]) / (1u << setup->format.shift);
+    const float gain =
+        black_subtractor_gain (self, levels[color], white.top) / (1u << setup->format.shift);
 
     job.levels[row][column] = levels[color] - self->dark_levels[color];
-    for (int x = column; setup->white > 0 && x < out->width; x += 2)
+    for (int band = 0; band < self->n_bands; band++)
+      job.highest[band][row][column] = G_MININT64;
+    for (int x = column; setup->rescale && x < out->width; x += 2)
       self->gains[row][x] = gain;
   }
+  if (self->hot[plane])
+    raw_hot_pixels_inspect (self->hot[plane], in, (guint32) white.clip << setup->format.shift, 0);
   raw_workers_run (setup->workers, out->height, subtract_band, &job);
+
+  const guint32 new_white = lowest_white (&job, white.clip);
+  if (self->hot[plane])
+    raw_hot_pixels_repair (
+        self->hot[plane], out, cut.left, cut.top, new_white << setup->format.shift);
+  return new_white;
 }
 
-void
-black_subtractor_run (
-    BlackSubtractor *self, const RawFrame *in, RawFrame *out, const double levels[4])
+WhiteLevels
+black_subtractor_run (BlackSubtractor *self, const RawFrame *in, RawFrame *out,
+    const double levels[4], WhiteLevels white)
 {
+  double lowest = INFINITY;
+
   for (int plane = 0; plane < in->n_planes; plane++)
-    subtract_plane (self, plane, &in->planes[plane], &out->planes[plane], levels);
+    lowest = fmin (lowest,
+        subtract_plane (self, plane, &in->planes[plane], &out->planes[plane], levels, white));
+
+  const double level = (levels[0] + levels[1] + levels[2] + levels[3]) / 4;
+  const double above = (white.top - white.clip) * black_subtractor_gain (self, level, white.top);
+  return (WhiteLevels){ lowest, fmin (lowest + above, raw_format_max_code (&in->format)) };
 }

@@ -2,6 +2,7 @@
  * Levels are in sensor codes, as <R, Gr, Gb, B>. */
 #pragma once
 
+#include "../base/meta-update.h"
 #include "common/raw-frame.h"
 #include "kernels/base/workers.h"
 #include "pnm/pnm.h"
@@ -12,7 +13,7 @@ typedef struct {
   gboolean crop;
   gboolean per_row;
   guint32 pedestal;
-  double white; /* the code that becomes full scale; 0 for no rescaling */
+  gboolean rescale; /* so that white becomes full scale */
   const PnmImage *dark; /* NULL, or one that passed black_dark_frame_check (); it has to stay */
   RawWorkers *workers;
 } BlackSetup;
@@ -33,9 +34,9 @@ void black_subtractor_measure (BlackSubtractor *subtractor, const RawFrame *in, 
 const double *black_subtractor_dark_levels (const BlackSubtractor *subtractor);
 
 /* The factor by which rescaling stretches what lies above `level`. */
-double black_subtractor_gain (const BlackSubtractor *subtractor, double level);
+double black_subtractor_gain (const BlackSubtractor *subtractor, double level, double white);
 
 /* A dark frame is first moved from its own levels to these. With per_row, `in` has to be the frame
- * that was measured last. */
-void black_subtractor_run (
-    BlackSubtractor *subtractor, const RawFrame *in, RawFrame *out, const double levels[4]);
+ * that was measured last. `white` is that of `in`, and the result that of `out`. */
+WhiteLevels black_subtractor_run (BlackSubtractor *subtractor, const RawFrame *in, RawFrame *out,
+    const double levels[4], WhiteLevels white);

@@ -49,7 +49,7 @@ struct _GstRawDevelop {
   int negotiated_transfer;
   gboolean overrules_transfer;
   /* Of the present frame; -1 if it states none. */
-  double meta_black[DEVELOP_SITES], meta_white;
+  double meta_black[DEVELOP_SITES], meta_white, meta_headroom;
   GstClockTime last_pts;
 };
 
@@ -129,6 +129,8 @@ inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
   frame_meta_get_black_levels (buffer, self->meta_black);
   self->meta_white = -1;
   frame_meta_get_double (buffer, FRAME_META_WHITE_LEVEL, &self->meta_white);
+  self->meta_headroom = 1;
+  frame_meta_get_double (buffer, FRAME_META_HEADROOM, &self->meta_headroom);
   if (self->transfer != self->negotiated_transfer)
     gst_base_transform_reconfigure_src (GST_BASE_TRANSFORM (self));
   return TRUE;
@@ -175,8 +177,13 @@ choose_levels (GstRawDevelop *self, const RawFormat *format, GError **error)
   settings->knows_black = black >= 0;
   settings->white_is_final = self->white_codes > 0;
   settings->white_codes = self->white_codes;
-  if (!settings->white_is_final && self->meta_white > MAX (black, 0))
-    settings->white_codes = MIN (self->meta_white, top);
+  settings->clip_codes = 0;
+  if (!settings->white_is_final && self->meta_white > MAX (black, 0)) {
+    const double above = (self->meta_white - MAX (black, 0)) * MAX (self->meta_headroom - 1, 0);
+
+    settings->white_codes = MIN (self->meta_white + above, top);
+    settings->clip_codes = above > 0 ? self->meta_white : 0;
+  }
   return TRUE;
 }
 
@@ -282,6 +289,7 @@ process_video (GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GEr
   frame_meta_remove_field (out->buffer, FRAME_META_BLACK_LEVEL);
   frame_meta_remove_field (out->buffer, FRAME_META_BLACK_LEVELS);
   frame_meta_remove_field (out->buffer, FRAME_META_WHITE_LEVEL);
+  frame_meta_remove_field (out->buffer, FRAME_META_HEADROOM);
   frame_meta_remove_field (out->buffer, FRAME_META_BLACK_SUBTRACTED);
   frame_meta_remove_field (out->buffer, FRAME_META_BREAKPOINTS);
   frame_meta_remove_field (out->buffer, FRAME_META_CURVE_ORIGIN);

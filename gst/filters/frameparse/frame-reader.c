@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "camera-buffer.h"
+#include "common/frame-meta.h"
 #include "gstrawframeparse.h"
 #include "sink-caps.h"
 
@@ -45,6 +46,8 @@ unpack_frame (GstRawFrameParse *self, GstBaseParseFrame *frame, const StoredFram
             stored->format.depth),
         (NULL));
   }
+  if (stored->max_code < raw_format_max_code (&stored->format))
+    frame_meta_set_double (out, FRAME_META_WHITE_LEVEL, stored->max_code);
   frame->out_buffer = g_steal_pointer (&out);
   return GST_FLOW_OK;
 }

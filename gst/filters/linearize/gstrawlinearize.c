@@ -13,6 +13,7 @@
 
 #include "../elements.h"
 #include "../base/gstrawfilter.h"
+#include "../base/meta-update.h"
 #include "kernels/linearize/linearize.h"
 #include "negotiation.h"
 #include "text/curve.h"
@@ -41,6 +42,7 @@ struct _GstRawLinearize {
   RawFormat in, out;
   RawMapper *mapper;
   GArray *knots;
+  guint32 out_max_code;
   char *undo_text; /* with `inverse`: the curve that the output carries */
 };
 
@@ -269,22 +271,40 @@ build_mapper (GstRawLinearize *self, const RawFormat *in, const RawFormat *negot
   RAW_FILTER_LOG (DEBUG, self, "made tables from %d to %d bits, %s", in->depth, out->depth,
       fits (self, out) ? "fitted to full scale" : "unscaled");
   build_knots (self, in, out);
+  self->out_max_code = format.out_max_code;
   self->mapper = raw_mapper_new (
       &g_array_index (self->knots, RawKnot, 0), self->knots->len, &format, raw_path_best ());
   if (self->curve && self->inverse)
     self->undo_text = describe_undoing (self);
 }
 
-static void
-update_meta (GstRawLinearize *self, RawFrame *out)
+static double
+map_level (GstRawLinearize *self, double code)
 {
-  double black;
+  const double level =
+      raw_knots_evaluate (&g_array_index (self->knots, RawKnot, 0), self->knots->len, code);
 
-  if (frame_meta_get_double (out->buffer, FRAME_META_BLACK_LEVEL, &black)) {
-    black = raw_knots_evaluate (&g_array_index (self->knots, RawKnot, 0), self->knots->len, black);
-    frame_meta_set_double (
-        out->buffer, FRAME_META_BLACK_LEVEL, CLAMP (black, 0, raw_format_max_code (&out->format)));
+  return CLAMP (level, 0, self->out_max_code);
+}
+
+static void
+update_meta (GstRawLinearize *self, const RawFormat *in, RawFrame *out)
+{
+  WhiteLevels white = white_meta_get (out->buffer, in);
+  double blacks[4], stated;
+
+  /* A curve from the meta ends where the sensor saturates. */
+  if (self->meta_text && self->curve &&
+      !frame_meta_get_double (out->buffer, FRAME_META_WHITE_LEVEL, &stated))
+    white.clip = white.top =
+        fmin (white.clip, round (curve_point (self->curve, self->curve->len - 1)->code));
+  if (frame_meta_get_black_levels (out->buffer, blacks)) {
+    for (int i = 0; i < 4; i++)
+      blacks[i] = map_level (self, blacks[i]);
+    frame_meta_set_black_levels (out->buffer, blacks);
   }
+  white_meta_set (out->buffer,
+      (WhiteLevels){ round (map_level (self, white.clip)), map_level (self, white.top) });
   frame_meta_remove_field (out->buffer, FRAME_META_BREAKPOINTS);
   frame_meta_remove_field (out->buffer, FRAME_META_CURVE_ORIGIN);
   if (self->undo_text)
@@ -314,7 +334,7 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
     build_mapper (self, &in->format, &out->format);
   raw_workers_run (gst_raw_filter_get_workers (filter), in->format.height, map_band,
       &(Job){ self->mapper, in, out });
-  update_meta (self, out);
+  update_meta (self, &in->format, out);
 
   if (self->curve && gst_raw_filter_wants_messages (filter))
     gst_raw_filter_post (filter, in->buffer,

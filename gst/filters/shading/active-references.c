@@ -9,6 +9,8 @@
 #define SAME_BLACK_SHARE 0.005
 /* A black level that stays for this many frames has come to rest. */
 #define SETTLING_FRAMES 8
+/* A colour's black that moves less than this against the others needs no new tables. */
+#define SAME_OFFSET_CODES 0.25
 
 /* Whether references from files seem to hold a black level that the stream has lost. */
 static gboolean
@@ -97,6 +99,25 @@ choose_reference (GstRawShading *self, Shade shade, const RawFormat *format,
   return TRUE;
 }
 
+/* Whether the frame's colours have other black levels than those in `setup`, which gets them. */
+static gboolean
+follow_color_offsets (const GstRawShading *self, ShadingSetup *setup)
+{
+  const gboolean counts =
+      self->black_level < 0 && !setup->dark && setup->format.kind != RAW_KIND_MONO;
+  gboolean has_moved = FALSE;
+
+  for (int i = 0; i < 4; i++) {
+    const double offset = counts ? self->meta_offsets[i] : 0;
+
+    if (fabs (offset - setup->color_offsets[i]) > SAME_OFFSET_CODES) {
+      setup->color_offsets[i] = offset;
+      has_moved = TRUE;
+    }
+  }
+  return has_moved;
+}
+
 gboolean
 shading_update (GstRawShading *self, const RawFormat *format, GError **error)
 {
@@ -110,8 +131,11 @@ shading_update (GstRawShading *self, const RawFormat *format, GError **error)
 
   ShadingSetup setup = { *format, dark, white, shading_black (self), self->file_black_level,
     self->target, self->pedestal, self->dead_threshold };
-  const gboolean same_tables = self->corrector && dark == old->dark && white == old->white &&
-      setup.file_black == old->file_black && setup.dead_threshold == old->dead_threshold &&
+  memcpy (setup.color_offsets, old->color_offsets, sizeof setup.color_offsets);
+  const gboolean new_offsets = follow_color_offsets (self, &setup);
+  const gboolean same_tables = self->corrector && !new_offsets && dark == old->dark &&
+      white == old->white && setup.file_black == old->file_black &&
+      setup.dead_threshold == old->dead_threshold &&
       memcmp (format, &old->format, sizeof *format) == 0;
 
   /* White stays where it was measured, however the level in the frames' meta drifts. */
@@ -134,6 +158,10 @@ shading_update (GstRawShading *self, const RawFormat *format, GError **error)
 gboolean
 shading_settle (GstRawShading *self, GError **error)
 {
+  ShadingSetup setup = self->setup;
+
+  if (follow_color_offsets (self, &setup))
+    return rebuild (self, &setup, error);
   return shading_corrector_report (self->corrector)->white_offset == 0 ||
       self->steady_frames++ < SETTLING_FRAMES || rebuild (self, &self->setup, error);
 }

@@ -1,6 +1,9 @@
 #include "corrector.h"
 
+#include <math.h>
+
 #include "../base/gstrawfilter.h"
+#include "../base/hot-area.h"
 #include "dead-pixels.h"
 #include "kernels/shading/shading.h"
 
@@ -10,17 +13,24 @@
 #define MIN_WHITE_CODES 8
 /* Nor does a pixel with less than this share of its colour's mean. */
 #define MIN_RESPONSE_SHARE 0.01
+/* How fast the white level may rise from frame to frame, so that highlights do not flicker. */
+#define WHITE_RECOVERY 1.002
+/* Under half a code, so that no clipped sample is rounded to less than the white level. */
+#define ROUNDING 0.25
 
 struct ShadingCorrector {
   RawShadingKernels kernels;
   ShadingReference *darks, *gains; /* in the kernel's units; gains for a target of 1 */
   GArray *dead[RAW_MAX_PLANES]; /* NULL without a white reference */
+  RawHotPixels *hot[RAW_MAX_PLANES];
   gboolean follows_black;
   double means[4]; /* each colour's response; -1 if it is absent */
-  double least_response; /* of a live pixel */
+  double least_responses[4]; /* of each colour's live pixels */
   double white_base; /* white_base_of () when the tables were made */
   double targets[4];
   guint pedestal;
+  double last_white; /* of the last frame's input; 0 if there is none to go by */
+  double last_clip; /* of its output, above the pedestal */
   ShadingReport report;
 };
 
@@ -64,15 +74,47 @@ white_base_of (const ShadingSetup *setup)
 }
 
 static ShadingReference *
+new_color_offsets (const ShadingSetup *setup)
+{
+  const RawFormat *format = &setup->format;
+  ShadingReference *darks = shading_reference_new (format, raw_format_color_step (format));
+
+  for (int plane = 0; plane < raw_format_n_planes (format); plane++) {
+    for (int y = 0; y < darks->format.height; y++) {
+      for (int x = 0; x < format->width; x++)
+        shading_reference_row (darks, plane, y)[x] =
+            setup->color_offsets[raw_format_color_at (format, plane, x, y)] * (1u << format->shift);
+    }
+  }
+  return darks;
+}
+
+static ShadingReference *
 new_darks (const ShadingSetup *setup)
 {
   const ShadingReference *dark = setup->dark;
-  ShadingReference *darks = shading_reference_new (&setup->format, dark ? dark->format.height : 1);
 
-  for (gsize i = 0; dark && i < shading_count_samples (&darks->format); i++)
+  if (!dark)
+    return new_color_offsets (setup);
+
+  ShadingReference *darks = shading_reference_new (&setup->format, dark->format.height);
+  for (gsize i = 0; i < shading_count_samples (&darks->format); i++)
     darks->codes[i] =
         (dark->codes[i] + offset_of (setup, dark) - base_of (setup)) * (1u << setup->format.shift);
   return darks;
+}
+
+static void
+find_hot_pixels (ShadingCorrector *self, const RawFormat *format)
+{
+  const RawHotArea area = black_hot_area (format, &format->black);
+
+  for (int plane = 0; plane < raw_format_n_planes (format); plane++) {
+    const RawDarkPlane dark = { shading_reference_row (self->darks, plane, 0), format->width,
+      self->darks->format.height };
+
+    self->hot[plane] = raw_hot_pixels_new (&dark, &area);
+  }
 }
 
 /* All zeros, and as tall as the taller reference. */
@@ -107,7 +149,12 @@ measure_response (ShadingCorrector *self, const ShadingSetup *setup)
         response[x] = white[x] + self->white_base - dark[x] / code;
         sums[color_at (format, plane, x, y)] += response[x];
         counts[color_at (format, plane, x, y)]++;
-        clipped += white[x] >= raw_format_max_code (format) - 0.5;
+        if (white[x] < raw_format_max_code (format) - 0.5)
+          continue;
+        clipped++;
+        /* A hot pixel that saturates in the white reference has no known response. */
+        if (dark[x] > raw_hot_pixels_limit (self->hot[plane], x, y))
+          response[x] = 0;
       }
     }
   }
@@ -151,9 +198,10 @@ invert_response (ShadingCorrector *self, int plane)
     float *row = shading_reference_row (self->gains, plane, y);
 
     for (int x = 0; x < format->width; x++) {
-      const double response = row[x] > 0 ? row[x] : self->means[color_at (format, plane, x, y)];
+      const int color = color_at (format, plane, x, y);
+      const double response = row[x] > 0 ? row[x] : self->means[color];
 
-      self->least_response = MIN (self->least_response, response);
+      self->least_responses[color] = MIN (self->least_responses[color], response);
       row[x] = 1 / response / (1u << format->shift);
     }
   }
@@ -199,6 +247,7 @@ set_levels (ShadingCorrector *self, const ShadingSetup *setup)
 {
   double gain_sum = 0, n_colors = 0;
 
+  shading_corrector_reset (self);
   self->pedestal = setup->pedestal;
   self->report.white_offset = white_base_of (setup) - self->white_base;
   for (int i = 0; i < 4; i++) {
@@ -219,8 +268,10 @@ shading_corrector_tune (ShadingCorrector *self, const ShadingSetup *setup)
 {
   const double offset = white_base_of (setup) - self->white_base;
 
-  if (offset != 0 && (self->gains->per_column || self->least_response + offset < MIN_WHITE_CODES))
-    return FALSE;
+  for (int i = 0; i < 4 && offset != 0; i++) {
+    if (self->gains->per_column || self->least_responses[i] + offset < MIN_WHITE_CODES)
+      return FALSE;
+  }
   set_levels (self, setup);
   return TRUE;
 }
@@ -234,7 +285,9 @@ shading_corrector_new (const ShadingSetup *setup, GError **error)
   self->darks = new_darks (setup);
   self->follows_black = follows_black (setup);
   self->white_base = white_base_of (setup);
-  self->least_response = G_MAXDOUBLE;
+  find_hot_pixels (self, &setup->format);
+  for (int i = 0; i < 4; i++)
+    self->least_responses[i] = INFINITY;
   if (!setup->white)
     make_unit_gains (self, &setup->format);
   else if (!make_gains (self, setup, error))
@@ -247,8 +300,10 @@ shading_corrector_new (const ShadingSetup *setup, GError **error)
 void
 shading_corrector_free (ShadingCorrector *self)
 {
-  for (int plane = 0; plane < RAW_MAX_PLANES; plane++)
+  for (int plane = 0; plane < RAW_MAX_PLANES; plane++) {
     g_clear_pointer (&self->dead[plane], g_array_unref);
+    g_clear_pointer (&self->hot[plane], raw_hot_pixels_free);
+  }
   shading_reference_unref (self->darks);
   shading_reference_unref (self->gains);
   g_free (self);
@@ -260,43 +315,98 @@ shading_corrector_report (const ShadingCorrector *self)
   return &self->report;
 }
 
+void
+shading_corrector_reset (ShadingCorrector *self)
+{
+  self->last_white = 0;
+}
+
 typedef struct {
   const ShadingCorrector *self;
   const RawFrame *in, *out;
   RawShadingLevels levels;
+  guint32 white; /* in samples */
+  float clips[RAW_MAX_THREADS]; /* the lowest in each band, in codes above the pedestal */
 } Job;
 
 static void
 shade_band (gpointer data, int band, int first_row, int end_row)
 {
-  const Job *job = data;
+  Job *job = data;
   const ShadingCorrector *self = job->self;
+  const RawFormat *format = &job->in->format;
   RawShadingLevels levels = job->levels;
+  RawShadingClip clip = { job->white, .step = raw_format_color_step (format) };
+  float lowest = job->clips[band];
 
   for (int plane = 0; plane < job->in->n_planes; plane++) {
     for (int y = first_row; y < end_row; y++) {
-      for (int x = 0; x < 2; x++)
-        levels.scales[x] = self->targets[color_at (&job->in->format, plane, x, y)];
-      self->kernels.shade (raw_plane_row (&job->out->planes[plane], y),
-          raw_plane_row (&job->in->planes[plane], y), shading_reference_row (self->darks, plane, y),
-          shading_reference_row (self->gains, plane, y), &levels, job->in->format.width);
+      gconstpointer in = raw_plane_row (&job->in->planes[plane], y);
+      const float *darks = shading_reference_row (self->darks, plane, y);
+      const float *gains = shading_reference_row (self->gains, plane, y);
+
+      for (int x = 0; x < 2; x++) {
+        levels.scales[x] = self->targets[color_at (format, plane, x, y)];
+        clip.dark_limits[x] = raw_hot_pixels_limit (self->hot[plane], x, y);
+      }
+      if (self->dead[plane])
+        lowest =
+            self->kernels.lowest_clip (in, darks, gains, &levels, &clip, lowest, format->width);
+      self->kernels.shade (
+          raw_plane_row (&job->out->planes[plane], y), in, darks, gains, &levels, format->width);
     }
   }
+  job->clips[band] = lowest;
 }
 
-void
-shading_corrector_run (const ShadingCorrector *self, RawWorkers *workers, const RawFrame *in,
-    RawFrame *out, double black)
+/* What `white` becomes in the place of the highest gain, in codes above the pedestal. */
+static double
+highest_clip (const Job *job, double white)
+{
+  const ShadingCorrector *self = job->self;
+  const RawFormat *format = &job->in->format;
+  double dark = -INFINITY, gain = self->dead[0] ? 0 : 1;
+
+  for (int i = 0; i < 4; i++) {
+    for (int plane = 0; plane < job->in->n_planes; plane++)
+      dark = fmax (dark, raw_hot_pixels_limit (self->hot[plane], i % 2, i / 2));
+    gain = fmax (gain, self->targets[i] / (self->least_responses[i] + self->report.white_offset));
+  }
+  return fmin ((white - (dark + job->levels.black) / (1u << format->shift)) * gain,
+      raw_format_max_code (format) - self->pedestal);
+}
+
+/* Clipping differs by place and colour. The white level is the lowest that the frame's clipped
+ * samples come to, so that highlights above it are given up only while something is clipped. */
+WhiteLevels
+shading_corrector_run (ShadingCorrector *self, RawWorkers *workers, const RawFrame *in,
+    RawFrame *out, double black, WhiteLevels white)
 {
   const RawFormat *format = &in->format;
   const RawShadingLevels levels = { self->follows_black ? black * (1u << format->shift) : 0,
     self->pedestal, raw_format_max_code (format), format->shift,
     .white_offset = self->report.white_offset * (1u << format->shift) };
+  Job job = { self, in, out, levels, (guint32) white.clip << format->shift };
+  double clip = highest_clip (&job, white.clip);
 
-  raw_workers_run (workers, format->height, shade_band, &(Job){ self, in, out, levels });
+  if (self->dead[0] && white.top == self->last_white && self->last_clip > 0)
+    clip = fmin (clip, self->last_clip * WHITE_RECOVERY);
+  for (int band = 0; band < raw_workers_count (workers); band++)
+    job.clips[band] = clip;
+  for (int plane = 0; plane < in->n_planes; plane++)
+    raw_hot_pixels_inspect (self->hot[plane], &in->planes[plane], job.white, levels.black);
+  raw_workers_run (workers, format->height, shade_band, &job);
+  for (int band = 0; band < raw_workers_count (workers); band++)
+    clip = fmin (clip, job.clips[band]);
+  self->last_white = white.top;
+  self->last_clip = clip;
+
+  const guint32 new_white = self->pedestal + floor (fmax (clip + ROUNDING, 0));
   for (int plane = 0; plane < in->n_planes; plane++) {
+    raw_hot_pixels_repair (self->hot[plane], &out->planes[plane], 0, 0, new_white << format->shift);
     if (self->dead[plane])
       shading_dead_fill (
           self->dead[plane], &out->planes[plane], self->gains->format.height, format->shift);
   }
+  return (WhiteLevels){ new_white, self->pedestal + highest_clip (&job, white.top) };
 }

@@ -1,6 +1,7 @@
 /* Turns references into tables, and applies them to frames. Levels are in sensor codes. */
 #pragma once
 
+#include "../base/meta-update.h"
 #include "common/raw-frame.h"
 #include "kernels/base/workers.h"
 #include "reference.h"
@@ -13,6 +14,7 @@ typedef struct {
   double target; /* 0: automatic */
   guint pedestal;
   double dead_threshold;
+  double color_offsets[4]; /* of R, Gr, Gb and B from `black`; they count without `dark` */
 } ShadingSetup;
 
 typedef struct {
@@ -34,6 +36,10 @@ gboolean shading_corrector_tune (ShadingCorrector *corrector, const ShadingSetup
 
 const ShadingReport *shading_corrector_report (const ShadingCorrector *corrector);
 
-/* `black` is this frame's level, which counts without a dark reference or with `file_black`. */
-void shading_corrector_run (const ShadingCorrector *corrector, RawWorkers *workers,
-    const RawFrame *in, RawFrame *out, double black);
+/* `black` is this frame's level, which counts without a dark reference or with `file_black`.
+ * `white` is that of `in`, and the result that of `out`. */
+WhiteLevels shading_corrector_run (ShadingCorrector *corrector, RawWorkers *workers,
+    const RawFrame *in, RawFrame *out, double black, WhiteLevels white);
+
+/* Forgets where earlier frames were clipped. */
+void shading_corrector_reset (ShadingCorrector *corrector);

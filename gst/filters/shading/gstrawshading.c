@@ -18,7 +18,11 @@ GST_ELEMENT_REGISTER_DEFINE (rawshading, "rawshading", GST_RANK_NONE, gst_raw_sh
 static void
 reset (GstRawFilter *filter)
 {
-  g_clear_pointer (&GST_RAW_SHADING (filter)->collector, shading_collector_free);
+  GstRawShading *self = GST_RAW_SHADING (filter);
+
+  g_clear_pointer (&self->collector, shading_collector_free);
+  if (self->corrector)
+    shading_corrector_reset (self->corrector);
 }
 
 /* The next run may show anything, so it does not finish this one's capture. */
@@ -37,10 +41,14 @@ static gboolean
 inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
 {
   GstRawShading *self = GST_RAW_SHADING (filter);
+  double levels[4] = { -1, -1, -1, -1 };
 
-  self->meta_black = -1;
+  frame_meta_get_black_levels (buffer, levels);
+  self->meta_black = ((levels[0] + levels[1]) + (levels[2] + levels[3])) / 4;
+  for (int i = 0; i < 4; i++)
+    self->meta_offsets[i] =
+        CLAMP (levels[i], 0, G_MAXUINT32) - CLAMP (self->meta_black, 0, G_MAXUINT32);
   self->black_is_subtracted = FALSE;
-  frame_meta_get_double (buffer, FRAME_META_BLACK_LEVEL, &self->meta_black);
   frame_meta_get_boolean (buffer, FRAME_META_BLACK_SUBTRACTED, &self->black_is_subtracted);
   GST_OBJECT_LOCK (self);
   if (self->requested != NEITHER) {
@@ -97,16 +105,17 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
   }
   if (!shading_settle (self, error))
     return FALSE;
-  shading_corrector_run (
-      self->corrector, gst_raw_filter_get_workers (filter), in, out, shading_black (self));
 
+  const WhiteLevels white =
+      shading_corrector_run (self->corrector, gst_raw_filter_get_workers (filter), in, out,
+          shading_black (self), white_meta_get (in->buffer, &in->format));
   const ShadingReport *report = shading_corrector_report (self->corrector);
   if (gst_raw_filter_wants_messages (filter))
     gst_raw_filter_post (filter, in->buffer,
         gst_structure_new ("rawshading-frame", "dead", G_TYPE_UINT, report->n_dead, "mean-gain",
             G_TYPE_DOUBLE, report->mean_gain, NULL));
   return black_meta_update (
-      &self->meta_cache, out->buffer, self->pedestal, report->mean_gain, error);
+      &self->meta_cache, out->buffer, self->pedestal, report->mean_gain, white, error);
 }
 
 static void

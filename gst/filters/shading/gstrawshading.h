@@ -40,13 +40,14 @@ struct _GstRawShading {
   ShadingSetup setup; /* the corrector's */
   guint steady_frames; /* since the black level in `setup` changed */
   double meta_black; /* of the present frame; -1 if it states none */
+  double meta_offsets[4]; /* of its colours from that */
   gboolean black_is_subtracted; /* from the present frame */
   BlackMetaCache meta_cache;
 };
 
 /* Brings references and corrector in line with the settings. A failure changes nothing. */
 gboolean shading_update (GstRawShading *self, const RawFormat *format, GError **error);
-/* Finds the dead pixels again once a moving black level has come to rest. */
+/* Makes new tables once a moving black level has come to rest, or when its colours move apart. */
 gboolean shading_settle (GstRawShading *self, GError **error);
 /* Adds a frame to the capture that is under way. */
 void shading_capture (GstRawShading *self, const RawFrame *in);

@@ -33,14 +33,30 @@ NAME (rescale) (gpointer out, gconstpointer in, gconstpointer levels, const floa
 }
 
 static void
+NAME (fill_dark) (SAMPLE *restrict row, const guint16 *restrict dark, const gint64 pair[2],
+    guint32 max_code, int shift, int n)
+{
+  /* The usual case, in a loop that the compiler vectorises. */
+  if (pair[0] == 0 && pair[1] == 0) {
+    const guint16 top = MIN (max_code, G_MAXUINT16);
+    const SAMPLE alignment = 1u << shift;
+
+    for (int x = 0; x < n; x++)
+      row[x] = MIN (dark[x], top) * alignment;
+    return;
+  }
+  for (int x = 0; x < n; x++)
+    row[x] = CLAMP (dark[x] + pair[x & 1], 0, (gint64) max_code) << shift;
+}
+
+static void
 NAME (fill) (
     gpointer levels, const guint16 *dark, const gint64 pair[2], guint32 max_code, int shift, int n)
 {
   SAMPLE *row = levels;
 
   if (dark) {
-    for (int x = 0; x < n; x++)
-      row[x] = CLAMP (dark[x] + pair[x & 1], 0, (gint64) max_code) << shift;
+    NAME (fill_dark) (row, dark, pair, max_code, shift, n);
     return;
   }
 

@@ -144,6 +144,8 @@ plan_levels (DevelopPlanner *self, const DevelopSettings *settings, const Develo
     if (settings->auto_white_balance && !settings->white_is_final)
       clip *= follow (self, &self->history.clip_share,
           levels_estimate_clip (&self->survey, lowest_clip, white) / white);
+    if (settings->clip_codes > 0)
+      clip = MIN (clip, settings->clip_codes);
     choose_gains (self, settings, self->black_codes, clip, gains);
   }
 

@@ -17,6 +17,7 @@ typedef struct {
   gboolean knows_black;
   float black_codes[DEVELOP_SITES];
   float white_codes; /* 0: the top code */
+  float clip_codes; /* where samples may be clipped, if that is below white; else 0 */
   gboolean white_is_final; /* else the picture may be seen to clip lower */
   gboolean auto_white_balance;
   float red_gain;

@@ -24,6 +24,61 @@ NAME (shade) (gpointer out, gconstpointer in, const float *darks, const float *g
   }
 }
 
+/* This and the next have no branches, so that the compiler vectorises them. */
+static inline gboolean
+NAME (reaches) (const SAMPLE *in, SAMPLE white, int n)
+{
+  SAMPLE found = 0;
+
+  for (int x = 0; x < n; x++)
+    found |= in[x] >= white;
+  return found;
+}
+
+static inline gboolean
+NAME (clips_below) (const SAMPLE *in, const float *darks, const float *gains,
+    const RawShadingLevels *levels, const RawShadingClip *clip, float lowest, int n)
+{
+  const float top = clip->white - levels->black;
+  int found = n & 1;
+
+  for (int x = 0; x + 1 < n; x += 2) {
+    for (int i = 0; i < 2; i++)
+      found |= (in[x + i] >= clip->white) & (darks[x + i] <= clip->dark_limits[i]) &
+          ((top - darks[x + i]) * gains[x + i] * levels->scales[i] <
+              lowest * (1 + gains[x + i] * levels->white_offset));
+  }
+  return found;
+}
+
+static float
+NAME (lowest_clip) (gconstpointer in, const float *darks, const float *gains,
+    const RawShadingLevels *levels, const RawShadingClip *clip, float lowest, int n)
+{
+  const SAMPLE *samples = in;
+
+  if (!NAME (reaches) (samples, clip->white, n))
+    return lowest;
+  for (int first = 0; first < n; first += BLOCK) {
+    const int count = MIN (n - first, BLOCK);
+
+    if (!NAME (reaches) (samples + first, clip->white, count) ||
+        !NAME (clips_below) (
+            samples + first, darks + first, gains + first, levels, clip, lowest, count))
+      continue;
+    for (int x = first; x < first + count; x++) {
+      if (samples[x] < clip->white || darks[x] > clip->dark_limits[x & 1])
+        continue;
+
+      const float value = (clip->white - levels->black - darks[x]) * gains[x] *
+          levels->scales[x & 1] / (1 + gains[x] * levels->white_offset);
+      if (value < lowest && !is_outlier (gains, x, clip->step, n))
+        lowest = value;
+    }
+  }
+  return lowest;
+}
+
 #if BITS < 32
 static void
 NAME (shade_orc) (gpointer out, gconstpointer in, const float *darks, const float *gains,
@@ -50,7 +105,7 @@ NAME (shade_orc) (gpointer out, gconstpointer in, const float *darks, const floa
 static void
 NAME (init) (RawShadingKernels *kernels, RawPath path)
 {
-  kernels->shade = NAME (shade);
+  *kernels = (RawShadingKernels){ NAME (shade), NAME (lowest_clip) };
 #if BITS < 32
   if (path >= RAW_PATH_ORC)
     kernels->shade = NAME (shade_orc);

@@ -3,6 +3,18 @@
 #include "shading-orc.h"
 #include "shading-vector.h"
 
+/* The samples that are tested for clipping at a time. Even. */
+#define BLOCK 128
+/* A gain below this share of both neighbours' comes from a hot pixel in the white reference. */
+#define OUTLIER_SHARE 0.875f
+
+static gboolean
+is_outlier (const float *gains, int x, int step, int n)
+{
+  return n > step && (x < step || gains[x] < OUTLIER_SHARE * gains[x - step]) &&
+      (x + step >= n || gains[x] < OUTLIER_SHARE * gains[x + step]);
+}
+
 #define RAW_TEMPLATE "shading/shading-template.h"
 #include "base/each-sample-size.h"
 

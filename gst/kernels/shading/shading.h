@@ -18,7 +18,19 @@ typedef void RawShadeFunc (gpointer out, gconstpointer in, const float *darks, c
     const RawShadingLevels *levels, int n);
 
 typedef struct {
+  guint32 white; /* in samples: from here on the input is clipped */
+  float dark_limits[2]; /* for even and odd columns; a pixel with a higher dark value is hot */
+  int step; /* the distance between pixels of one colour */
+} RawShadingClip;
+
+/* Gives the least of `lowest` and of what RawShadeFunc makes of `white` where `in` is clipped, in
+ * codes above the pedestal. Hot pixels and those with an outlying gain do not count. */
+typedef float RawLowestClipFunc (gconstpointer in, const float *darks, const float *gains,
+    const RawShadingLevels *levels, const RawShadingClip *clip, float lowest, int n);
+
+typedef struct {
   RawShadeFunc *shade;
+  RawLowestClipFunc *lowest_clip;
 } RawShadingKernels;
 
 void raw_shading_kernels_init (RawShadingKernels *kernels, int sample_bytes, RawPath path);
