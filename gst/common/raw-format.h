@@ -106,6 +106,12 @@ void raw_format_default_layout (const RawFormat *format, RawLayout *layout);
 /* Whether the samples of the two are stored alike, whatever they mean. */
 gboolean raw_format_same_storage (const RawFormat *a, const RawFormat *b);
 
+static inline gboolean
+raw_margins_any (const RawMargins *margins)
+{
+  return margins->left || margins->right || margins->top || margins->bottom;
+}
+
 static inline int
 raw_format_n_planes (const RawFormat *format)
 {

@@ -36,4 +36,14 @@ void raw_frame_clear_padding (const RawFrame *frame);
 /* Does nothing to a zeroed frame, or after a failed map. */
 void raw_frame_unmap (RawFrame *frame);
 
+/* The `i`th of `n` places that cover a region evenly, in step with no pattern. */
+static inline void
+raw_sparse_position (int width, int height, int i, int n, int *x, int *y)
+{
+  const guint32 golden_turns = (guint32) i * 0x9e3779b9u;
+
+  *x = ((guint64) golden_turns * width) >> 32;
+  *y = (gint64) (2 * i + 1) * height / (2 * n);
+}
+
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (RawFrame, raw_frame_unmap)

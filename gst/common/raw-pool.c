@@ -2,6 +2,8 @@
 
 #include <gst/video/video.h>
 
+#include "raw-memory.h"
+
 #define VECTOR_ALIGN_MASK 63
 
 typedef struct {
@@ -38,17 +40,28 @@ is_video_format (const GstCaps *caps)
       gst_video_format_from_string (name) != GST_VIDEO_FORMAT_UNKNOWN;
 }
 
+/* Other pools have memory of their own, and may refuse an allocator. */
+static gboolean
+takes_system_memory (GstBufferPool *pool)
+{
+  return G_OBJECT_TYPE (pool) == GST_TYPE_BUFFER_POOL ||
+      G_OBJECT_TYPE (pool) == GST_TYPE_VIDEO_BUFFER_POOL;
+}
+
 static gboolean
 configure (GstBufferPool *pool, const Request *request)
 {
   GstStructure *config = gst_buffer_pool_get_config (pool);
   gboolean video_meta =
       request->video_meta && gst_buffer_pool_has_option (pool, GST_BUFFER_POOL_OPTION_VIDEO_META);
+  g_autoptr (GstAllocator) fallible =
+      !request->allocator && takes_system_memory (pool) ? raw_memory_allocator_new () : NULL;
   guint size = 0;
 
   gst_buffer_pool_config_set_params (
       config, request->caps, request->size, request->min, request->max);
-  gst_buffer_pool_config_set_allocator (config, request->allocator, &request->params);
+  gst_buffer_pool_config_set_allocator (
+      config, fallible ? fallible : request->allocator, &request->params);
   if (video_meta)
     gst_buffer_pool_config_add_option (config, GST_BUFFER_POOL_OPTION_VIDEO_META);
 

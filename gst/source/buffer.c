@@ -5,7 +5,9 @@
 #include <math.h>
 
 #include "common/frame-meta.h"
+#include "common/raw-memory.h"
 #include "common/raw-pool.h"
+#include "common/raw-stamp.h"
 
 gboolean
 imager_src_decide_allocation (GstBaseSrc *base, GstQuery *query)
@@ -36,6 +38,10 @@ copy_to_pool (GstImagerSrc *self, const ImagerFrame *frame, GstBuffer **buffer)
   g_autoptr (GError) error = NULL;
   g_auto (RawFrame) out = { 0 };
 
+  if (flow == GST_FLOW_ERROR) {
+    raw_memory_refuse (&error, raw->width, raw->height);
+    GST_ELEMENT_ERROR (self, RESOURCE, NO_SPACE_LEFT, ("%s", error->message), (NULL));
+  }
   if (flow != GST_FLOW_OK)
     return flow;
   if (!raw_frame_map (&out, raw, *buffer, GST_MAP_WRITE, &error)) {
@@ -153,6 +159,7 @@ imager_src_make_buffer (GstImagerSrc *self, ImagerFrame *frame, GstBuffer **buff
     return flow;
   imager_src_follow_period (self, frame);
   add_frame_meta (*buffer, frame);
+  raw_stamp_write (*buffer, raw_stamp_of (&self->raw));
   add_device_time (*buffer, frame);
   GST_BUFFER_PTS (*buffer) = imager_src_time_frame (self, frame);
   GST_BUFFER_DURATION (*buffer) = frame->duration_ns;

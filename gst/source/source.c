@@ -7,6 +7,7 @@
 #include "source.h"
 
 #include "common/frame-meta.h"
+#include "common/raw-stamp.h"
 
 /* The frames that a receiver queues before it has to drop one. */
 #define QUEUED_FRAMES 4
@@ -292,6 +293,7 @@ gst_imager_src_class_init (GstImagerSrcClass *klass)
   GstBaseSrcClass *base_class = GST_BASE_SRC_CLASS (klass);
 
   frame_meta_register ();
+  raw_stamp_register ();
 
   object_class->constructed = imager_src_constructed;
   object_class->dispatch_properties_changed = imager_src_dispatch_properties_changed;

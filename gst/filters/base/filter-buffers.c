@@ -1,6 +1,7 @@
 /* Chooses where a frame's output goes, and hands the mapped frames to the subclass. */
 #include <string.h>
 
+#include "common/raw-memory.h"
 #include "common/raw-pool.h"
 #include "filter-private.h"
 
@@ -130,6 +131,24 @@ finish_frame (GstRawFilter *self)
 }
 
 static GstFlowReturn
+allocate_output (GstBaseTransform *trans, GstBuffer *input, GstBuffer **output)
+{
+  GstBaseTransformClass *base = g_type_class_peek (GST_TYPE_BASE_TRANSFORM);
+  g_autoptr (GstBufferPool) pool = gst_base_transform_get_buffer_pool (trans);
+  g_autoptr (GError) error = NULL;
+  /* A pool that starts may allocate, and GstBaseTransform would not name the cause. */
+  GstFlowReturn flow =
+      !pool || gst_buffer_pool_is_active (pool) || gst_buffer_pool_set_active (pool, TRUE)
+      ? base->prepare_output_buffer (trans, input, output)
+      : GST_FLOW_ERROR;
+
+  if (flow != GST_FLOW_ERROR)
+    return flow;
+  raw_memory_refuse (&error, PRIVATE (trans)->in.width, PRIVATE (trans)->in.height);
+  return raw_filter_fail (GST_RAW_FILTER (trans), error);
+}
+
+static GstFlowReturn
 prepare_output_buffer (GstBaseTransform *trans, GstBuffer *input, GstBuffer **output)
 {
   GstRawFilter *self = GST_RAW_FILTER (trans);
@@ -147,19 +166,19 @@ prepare_output_buffer (GstBaseTransform *trans, GstBuffer *input, GstBuffer **ou
   if (idle)
     finish_frame (self);
   if (!stays)
-    return GST_BASE_TRANSFORM_CLASS (g_type_class_peek (GST_TYPE_BASE_TRANSFORM))
-        ->prepare_output_buffer (trans, input, output);
+    return allocate_output (trans, input, output);
   *output = input;
   return GST_FLOW_OK;
 }
 
-static void
-import_input (GstRawFilter *self, RawFrame *in, const RawFrame *room)
+static gboolean
+import_input (GstRawFilter *self, RawFrame *in, const RawFrame *room, GError **error)
 {
   if (!room && GST_RAW_FILTER_GET_CLASS (self)->reads_stored)
     raw_staging_mark (in);
-  else
-    raw_staging_import (&PRIVATE (self)->staging, in, room);
+  else if (!raw_staging_import (&PRIVATE (self)->staging, in, room))
+    return raw_memory_refuse (error, in->format.width, in->format.height);
+  return TRUE;
 }
 
 static void
@@ -185,10 +204,10 @@ process_to_video (GstRawFilter *self, RawFrame *in, GstBuffer *output, GError **
         error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED, "The output buffer cannot be mapped");
     return FALSE;
   }
-  import_input (self, in, NULL);
   clear_video_padding (&out);
 
-  gboolean done = GST_RAW_FILTER_GET_CLASS (self)->process_video (self, in, &out, error);
+  gboolean done = import_input (self, in, NULL, error) &&
+      GST_RAW_FILTER_GET_CLASS (self)->process_video (self, in, &out, error);
   gst_video_frame_unmap (&out);
   return done;
 }
@@ -204,6 +223,7 @@ process_buffers (GstRawFilter *self, GstBuffer *input, GstBuffer *output, GError
   if (!raw_frame_map_layout (&in, &priv->in, &priv->in_layout, input,
           input == output ? GST_MAP_READWRITE : GST_MAP_READ, error))
     return FALSE;
+  raw_filter_check_depth (self, &in);
   if (klass->process_video)
     return process_to_video (self, &in, output, error);
   if (!raw_frame_map (&out, &priv->out, output, GST_MAP_READWRITE, error))
@@ -216,7 +236,8 @@ process_buffers (GstRawFilter *self, GstBuffer *input, GstBuffer *output, GError
       raw_plane_copy (&out.planes[i], &in.planes[i], FALSE);
     return TRUE;
   }
-  import_input (self, &in, shares_storage (self) ? &out : NULL);
+  if (!import_input (self, &in, shares_storage (self) ? &out : NULL, error))
+    return FALSE;
 
   gboolean done = klass->process (self, &in, &out, error);
   /* After a failure too: a frame that was swapped in place may be tried again. */
@@ -235,6 +256,7 @@ transform (GstBaseTransform *trans, GstBuffer *input, GstBuffer *output)
         !raw_filter_prepare (self, input, FALSE, &error))
       return raw_filter_fail (self, error);
   }
+  raw_filter_stamp_output (self, output);
   finish_frame (self);
   return GST_FLOW_OK;
 }

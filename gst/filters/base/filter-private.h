@@ -1,6 +1,7 @@
 /* What the files of the base class share. Not for subclasses. */
 #pragma once
 
+#include "common/raw-stamp.h"
 #include "common/settings.h"
 #include "gstrawfilter.h"
 #include "staging.h"
@@ -37,6 +38,11 @@ typedef struct {
 
   RawLayout in_layout; /* of the present frame */
   gboolean has_doubted_stride;
+  RawStamp caps_stamp; /* what `in_caps` say; zeroed if they are wrong */
+  RawStamp in_stamp; /* of the present frame, if `is_stamped` */
+  gboolean is_stamped, has_stale_margins;
+  gboolean has_doubted_depth;
+  guint n_depth_frames;
 
   gboolean peer_takes_strides;
   GType peer_pool_type; /* 0 unless the output pool is downstream's */
@@ -53,6 +59,12 @@ GstFlowReturn raw_filter_fail (GstRawFilter *filter, const GError *error);
 /* Runs `inspect` and `configure`, and finds `in_layout`. Takes back changes that make them fail. */
 gboolean raw_filter_prepare (
     GstRawFilter *filter, GstBuffer *input, gboolean negotiate, GError **error);
+
+/* Brings the meta up to date with what stock elements did to the frame. May replace the buffer. */
+gboolean raw_filter_refresh_input (GstRawFilter *filter, GstBuffer **buffer, GError **error);
+void raw_filter_stamp_output (GstRawFilter *filter, GstBuffer *output);
+/* Warns once if the samples plainly have another depth than stated. */
+void raw_filter_check_depth (GstRawFilter *filter, const RawFrame *stored);
 
 void raw_filter_write_members (GstRawFilter *filter);
 /* Puts the whole changes in force, on trial. */

@@ -97,6 +97,14 @@ set_caps (GstBaseTransform *trans, GstCaps *in_caps, GstCaps *out_caps)
       INFO, trans, "negotiated %" GST_PTR_FORMAT " to %" GST_PTR_FORMAT, in_caps, out_caps);
   if (priv->in_caps && !gst_caps_is_equal (priv->in_caps, plain))
     reset (GST_RAW_FILTER (trans));
+  if (!priv->in_caps || !gst_caps_is_equal (priv->in_caps, plain)) {
+    RawFormat format;
+
+    priv->caps_stamp =
+        raw_format_from_caps (&format, plain, NULL) ? raw_stamp_of (&format) : (RawStamp){ 0 };
+    priv->has_stale_margins = priv->has_doubted_depth = FALSE;
+    priv->n_depth_frames = 0;
+  }
   gst_caps_replace (&priv->in_caps, plain);
   gst_caps_replace (&priv->out_caps, out_caps);
   priv->in_layout = (RawLayout){ 0 };
@@ -132,7 +140,8 @@ submit_input_buffer (GstBaseTransform *trans, gboolean is_discont, GstBuffer *bu
       gst_object_sync_values (GST_OBJECT (self), time);
   }
   raw_filter_apply_changes (self);
-  if (!check_has_caps (trans, &error) || !raw_filter_prepare (self, buffer, TRUE, &error)) {
+  if (!check_has_caps (trans, &error) || !raw_filter_refresh_input (self, &buffer, &error) ||
+      !raw_filter_prepare (self, buffer, TRUE, &error)) {
     gst_buffer_unref (buffer);
     if (error)
       return raw_filter_fail (self, error);
@@ -322,6 +331,7 @@ gst_raw_filter_class_init (GstRawFilterClass *klass)
           RAW_MAX_THREADS, 1, RAW_PARAM_SETTING));
 
   frame_meta_register ();
+  raw_stamp_register ();
   gst_type_mark_as_plugin_api (GST_TYPE_RAW_FILTER, 0);
 }
 
@@ -329,8 +339,11 @@ gboolean
 gst_raw_filter_parse_input (
     GstRawFilter *filter, const GstCaps *caps, RawFormat *format, GError **error)
 {
-  return raw_format_from_caps (format, caps, error) &&
-      raw_format_override_depth (format, PRIVATE (filter)->bit_depth, error);
+  if (!raw_format_from_caps (format, caps, error))
+    return FALSE;
+  if (PRIVATE (filter)->has_stale_margins)
+    format->black = (RawMargins){ 0 };
+  return raw_format_override_depth (format, PRIVATE (filter)->bit_depth, error);
 }
 
 RawWorkers *

@@ -42,6 +42,8 @@ struct _GstRawFilterClass {
   /* Whether it takes the planes of `in` as stored, through raw_plane_read (). That spares a copy of
    * a big-endian or misaligned frame, where the output has no room for one. */
   gboolean reads_stored;
+  /* Whether to warn when the margins in the caps are stale, and so left out of the format. */
+  gboolean reads_margins;
 
   /* Negotiation, in any thread and on caps in system memory. Without these both pads have the same
    * caps. `other_caps` gives what the other pad can have, best first, while the pad of `direction`
@@ -99,6 +101,10 @@ gboolean gst_raw_filter_was_set (GstRawFilter *filter, gconstpointer member);
 /* The input's format with `bit-depth` applied, for the streaming thread. */
 gboolean gst_raw_filter_parse_input (
     GstRawFilter *filter, const GstCaps *caps, RawFormat *format, GError **error);
+
+/* Whether an element upstream changed the size and kept the `black-*` fields. The input's format
+ * then has no margins. */
+gboolean gst_raw_filter_has_stale_margins (GstRawFilter *filter);
 
 /* The threads that `n-threads` asks for. They stay the same from one `configure` to the next, so
  * that is the place to allocate scratch memory for each band. */

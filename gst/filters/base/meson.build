@@ -1,2 +1,3 @@
-filter_sources += files('filter-buffers.c', 'filter-caps.c', 'filter-properties.c', 'gstrawfilter.c',
+filter_sources += files('filter-buffers.c', 'filter-caps.c', 'filter-input.c', 'filter-properties.c',
+  'gstrawfilter.c',
   'meta-update.c', 'staging.c')

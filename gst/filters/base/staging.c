@@ -32,20 +32,22 @@ raw_staging_is_aligned (const RawFormat *format, const RawLayout *layout, GstBuf
       planes_are_aligned (&frame);
 }
 
-void
+gboolean
 raw_staging_import (RawStaging *staging, RawFrame *frame, const RawFrame *room)
 {
   gboolean swap = needs_swap (&frame->format);
   RawLayout layout;
 
   if (!swap && planes_are_aligned (frame))
-    return;
+    return TRUE;
 
   raw_format_default_layout (&frame->format, &layout);
   if (!room && staging->size != layout.size) {
     g_free (staging->data);
-    staging->data = g_malloc (layout.size);
-    staging->size = layout.size;
+    staging->data = g_try_malloc (layout.size);
+    staging->size = staging->data ? layout.size : 0;
+    if (!staging->data)
+      return FALSE;
   }
   for (int i = 0; i < frame->n_planes; i++) {
     RawPlane copy = frame->planes[i];
@@ -55,6 +57,7 @@ raw_staging_import (RawStaging *staging, RawFrame *frame, const RawFrame *room)
     raw_plane_copy (&copy, &frame->planes[i], swap);
     frame->planes[i] = copy;
   }
+  return TRUE;
 }
 
 void

@@ -16,6 +16,7 @@
 #include "../base/gstrawfilter.h"
 #include "../base/meta-update.h"
 #include "crop.h"
+#include "darkness.h"
 #include "smoother.h"
 #include "subtractor.h"
 
@@ -35,6 +36,13 @@ typedef enum {
 
 static const char *const source_names[] = { "the properties", "the dark frame", "the margins",
   "the frame's meta" };
+
+#define STALE_MARGINS \
+  "an element upstream changed the frame's size, so the black margins in the caps are stale"
+#define LIT_MARGINS "the black margins are not dark"
+#define MARGINS_CURE \
+  "put rawblacklevel before any element that crops, scales or flips, or set black-left, " \
+  "black-right, black-top and black-bottom"
 
 G_DECLARE_FINAL_TYPE (GstRawBlackLevel, gst_raw_black_level, GST, RAW_BLACK_LEVEL, GstRawFilter)
 
@@ -58,6 +66,7 @@ struct _GstRawBlackLevel {
   RawFormat format; /* that `dark` was checked against */
   BlackSubtractor *subtractor;
   BlackMetaCache meta_cache;
+  gboolean has_warned_of_margins;
 
   /* Written under the object lock. */
   BlackSmoother smoother;
@@ -166,6 +175,10 @@ choose_source (GstRawBlackLevel *self, const RawMargins *margins, Source *source
   gboolean has_margins = has_sides || margins->top || margins->bottom;
   gboolean has_level = self->level >= 0 || gst_value_array_get_size (self->levels) > 0;
 
+  if (gst_raw_filter_has_stale_margins (GST_RAW_FILTER (self)) && !has_margins &&
+      (self->crop || self->mode == MODE_PER_ROW || self->mode == MODE_OPTICAL_BLACK))
+    return gst_raw_filter_refuse (
+        error, "%s: " STALE_MARGINS "; " MARGINS_CURE, self->crop ? "crop" : "mode");
   if (self->mode == MODE_PER_ROW && !has_sides)
     return gst_raw_filter_refuse (
         error, "mode: per-row needs black columns; set black-left or black-right");
@@ -204,6 +217,7 @@ static void
 reset (GstRawFilter *filter)
 {
   GST_RAW_BLACK_LEVEL (filter)->smoother.has_history = FALSE;
+  GST_RAW_BLACK_LEVEL (filter)->has_warned_of_margins = FALSE;
 }
 
 static gboolean
@@ -224,7 +238,9 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
     return FALSE;
   if (out->width != in->width - cut.left - cut.right ||
       out->height != in->height - cut.top - cut.bottom)
-    return gst_raw_filter_refuse (error, "crop: downstream does not take the new frame size");
+    return gst_raw_filter_refuse (error, "crop: %s",
+        gst_raw_filter_has_stale_margins (filter) ? STALE_MARGINS "; " MARGINS_CURE
+                                                  : "downstream does not take the new frame size");
 
   if (loaded)
     RAW_FILTER_LOG (INFO, self, "loaded the dark frame %s", self->dark_frame);
@@ -233,7 +249,7 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
         "the level comes from %s; margins: left %d, right %d, top %d, bottom %d",
         source_names[source], margins.left, margins.right, margins.top, margins.bottom);
   if (source != SOURCE_MARGINS || has_new_shape (self))
-    reset (filter);
+    self->smoother.has_history = FALSE;
 
   g_autoptr (PnmImage) old_dark = NULL;
   if (loaded || !self->dark_frame) {
@@ -273,23 +289,14 @@ is_idle (GstRawFilter *filter, GstBuffer *buffer)
 {
   GstRawBlackLevel *self = GST_RAW_BLACK_LEVEL (filter);
 
+  if (self->source == SOURCE_META && gst_raw_filter_has_stale_margins (filter))
+    return FALSE;
   if (self->pedestal || self->white_level > 0 ||
       (self->rescale && input_white (self, buffer).top < raw_format_max_code (&self->format)))
     return FALSE;
   return self->source == SOURCE_META
       ? black_meta_level (buffer) == 0
       : self->source == SOURCE_GIVEN && mean_level (self->given) == 0;
-}
-
-static void
-measure (GstRawBlackLevel *self, const RawFrame *in, double levels[4])
-{
-  black_subtractor_measure (self->subtractor, in, levels);
-  GST_OBJECT_LOCK (self);
-  black_smoother_add (&self->smoother, in->buffer, levels, self->smoothing);
-  self->has_measured = TRUE;
-  GST_OBJECT_UNLOCK (self);
-  memcpy (levels, self->smoother.applied, sizeof self->smoother.applied);
 }
 
 /* Mono has one level, and planar colour one green. */
@@ -301,6 +308,49 @@ read_meta_levels (const RawFrame *in, double levels[4])
     levels[0] = levels[1] = levels[2] = levels[3] = black_meta_level (in->buffer);
   else if (in->format.kind == RAW_KIND_PLANAR)
     levels[1] = levels[2] = (levels[1] + levels[2]) / 2;
+}
+
+/* For a frame whose margins cannot give the level. */
+static gboolean
+fall_back (
+    GstRawBlackLevel *self, const RawFrame *in, const char *cause, double levels[4], GError **error)
+{
+  if (self->smoother.has_history)
+    memcpy (levels, self->smoother.applied, sizeof self->smoother.applied);
+  else if (frame_meta_get_black_levels (in->buffer, levels))
+    read_meta_levels (in, levels);
+  else
+    return gst_raw_filter_refuse (
+        error, "The frame's meta has no black level, and %s; set level, or " MARGINS_CURE, cause);
+  black_subtractor_discard_rows (self->subtractor);
+  if (!self->has_warned_of_margins)
+    GST_ELEMENT_WARNING (self, STREAM, FORMAT,
+        ("The level is taken from %s, since %s; " MARGINS_CURE,
+            self->smoother.has_history ? "earlier frames" : source_names[SOURCE_META], cause),
+        (NULL));
+  self->has_warned_of_margins = TRUE;
+  return TRUE;
+}
+
+static gboolean
+measure (GstRawBlackLevel *self, const RawFrame *in, double levels[4], GError **error)
+{
+  const RawMargins margins = black_margins_resolve (&self->margins, &in->format);
+  double stated = -1;
+
+  black_subtractor_measure (self->subtractor, in, levels);
+  frame_meta_get_double (in->buffer, FRAME_META_BLACK_LEVEL, &stated);
+  if (!black_margins_are_dark (in, &margins, (levels[1] + levels[2]) / 2, stated)) {
+    if (self->crop && !self->smoother.has_history)
+      return gst_raw_filter_refuse (error, "crop: " LIT_MARGINS "; " MARGINS_CURE);
+    return fall_back (self, in, LIT_MARGINS, levels, error);
+  }
+  GST_OBJECT_LOCK (self);
+  black_smoother_add (&self->smoother, in->buffer, levels, self->smoothing);
+  self->has_measured = TRUE;
+  GST_OBJECT_UNLOCK (self);
+  memcpy (levels, self->smoother.applied, sizeof self->smoother.applied);
+  return TRUE;
 }
 
 static void
@@ -320,9 +370,13 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
   GstRawBlackLevel *self = GST_RAW_BLACK_LEVEL (filter);
   double levels[4];
 
-  if (self->source == SOURCE_MARGINS)
-    measure (self, in, levels);
-  else if (self->source == SOURCE_META)
+  if (self->source == SOURCE_MARGINS) {
+    if (!measure (self, in, levels, error))
+      return FALSE;
+  } else if (self->source == SOURCE_META && gst_raw_filter_has_stale_margins (filter)) {
+    if (!fall_back (self, in, STALE_MARGINS, levels, error))
+      return FALSE;
+  } else if (self->source == SOURCE_META)
     read_meta_levels (in, levels);
   else
     memcpy (levels, self->dark ? black_subtractor_dark_levels (self->subtractor) : self->given,
@@ -337,7 +391,7 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
     GValue array = G_VALUE_INIT;
 
     append_levels (g_value_init (&array, GST_TYPE_ARRAY),
-        self->source == SOURCE_MARGINS ? self->smoother.levels : levels);
+        self->smoother.has_history ? self->smoother.levels : levels);
     gst_structure_take_value (statistics, "levels", &array);
     gst_raw_filter_post (filter, in->buffer, statistics);
   }

@@ -1,1 +1,1 @@
-filter_sources += files('crop.c', 'gstrawblacklevel.c', 'smoother.c', 'subtractor.c')
+filter_sources += files('crop.c', 'darkness.c', 'gstrawblacklevel.c', 'smoother.c', 'subtractor.c')

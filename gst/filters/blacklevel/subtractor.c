@@ -20,6 +20,7 @@ struct BlackSubtractor {
   int n_bands;
   RawBlackKernels kernels;
   RawBlackMeter *meters[RAW_MAX_PLANES]; /* NULL without margins */
+  gboolean has_rows; /* the meters hold this frame's rows */
   RowTables tables[RAW_MAX_THREADS][2]; /* for each band */
   float *gains[2]; /* for even and odd rows */
   RawPlane dark[RAW_MAX_PLANES];
@@ -64,7 +65,7 @@ new_meter (const BlackSetup *setup, int shift)
   const RawBlackArea area = { m->left, m->right, m->top, m->bottom,
     raw_format_color_step (&setup->format), 1u << shift };
 
-  if (!(m->left || m->right || m->top || m->bottom))
+  if (!raw_margins_any (m))
     return NULL;
   return raw_black_meter_new (&area, setup->format.width, setup->format.height);
 }
@@ -168,6 +169,13 @@ black_subtractor_measure (BlackSubtractor *self, const RawFrame *in, double leve
     raw_black_meter_measure (self->meters[plane], &in->planes[plane], grid);
     store_levels (&in->format, plane, grid, 1u << in->format.shift, levels);
   }
+  self->has_rows = TRUE;
+}
+
+void
+black_subtractor_discard_rows (BlackSubtractor *self)
+{
+  self->has_rows = FALSE;
 }
 
 const double *
@@ -218,7 +226,7 @@ prepare_levels (const Job *job, RowTables *tables, int y)
   const BlackSubtractor *self = job->self;
   const RawFormat *format = &self->setup.format;
   const double *levels = job->levels[y & 1];
-  const double offset = self->setup.per_row
+  const double offset = self->setup.per_row && self->has_rows
       ? raw_black_meter_row_offset (self->meters[job->plane], job->in, y) / (1u << format->shift)
       : 0;
   const gint64 pair[2] = { llround (levels[0] + offset), llround (levels[1] + offset) };

@@ -30,6 +30,9 @@ void black_subtractor_free (BlackSubtractor *subtractor);
 /* Needs margins. */
 void black_subtractor_measure (BlackSubtractor *subtractor, const RawFrame *in, double levels[4]);
 
+/* Until the next measurement, per_row takes no offsets from the margins. */
+void black_subtractor_discard_rows (BlackSubtractor *subtractor);
+
 /* The dark frame's own levels: those of its margins if there are any, else its means. */
 const double *black_subtractor_dark_levels (const BlackSubtractor *subtractor);
 

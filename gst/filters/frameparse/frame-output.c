@@ -1,5 +1,6 @@
 #include "frame-output.h"
 
+#include "common/raw-memory.h"
 #include "common/raw-pool.h"
 #include "gstrawframeparse.h"
 
@@ -78,9 +79,7 @@ start_pool (FrameOutput *self, GstPad *pad, GstCaps *caps, GError **error)
   if (self->pool && gst_buffer_pool_set_active (self->pool, TRUE))
     return TRUE;
   frame_output_clear (self);
-  g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT,
-      "Cannot allocate buffers of %zu bytes for the frames", layout.size);
-  return FALSE;
+  return raw_memory_refuse (error, self->format.width, self->format.height);
 }
 
 gboolean
@@ -97,7 +96,9 @@ frame_output_prepare (
   self->fps_n = fps_n;
   self->fps_d = fps_d;
   g_autoptr (GstCaps) caps = choose_format (samples, fps_n, fps_d, pad, &self->format);
-  if (caps) {
+  RawFormat agreed;
+  if (caps && raw_format_from_caps (&agreed, caps, NULL)) {
+    self->stamp = raw_stamp_of (&agreed);
     GST_INFO_OBJECT (pad, "negotiated %" GST_PTR_FORMAT, caps);
     /* The event is sticky: should it fail now, pushing the frame will say why. */
     gst_pad_push_event (pad, gst_event_new_caps (caps));

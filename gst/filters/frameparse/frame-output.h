@@ -1,12 +1,13 @@
 /* The parser's source side: its caps, and the buffers that go with them. */
 #pragma once
 
-#include "common/raw-format.h"
+#include "common/raw-stamp.h"
 
 typedef struct {
   RawFormat offered;
   int fps_n, fps_d;
   RawFormat format; /* the alignment and byte order that downstream chose */
+  RawStamp stamp; /* of the caps, which may have more than `format` */
   GstBufferPool *pool;
 } FrameOutput;
 

@@ -3,6 +3,7 @@
 
 #include "camera-buffer.h"
 #include "common/frame-meta.h"
+#include "common/raw-memory.h"
 #include "gstrawframeparse.h"
 #include "sink-caps.h"
 
@@ -26,6 +27,8 @@ unpack_frame (GstRawFrameParse *self, GstBaseParseFrame *frame, const StoredFram
 
   g_autoptr (GstBuffer) out = NULL;
   GstFlowReturn flow = gst_buffer_pool_acquire_buffer (self->output.pool, &out, NULL);
+  if (flow == GST_FLOW_ERROR)
+    raw_memory_refuse (error, stored->format.width, stored->format.height);
   if (flow != GST_FLOW_OK)
     return flow;
 
@@ -165,6 +168,9 @@ is_whole (GstRawFrameParse *self, Bytes *bytes, const StoredFrame *stored, GErro
 {
   if (bytes->size >= (bytes->is_last ? stored->least_bytes : stored->total_bytes))
     return TRUE;
+  /* GstBaseParse aborts if it cannot gather the bytes, which takes up to two copies of them. */
+  if (!bytes->is_last && !self->output.pool && !raw_memory_is_available (2 * stored->total_bytes))
+    return raw_memory_refuse (error, stored->format.width, stored->format.height);
   bytes->wanted_bytes = stored->total_bytes;
   if (bytes->is_last)
     g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE,
@@ -283,6 +289,8 @@ parse_handle_frame (GstBaseParse *parse, GstBaseParseFrame *frame, gint *skip_by
     gst_base_parse_set_min_frame_size (parse, bytes.wanted_bytes);
   if (!frame->out_buffer)
     return flow;
+  if (!(frame->flags & GST_BASE_PARSE_FRAME_FLAG_DROP))
+    raw_stamp_write (frame->out_buffer, self->output.stamp);
   flow = gst_base_parse_finish_frame (parse, frame, bytes.size);
   self->segment_is_over = flow == GST_FLOW_EOS;
   return flow;

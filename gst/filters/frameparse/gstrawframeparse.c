@@ -168,6 +168,7 @@ gst_raw_frame_parse_class_init (GstRawFrameParseClass *klass)
   GstBaseParseClass *parse_class = GST_BASE_PARSE_CLASS (klass);
   g_autoptr (GstCaps) src_caps = raw_format_template_caps (RAW_CAPS_ALL & ~RAW_CAPS_PLANAR);
 
+  raw_stamp_register ();
   GST_DEBUG_CATEGORY_INIT (raw_frame_parse_debug, "rawframeparse", 0, "Parsing of raw frames");
   G_OBJECT_CLASS (klass)->set_property = set_property;
   G_OBJECT_CLASS (klass)->get_property = get_property;

@@ -196,6 +196,7 @@ gst_raw_shading_class_init (GstRawShadingClass *own_class)
   klass->in_place = TRUE;
   klass->reset = reset;
   klass->inspect = inspect;
+  klass->reads_margins = TRUE;
   klass->configure = configure;
   klass->is_idle = is_idle;
   klass->process = process;

@@ -1,0 +1,20 @@
+/* A private meta that says in which format a frame left one of our elements. Stock elements copy
+ * caps fields and metas that they do not know, so only this shows that those have gone stale. */
+#pragma once
+
+#include "raw-format.h"
+
+typedef struct {
+  int width, height; /* of the frame that `black` was true for */
+  RawMargins black;
+  int word_bits; /* what videoconvert takes for full scale; 0 for a format that it does not know */
+  int bpp, shift;
+} RawStamp;
+
+/* Call it from class_init. */
+void raw_stamp_register (void);
+
+RawStamp raw_stamp_of (const RawFormat *format);
+gboolean raw_stamp_read (GstBuffer *buffer, RawStamp *stamp);
+/* Needs a writable buffer. */
+void raw_stamp_write (GstBuffer *buffer, RawStamp stamp);
