@@ -167,6 +167,8 @@ prepare_output_buffer (GstBaseTransform *trans, GstBuffer *input, GstBuffer **ou
     finish_frame (self);
   if (!stays)
     return allocate_output (trans, input, output);
+  if (idle && !priv->is_stamped && gst_buffer_is_writable (input))
+    raw_filter_stamp_output (self, input);
   *output = input;
   return GST_FLOW_OK;
 }

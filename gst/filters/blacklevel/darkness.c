@@ -154,12 +154,14 @@ looks_like_picture (const Scene *scene)
 
   for (int i = 0; i < N_SIDES; i++) {
     const Region *side = &scene->sides[i];
+    /* Only the picture's is sure to include row noise. */
+    const double noise = MAX (side->noise, picture->noise);
 
     if (!scene->widths[i])
       continue;
-    all_brighter &= exceeds (scene, side->low - picture->low, MAX (side->noise, picture->noise));
-    all_uneven &= exceeds (scene, side->spread, side->noise) &&
-        exceeds (scene, fabs (picture->median - side->median), side->noise);
+    all_brighter &= exceeds (scene, side->low - picture->low, noise);
+    all_uneven &= exceeds (scene, 2 * side->spread, side->noise) &&
+        exceeds (scene, fabs (picture->median - side->median), noise);
   }
   return all_brighter || all_uneven;
 }
