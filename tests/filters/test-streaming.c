@@ -33,7 +33,7 @@ open_element (const char *element, const char *format, int width, int height)
   return h;
 }
 
-/* Always the same, with rows of different brightness. */
+/* Always the same, with rows of different brightness and a dark border. */
 static GstBuffer *
 noise_frame (GstHarness *h)
 {
@@ -44,7 +44,10 @@ noise_frame (GstHarness *h)
   g_autofree guint32 *samples = g_new (guint32, n);
 
   for (int i = 0; i < n; i++) {
-    const guint32 code = g_rand_int_range (rand, 0, max / 4) + i / format.width % 5 * (max / 8);
+    const int x = i % format.width, y = i / format.width % format.height;
+    const gboolean is_border = x < 9 || x >= format.width - 4 || y < 3 || y >= format.height - 3;
+    const guint32 lit = g_rand_int_range (rand, 0, max / 4) + y % 5 * (max / 8);
+    const guint32 code = is_border ? lit / 4 : lit;
 
     samples[i] = (i % 23 == 0 ? 0 : i % 29 == 0 ? max : code) << format.shift;
   }

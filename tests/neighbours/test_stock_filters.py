@@ -147,7 +147,7 @@ class Pairs(unittest.TestCase):
             rest = second if second == DEVELOP else f"{second} ! rawblacklevel ! rawlinearize"
             direct = {key: run(f"{first} ! {rest}", frame, **options) for key, (frame, options) in inputs.items()}
             if second != DEVELOP:
-                self.assertAlmostEqual(np.median(direct[True].codes), 1000 + 1000 * 4, delta=10)
+                self.assertAlmostEqual(brightness(direct[True]), (1000 + 1000 * 4) / 12724, delta=0.003)
             for stock, is_deep in filters:
                 if direct[is_deep].error or (first == "rawlinearize" and not is_deep):
                     continue  # its output is too deep for this filter

@@ -341,7 +341,9 @@ measure (GstRawBlackLevel *self, const RawFrame *in, double levels[4], GError **
   black_subtractor_measure (self->subtractor, in, levels);
   frame_meta_get_double (in->buffer, FRAME_META_BLACK_LEVEL, &stated);
   if (!black_margins_are_dark (in, &margins, (levels[1] + levels[2]) / 2, stated)) {
-    if (self->crop && !self->smoother.has_history)
+    /* A crop by the caps would cut off picture that nobody asked to lose. */
+    if (self->crop && !self->smoother.has_history && raw_margins_any (&in->format.black) &&
+        memcmp (&margins, &in->format.black, sizeof margins) == 0)
       return gst_raw_filter_refuse (error, "crop: " LIT_MARGINS "; " MARGINS_CURE);
     return fall_back (self, in, LIT_MARGINS, levels, error);
   }
