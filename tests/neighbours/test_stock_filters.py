@@ -81,9 +81,21 @@ def add_meta(buffer, scale):
         LIBRARY.gst_structure_set_value(fields, name, pointer(hash(value)))
 
 
+def build(line):
+    """Links without comparing caps, which would take most of the time."""
+    pipeline, last = Gst.Pipeline(), None
+    for part in line.split(" ! "):
+        element = Gst.parse_launch(f"capsfilter caps={part}" if part.startswith("video/") else part)
+        pipeline.add(element)
+        if last:
+            last.get_static_pad("src").link_full(element.get_static_pad("sink"), Gst.PadLinkCheck.NOTHING)
+        last = element
+    return pipeline
+
+
 def run(chain, *frames, caps=f"{SENSOR},{MARGINS}", meta=True, shift=4):
     """Gives the last frame. With `meta`, each frame states its black, white and curve."""
-    pipeline = Gst.parse_launch(f"appsrc name=in format=time caps={caps} ! {chain} ! fakesink name=out")
+    pipeline = build(f"appsrc name=in format=time caps={caps} ! {chain} ! fakesink name=out")
     source, sink = pipeline.get_by_name("in"), pipeline.get_by_name("out")
     pipeline.set_state(Gst.State.PLAYING)
     for index, frame in enumerate(frames):
@@ -144,7 +156,8 @@ class Pairs(unittest.TestCase):
         filters = list(stock_filters())
         self.assertIn("videoscale", [stock.split()[0] for stock, _ in filters])
         for first, second in itertools.product(FILTERS, [*FILTERS, DEVELOP]):
-            rest = second if second == DEVELOP else f"{second} ! rawblacklevel ! rawlinearize"
+            lacking = [name for name in ("rawblacklevel", "rawlinearize") if name not in (first, second)]
+            rest = second if second == DEVELOP else " ! ".join([second, *lacking])
             direct = {key: run(f"{first} ! {rest}", frame, **options) for key, (frame, options) in inputs.items()}
             if second != DEVELOP:
                 self.assertAlmostEqual(brightness(direct[True]), (1000 + 1000 * 4) / 12724, delta=0.003)

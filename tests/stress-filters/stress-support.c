@@ -77,6 +77,18 @@ noise_buffer (const RawFormat *format, guint32 seed)
   return test_buffer_new (format, samples);
 }
 
+GstBuffer *
+bordered_noise_buffer (const RawFormat *format, guint32 seed)
+{
+  g_autofree guint32 *samples = noise_samples (format, seed);
+
+  for (gsize i = 0; i < count_samples (format); i++) {
+    if (i % format->width < 3 || i / format->width % format->height == 0)
+      samples[i] = samples[i] >> (format->shift + 4) << format->shift;
+  }
+  return test_buffer_new (format, samples);
+}
+
 GBytes *
 frame_values (GstCaps *caps, GstBuffer *buffer)
 {

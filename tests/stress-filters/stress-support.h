@@ -31,6 +31,8 @@ gsize count_samples (const RawFormat *format);
 /* Codes from the middle half of the range, shifted as the format says. */
 guint32 *noise_samples (const RawFormat *format, guint32 seed);
 GstBuffer *noise_buffer (const RawFormat *format, guint32 seed);
+/* The same, dark in the first three columns and the first row, to serve as black margins. */
+GstBuffer *bordered_noise_buffer (const RawFormat *format, guint32 seed);
 
 /* A frame's samples without padding, as guint32; for RGB, its bytes. */
 GBytes *frame_values (GstCaps *caps, GstBuffer *buffer);

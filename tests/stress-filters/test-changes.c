@@ -128,7 +128,7 @@ the_frame (void)
 {
   const RawFormat format = test_format (CONTRAST_CAPS);
 
-  return noise_buffer (&format, 1);
+  return bordered_noise_buffer (&format, 1);
 }
 
 static GBytes *

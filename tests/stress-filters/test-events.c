@@ -45,8 +45,8 @@ GST_START_TEST (test_new_caps_are_a_fresh_start)
     gst_harness_set_src_caps (h, test_caps (caps));
     renew_reference (h);
     renew_reference (fresh);
-    g_autoptr (GBytes) expected = output_values (fresh, noise_buffer (&format, step));
-    g_autoptr (GBytes) got = output_values (h, noise_buffer (&format, step));
+    g_autoptr (GBytes) expected = output_values (fresh, bordered_noise_buffer (&format, step));
+    g_autoptr (GBytes) got = output_values (h, bordered_noise_buffer (&format, step));
     g_autoptr (GstCaps) expected_caps = gst_pad_get_current_caps (fresh->sinkpad);
     g_autoptr (GstCaps) got_caps = gst_pad_get_current_caps (h->sinkpad);
 
@@ -80,12 +80,12 @@ GST_START_TEST (test_a_flush_forgets_earlier_frames)
   const RawFormat format = test_format (CONTRAST_CAPS);
   g_autoptr (GstHarness) fresh = test_harness_new (filter, CONTRAST_CAPS);
   g_autoptr (GstHarness) h = test_harness_new (filter, CONTRAST_CAPS);
-  g_autoptr (GBytes) expected = output_values (fresh, noise_buffer (&format, 1));
+  g_autoptr (GBytes) expected = output_values (fresh, bordered_noise_buffer (&format, 1));
 
   g_bytes_unref (output_values (h, test_buffer_new_flat (&format, 900)));
-  g_autoptr (GBytes) remembering = output_values (h, noise_buffer (&format, 1));
+  g_autoptr (GBytes) remembering = output_values (h, bordered_noise_buffer (&format, 1));
   send_flush (h, GST_FORMAT_TIME);
-  g_autoptr (GBytes) flushed = output_values (h, noise_buffer (&format, 1));
+  g_autoptr (GBytes) flushed = output_values (h, bordered_noise_buffer (&format, 1));
 
   ck_assert (!g_bytes_equal (remembering, expected));
   ck_assert (g_bytes_equal (flushed, expected));

@@ -68,7 +68,7 @@ static const char *const neighbours[][2] = {
 GST_START_TEST (test_stock_neighbours)
 {
   static const char *const others[] = { "rawblacklevel", "rawlinearize", "rawshading", "rawdevelop",
-    "rawblacklevel black-left=3 black-right=1 black-top=1 crop=true" };
+    "rawblacklevel level=1 black-left=3 black-right=1 black-top=1 crop=true" };
   const char *filter = __i__ < N_FILTERS ? busy_filters[__i__] : others[__i__ - N_FILTERS];
 
   for (guint i = 0; i < G_N_ELEMENTS (neighbours); i++) {
