@@ -210,6 +210,28 @@ link_caps (GstElement *bin, int index, const char *pad_name)
   return gst_pad_get_current_caps (pad);
 }
 
+static int
+code_change (Link link)
+{
+  return link == LINK_SUBTRACT ? -3 : link == LINK_CURVE ? 10 : 0;
+}
+
+/* What the input's highest code has become when it reaches rawdevelop. */
+static double
+expected_white (const Chain *self, GstElement *bin)
+{
+  double white = INFINITY;
+
+  for (int i = 0; i < self->n_links; i++) {
+    g_autoptr (GstCaps) caps = link_caps (bin, i, "sink");
+    RawFormat format;
+
+    ck_assert (raw_format_from_caps (&format, caps, NULL));
+    white = fmin (white, raw_format_max_code (&format)) + code_change (self->links[i]);
+  }
+  return white;
+}
+
 /* The first value of the output. The code stays within every format, and on the curve's third
  * segment. */
 static double
@@ -219,16 +241,14 @@ expected_value (const Chain *self, GstElement *bin, GstCaps *out_caps)
   double code = START_CODE;
 
   for (int i = 0; i < self->n_links; i++)
-    code += self->links[i] == LINK_SUBTRACT ? -3 : self->links[i] == LINK_CURVE ? 10 : 0;
+    code += code_change (self->links[i]);
 
   const gboolean is_raw = raw_format_from_caps (&format, out_caps, NULL);
   if (!self->develops)
     return code * (1 << format.shift);
 
   const double full_scale = is_raw ? raw_format_max_code (&format) : 255;
-  g_autoptr (GstCaps) developed = link_caps (bin, self->n_links - 1, "sink");
-  ck_assert (raw_format_from_caps (&format, developed, NULL));
-  return code / raw_format_max_code (&format) * full_scale;
+  return code / expected_white (self, bin) * full_scale;
 }
 
 /* NULL, or what is wrong with it. */

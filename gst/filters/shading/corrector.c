@@ -1,11 +1,7 @@
-#include "corrector.h"
-
 #include <math.h>
 
 #include "../base/gstrawfilter.h"
-#include "../base/hot-area.h"
-#include "dead-pixels.h"
-#include "kernels/shading/shading.h"
+#include "corrector-private.h"
 
 /* Leaves room for noise, and for paper that is whiter than the strip. */
 #define COLUMN_TARGET_SHARE 0.95
@@ -13,35 +9,6 @@
 #define MIN_WHITE_CODES 8
 /* Nor does a pixel with less than this share of its colour's mean. */
 #define MIN_RESPONSE_SHARE 0.01
-/* How fast the white level may rise from frame to frame, so that highlights do not flicker. */
-#define WHITE_RECOVERY 1.002
-/* Under half a code, so that no clipped sample is rounded to less than the white level. */
-#define ROUNDING 0.25
-
-struct ShadingCorrector {
-  RawShadingKernels kernels;
-  ShadingReference *darks, *gains; /* in the kernel's units; gains for a target of 1 */
-  GArray *dead[RAW_MAX_PLANES]; /* NULL without a white reference */
-  RawHotPixels *hot[RAW_MAX_PLANES];
-  gboolean follows_black;
-  double means[4]; /* each colour's response; -1 if it is absent */
-  double least_responses[4]; /* of each colour's live pixels */
-  double white_base; /* white_base_of () when the tables were made */
-  double targets[4];
-  guint pedestal;
-  double last_white; /* of the last frame's input; 0 if there is none to go by */
-  double last_clip; /* of its output, above the pedestal */
-  ShadingReport report;
-};
-
-/* Both greens count as one colour, so that their imbalance goes too. */
-static int
-color_at (const RawFormat *format, int plane, int x, int y)
-{
-  const int color = raw_format_color_at (format, plane, x, y);
-
-  return color == 2 ? 1 : color;
-}
 
 /* Whether dark moves with each frame's black level. A dark reference says itself where black is,
  * unless it is a file that is known to have another level than the stream. */
@@ -303,6 +270,8 @@ shading_corrector_free (ShadingCorrector *self)
   for (int plane = 0; plane < RAW_MAX_PLANES; plane++) {
     g_clear_pointer (&self->dead[plane], g_array_unref);
     g_clear_pointer (&self->hot[plane], raw_hot_pixels_free);
+    for (int i = 0; i < 2 * RAW_MAX_THREADS; i++)
+      g_clear_pointer (&self->hot_rows[i / 2][plane][i % 2], raw_hot_pixels_free);
   }
   shading_reference_unref (self->darks);
   shading_reference_unref (self->gains);
@@ -313,100 +282,4 @@ const ShadingReport *
 shading_corrector_report (const ShadingCorrector *self)
 {
   return &self->report;
-}
-
-void
-shading_corrector_reset (ShadingCorrector *self)
-{
-  self->last_white = 0;
-}
-
-typedef struct {
-  const ShadingCorrector *self;
-  const RawFrame *in, *out;
-  RawShadingLevels levels;
-  guint32 white; /* in samples */
-  float clips[RAW_MAX_THREADS]; /* the lowest in each band, in codes above the pedestal */
-} Job;
-
-static void
-shade_band (gpointer data, int band, int first_row, int end_row)
-{
-  Job *job = data;
-  const ShadingCorrector *self = job->self;
-  const RawFormat *format = &job->in->format;
-  RawShadingLevels levels = job->levels;
-  RawShadingClip clip = { job->white, .step = raw_format_color_step (format) };
-  float lowest = job->clips[band];
-
-  for (int plane = 0; plane < job->in->n_planes; plane++) {
-    for (int y = first_row; y < end_row; y++) {
-      gconstpointer in = raw_plane_row (&job->in->planes[plane], y);
-      const float *darks = shading_reference_row (self->darks, plane, y);
-      const float *gains = shading_reference_row (self->gains, plane, y);
-
-      for (int x = 0; x < 2; x++) {
-        levels.scales[x] = self->targets[color_at (format, plane, x, y)];
-        clip.dark_limits[x] = raw_hot_pixels_limit (self->hot[plane], x, y);
-      }
-      if (self->dead[plane])
-        lowest =
-            self->kernels.lowest_clip (in, darks, gains, &levels, &clip, lowest, format->width);
-      self->kernels.shade (
-          raw_plane_row (&job->out->planes[plane], y), in, darks, gains, &levels, format->width);
-    }
-  }
-  job->clips[band] = lowest;
-}
-
-/* What `white` becomes in the place of the highest gain, in codes above the pedestal. */
-static double
-highest_clip (const Job *job, double white)
-{
-  const ShadingCorrector *self = job->self;
-  const RawFormat *format = &job->in->format;
-  double dark = -INFINITY, gain = self->dead[0] ? 0 : 1;
-
-  for (int i = 0; i < 4; i++) {
-    for (int plane = 0; plane < job->in->n_planes; plane++)
-      dark = fmax (dark, raw_hot_pixels_limit (self->hot[plane], i % 2, i / 2));
-    gain = fmax (gain, self->targets[i] / (self->least_responses[i] + self->report.white_offset));
-  }
-  return fmin ((white - (dark + job->levels.black) / (1u << format->shift)) * gain,
-      raw_format_max_code (format) - self->pedestal);
-}
-
-/* Clipping differs by place and colour. The white level is the lowest that the frame's clipped
- * samples come to, so that highlights above it are given up only while something is clipped. */
-WhiteLevels
-shading_corrector_run (ShadingCorrector *self, RawWorkers *workers, const RawFrame *in,
-    RawFrame *out, double black, WhiteLevels white)
-{
-  const RawFormat *format = &in->format;
-  const RawShadingLevels levels = { self->follows_black ? black * (1u << format->shift) : 0,
-    self->pedestal, raw_format_max_code (format), format->shift,
-    .white_offset = self->report.white_offset * (1u << format->shift) };
-  Job job = { self, in, out, levels, (guint32) white.clip << format->shift };
-  double clip = highest_clip (&job, white.clip);
-
-  if (self->dead[0] && white.top == self->last_white && self->last_clip > 0)
-    clip = fmin (clip, self->last_clip * WHITE_RECOVERY);
-  for (int band = 0; band < raw_workers_count (workers); band++)
-    job.clips[band] = clip;
-  for (int plane = 0; plane < in->n_planes; plane++)
-    raw_hot_pixels_inspect (self->hot[plane], &in->planes[plane], job.white, levels.black);
-  raw_workers_run (workers, format->height, shade_band, &job);
-  for (int band = 0; band < raw_workers_count (workers); band++)
-    clip = fmin (clip, job.clips[band]);
-  self->last_white = white.top;
-  self->last_clip = clip;
-
-  const guint32 new_white = self->pedestal + floor (fmax (clip + ROUNDING, 0));
-  for (int plane = 0; plane < in->n_planes; plane++) {
-    raw_hot_pixels_repair (self->hot[plane], &out->planes[plane], 0, 0, new_white << format->shift);
-    if (self->dead[plane])
-      shading_dead_fill (
-          self->dead[plane], &out->planes[plane], self->gains->format.height, format->shift);
-  }
-  return (WhiteLevels){ new_white, self->pedestal + highest_clip (&job, white.top) };
 }

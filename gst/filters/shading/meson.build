@@ -1,2 +1,3 @@
 filter_sources += files('actions.c', 'active-references.c', 'collector.c', 'corrector.c',
+  'corrector-run.c',
   'dead-pixels.c', 'gstrawshading.c', 'reference-file.c', 'reference.c')

@@ -117,8 +117,6 @@ raw_hot_pixels_new (const RawDarkPlane *dark, const RawHotArea *area)
   self->lost = g_array_new (FALSE, FALSE, sizeof (Pixel));
   list_pixels (self, dark);
   self->pile = find_pile (self);
-  if (self->pixels->len > 0)
-    self->lost_bits = g_malloc0 ((gsize) area->right * area->bottom / 8 + 1);
   return self;
 }
 
@@ -149,6 +147,8 @@ raw_hot_pixels_inspect (RawHotPixels *self, const RawPlane *in, guint32 white, f
   const float half_code = (1u << self->area.shift) / 2.0f;
   const float dark_white = white - half_code - dark_base, pile = self->pile + dark_base;
 
+  if (self->pixels->len > 0 && !self->lost_bits)
+    self->lost_bits = g_malloc0 (bit_of (self, 0, self->area.bottom) / 8 + 1);
   for (guint i = 0; i < self->pixels->len; i++) {
     const Pixel *pixel = &g_array_index (self->pixels, Pixel, i);
 
