@@ -39,14 +39,17 @@ static inline gboolean
 NAME (clips_below) (const SAMPLE *in, const float *darks, const float *gains,
     const RawShadingLevels *levels, const RawShadingClip *clip, float lowest, int n)
 {
-  const float top = clip->white - levels->black;
-  int found = n & 1;
+  const float top = clip->white - levels->black, offset = levels->white_offset;
+  const float even_scale = levels->scales[0], odd_scale = levels->scales[1];
+  const float even_limit = clip->dark_limits[0], odd_limit = clip->dark_limits[1];
+  const SAMPLE white = clip->white;
+  int found = 0;
 
-  for (int x = 0; x + 1 < n; x += 2) {
-    for (int i = 0; i < 2; i++)
-      found |= (in[x + i] >= clip->white) & (darks[x + i] <= clip->dark_limits[i]) &
-          ((top - darks[x + i]) * gains[x + i] * levels->scales[i] <
-              lowest * (1 + gains[x + i] * levels->white_offset));
+  for (int x = 0; x < n; x++) {
+    const float scale = x & 1 ? odd_scale : even_scale, limit = x & 1 ? odd_limit : even_limit;
+
+    found |= (in[x] >= white) & (darks[x] <= limit) &
+        ((top - darks[x]) * gains[x] * scale < lowest * (1 + gains[x] * offset));
   }
   return found;
 }
