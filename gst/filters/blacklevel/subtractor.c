@@ -91,7 +91,7 @@ import_dark_plane (BlackSubtractor *self, int plane)
   const gsize n = (gsize) image->width * image->height;
   const guint16 *samples = image->samples + (image->channels > 1 ? channel_of_plane[plane] : 0);
   g_autoptr (RawBlackMeter) meter = new_meter (&self->setup, 0);
-  guint16 *codes = g_new (guint16, n);
+  guint16 *codes = g_new0 (guint16, n);
   double mean = 0;
 
   for (gsize i = 0; i < n; i++) {
