@@ -29,6 +29,7 @@ def write_users_files(folder):
     """The files that the manual takes the reader to have."""
     rng = np.random.default_rng(1)
     picture = 600 + np.add.outer(np.arange(480) * 9, np.arange(640) * 12) + rng.integers(0, 30, (480, 640))
+    picture[:, :16] = 600 + rng.integers(0, 30, (480, 16))  # masked columns
     (folder / "frame.pgm").write_bytes(b"P5 640 480 16383\n" + picture.astype(">u2").tobytes())
     (folder / "capture.raw").write_bytes(rng.bytes(2400 * 1080))
     (folder / "camera.map").write_text("10 20\n")
