@@ -37,7 +37,8 @@ def play_with_little_memory(line):
 
 class MemoryLimit(unittest.TestCase):
     def check(self, line, element):
-        done = subprocess.run([sys.executable, __file__, "play", line], text=True, capture_output=True, timeout=100)
+        done = subprocess.run([sys.executable, __file__, "play", line],
+                              text=True, capture_output=True, timeout=100)
         self.assertEqual(done.returncode, 0, done.stderr)
         self.assertRegex(done.stdout, f"^{element} There is not enough memory")
 

@@ -152,13 +152,15 @@ class Pairs(unittest.TestCase):
         """A stock filter moves the flat picture about, but must not change what we make of it."""
         deep = scene(light=2000, patchy=0)
         inputs = {True: (deep, {}),
-                  False: ((deep >> 4).astype("u1"), {"caps": f"{PLAIN.replace('16_LE', '8')},{MARGINS}", "shift": 0})}
+                  False: ((deep >> 4).astype("u1"),
+                          {"caps": f"{PLAIN.replace('16_LE', '8')},{MARGINS}", "shift": 0})}
         filters = list(stock_filters())
         self.assertIn("videoscale", [stock.split()[0] for stock, _ in filters])
         for first, second in itertools.product(FILTERS, [*FILTERS, DEVELOP]):
             lacking = [name for name in ("rawblacklevel", "rawlinearize") if name not in (first, second)]
             rest = second if second == DEVELOP else " ! ".join([second, *lacking])
-            direct = {key: run(f"{first} ! {rest}", frame, **options) for key, (frame, options) in inputs.items()}
+            direct = {key: run(f"{first} ! {rest}", frame, **options)
+                      for key, (frame, options) in inputs.items()}
             if second != DEVELOP:
                 self.assertAlmostEqual(brightness(direct[True]), (1000 + 1000 * 4) / 12724, delta=0.003)
             for stock, is_deep in filters:
@@ -238,8 +240,10 @@ class Depth(unittest.TestCase):
                 self.assertEqual([text in warning for warning in got.warnings], [True])
 
     def test_dim_frames_give_none(self):
-        for (fields, shift), light in itertools.product((("", 0), (",bpp=12", 0), (",sensor-bits=12", 4)), (0, 40)):
-            got = run("rawblacklevel level=1", scene(light, hot=0.001), caps=PLAIN + fields, meta=False, shift=shift)
+        alignments = (("", 0), (",bpp=12", 0), (",sensor-bits=12", 4))
+        for (fields, shift), light in itertools.product(alignments, (0, 40)):
+            got = run("rawblacklevel level=1", scene(light, hot=0.001),
+                      caps=PLAIN + fields, meta=False, shift=shift)
             self.assertEqual((got.error, got.warnings), (None, []))
 
 
