@@ -71,10 +71,9 @@ new_meter (const BlackSetup *setup, int shift)
 }
 
 static RawHotPixels *
-find_hot_pixels (const BlackSetup *setup, const guint16 *codes)
+find_hot_pixels (const BlackSetup *setup, const guint16 *codes, gsize n)
 {
   const RawFormat *format = &setup->format;
-  const gsize n = (gsize) format->width * format->height;
   const RawHotArea area = black_hot_area (format, &setup->margins);
   g_autofree float *samples = g_new (float, n);
 
@@ -91,7 +90,7 @@ import_dark_plane (BlackSubtractor *self, int plane)
   const gsize n = (gsize) image->width * image->height;
   const guint16 *samples = image->samples + (image->channels > 1 ? channel_of_plane[plane] : 0);
   g_autoptr (RawBlackMeter) meter = new_meter (&self->setup, 0);
-  guint16 *codes = g_new0 (guint16, n);
+  guint16 *codes = g_new (guint16, n);
   double mean = 0;
 
   for (gsize i = 0; i < n; i++) {
@@ -100,7 +99,7 @@ import_dark_plane (BlackSubtractor *self, int plane)
   }
   self->dark[plane] =
       (RawPlane){ (guint8 *) codes, 2 * image->width, image->width, image->height, 2 };
-  self->hot[plane] = find_hot_pixels (&self->setup, codes);
+  self->hot[plane] = find_hot_pixels (&self->setup, codes, n);
 
   double grid[2][2] = { { mean, mean }, { mean, mean } };
   if (meter)
