@@ -120,5 +120,5 @@ void imager_end_warning (ImagerContext *context, const char *topic);
 
 /* A frame whose pixels lie in the buffer, which it releases when freed. */
 ImagerFrame *imager_frame_wrap (const ImagerFormat *format, ImagerCaptureBuffer *buffer);
-/* A frame with memory of its own, low-aligned and not cleared. */
-ImagerFrame *imager_frame_allocate (const ImagerFormat *format);
+/* A frame with memory of its own, low-aligned and not cleared. NULL if there is no memory. */
+ImagerFrame *imager_frame_allocate (const ImagerFormat *format, GError **error);

@@ -39,7 +39,7 @@ imager_frame_wrap (const ImagerFormat *format, ImagerCaptureBuffer *buffer)
 }
 
 ImagerFrame *
-imager_frame_allocate (const ImagerFormat *format)
+imager_frame_allocate (const ImagerFormat *format, GError **error)
 {
   Frame *self = frame_new (format);
   ImagerPixels *pixels = &self->frame.pixels;
@@ -49,7 +49,12 @@ imager_frame_allocate (const ImagerFormat *format)
   gsize stride = ((gsize) format->width * pixels->sample_bytes + 3) & ~(gsize) 3;
   gsize plane_size = stride * format->height;
 
-  self->memory = g_malloc (plane_size * count_planes (format));
+  self->memory = g_try_malloc (plane_size * count_planes (format));
+  if (!self->memory) {
+    imager_frame_free (&self->frame);
+    imager_fail_for_memory (error, format->width, format->height);
+    return NULL;
+  }
   for (int plane = 0; plane < count_planes (format); plane++) {
     pixels->planes[plane] = self->memory + plane * plane_size;
     pixels->strides[plane] = stride;

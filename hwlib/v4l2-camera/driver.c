@@ -145,10 +145,16 @@ start (ImagerContext *context, GError **error)
 
 /* Takes over the buffer. */
 static ImagerFrame *
-unpack (const ImagerFormat *format, ImagerCaptureBuffer *buffer)
+unpack (const ImagerFormat *format, ImagerCaptureBuffer *buffer, GError **error)
 {
   const UnpackFormat packing = { UNPACK_MIPI, format->bits, 2 };
-  ImagerFrame *frame = imager_frame_allocate (format);
+  ImagerFrame *frame = imager_frame_allocate (format, error);
+
+  if (!frame) {
+    buffer->release (buffer);
+    return NULL;
+  }
+
   ImagerCaptureBuffer unpacked = { frame->pixels.planes[0], frame->pixels.strides[0], 2 };
   UnpackFindings findings = { 0 };
 
@@ -175,8 +181,10 @@ decode (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **error)
     return NULL;
   }
 
-  ImagerFrame *frame = buffer->packed ? unpack (&context->format, buffer)
+  ImagerFrame *frame = buffer->packed ? unpack (&context->format, buffer, error)
                                       : imager_frame_wrap (&context->format, buffer);
+  if (!frame)
+    return NULL;
   frame->sequence = camera->last_sequence;
   frame->duration_ns = llround (camera->period_us * NS_PER_US);
   frame->time_ns = camera->last_end_ns - frame->duration_ns;

@@ -8,6 +8,21 @@
 #define CAPS BAYER ("width=40,height=8,black-left=4")
 #define STEPS 12
 
+/* GStreamer leaks its list of log functions on purpose, whenever it changes it. */
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#define MAY_LEAK(call) \
+  G_STMT_START \
+  { \
+    __lsan_disable (); \
+    call; \
+    __lsan_enable (); \
+  } \
+  G_STMT_END
+#else
+#define MAY_LEAK(call) call
+#endif
+
 static GString *log_text;
 
 static void
@@ -22,8 +37,8 @@ static void
 start_log (void)
 {
   log_text = g_string_new (NULL);
-  gst_debug_remove_log_function (gst_debug_log_default);
-  gst_debug_add_log_function (keep_line, NULL, NULL);
+  MAY_LEAK (gst_debug_remove_log_function (gst_debug_log_default));
+  MAY_LEAK (gst_debug_add_log_function (keep_line, NULL, NULL));
   gst_debug_set_active (TRUE);
   gst_debug_set_threshold_from_string ("raw*:LOG", TRUE);
 }
@@ -31,7 +46,7 @@ start_log (void)
 static void
 stop_log (void)
 {
-  gst_debug_remove_log_function (keep_line);
+  MAY_LEAK (gst_debug_remove_log_function (keep_line));
   g_string_free (log_text, TRUE);
 }
 

@@ -55,6 +55,7 @@ class MemoryLimit(unittest.TestCase):
 
     def test_source(self):
         self.check(f"kac9617src is-live=false ! {KEEP}", "kac9617src")
+        self.check("lm9810src is-live=false ! video/x-raw,width=2048,height=32000", "lm9810src")
 
 
 if __name__ == "__main__":

@@ -9,30 +9,14 @@
  *   ! videoconvert ! autovideosink
  * ]|
  */
+#include "gstrawblacklevel.h"
+
 #include <math.h>
 #include <string.h>
 
 #include "../elements.h"
-#include "../base/gstrawfilter.h"
-#include "../base/meta-update.h"
 #include "crop.h"
 #include "darkness.h"
-#include "smoother.h"
-#include "subtractor.h"
-
-typedef enum {
-  MODE_AUTO,
-  MODE_FIXED,
-  MODE_OPTICAL_BLACK,
-  MODE_PER_ROW,
-} Mode;
-
-typedef enum {
-  SOURCE_GIVEN,
-  SOURCE_DARK_FRAME,
-  SOURCE_MARGINS,
-  SOURCE_META,
-} Source;
 
 static const char *const source_names[] = { "the properties", "the dark frame", "the margins",
   "the frame's meta" };
@@ -43,35 +27,6 @@ static const char *const source_names[] = { "the properties", "the dark frame", 
 #define MARGINS_CURE \
   "put rawblacklevel before any element that crops, scales or flips, or set black-left, " \
   "black-right, black-top and black-bottom"
-
-G_DECLARE_FINAL_TYPE (GstRawBlackLevel, gst_raw_black_level, GST, RAW_BLACK_LEVEL, GstRawFilter)
-
-struct _GstRawBlackLevel {
-  GstRawFilter parent;
-
-  int mode;
-  double level;
-  const GValue *levels;
-  RawMargins margins;
-  double smoothing;
-  gboolean crop;
-  guint pedestal;
-  gboolean rescale;
-  double white_level;
-  const char *dark_frame;
-
-  Source source;
-  double given[4];
-  PnmImage *dark;
-  RawFormat format; /* that `dark` was checked against */
-  BlackSubtractor *subtractor;
-  BlackMetaCache meta_cache;
-  gboolean has_warned_of_margins;
-
-  /* Written under the object lock. */
-  BlackSmoother smoother;
-  gboolean has_measured;
-};
 
 G_DEFINE_TYPE (GstRawBlackLevel, gst_raw_black_level, GST_TYPE_RAW_FILTER);
 GST_ELEMENT_REGISTER_DEFINE (
@@ -355,17 +310,6 @@ measure (GstRawBlackLevel *self, const RawFrame *in, double levels[4], GError **
   return TRUE;
 }
 
-static void
-append_levels (GValue *array, const double levels[4])
-{
-  for (int i = 0; i < 4; i++) {
-    GValue level = G_VALUE_INIT;
-
-    g_value_set_double (g_value_init (&level, G_TYPE_DOUBLE), levels[i]);
-    gst_value_array_append_and_take_value (array, &level);
-  }
-}
-
 static gboolean
 process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error)
 {
@@ -392,7 +336,7 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
     GstStructure *statistics = gst_structure_new_empty ("rawblacklevel");
     GValue array = G_VALUE_INIT;
 
-    append_levels (g_value_init (&array, GST_TYPE_ARRAY),
+    black_levels_append (g_value_init (&array, GST_TYPE_ARRAY),
         self->smoother.has_history ? self->smoother.levels : levels);
     gst_structure_take_value (statistics, "levels", &array);
     gst_raw_filter_post (filter, in->buffer, statistics);
@@ -402,96 +346,12 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
 }
 
 static void
-read_measured_levels (GstRawFilter *filter, GValue *value)
-{
-  if (GST_RAW_BLACK_LEVEL (filter)->has_measured)
-    append_levels (value, GST_RAW_BLACK_LEVEL (filter)->smoother.levels);
-}
-
-static void
 finalize (GObject *object)
 {
   g_clear_pointer (&GST_RAW_BLACK_LEVEL (object)->subtractor, black_subtractor_free);
   g_clear_pointer (&GST_RAW_BLACK_LEVEL (object)->dark, pnm_image_free);
   black_meta_cache_clear (&GST_RAW_BLACK_LEVEL (object)->meta_cache);
   G_OBJECT_CLASS (gst_raw_black_level_parent_class)->finalize (object);
-}
-
-static GType
-register_mode_type (void)
-{
-  static const GEnumValue modes[] = {
-    { MODE_AUTO, "A level that was set, else the optical black, else the frame's meta", "auto" },
-    { MODE_FIXED, "The level that was set", "fixed" },
-    { MODE_OPTICAL_BLACK, "Measure each colour in the black margins", "optical-black" },
-    { MODE_PER_ROW, "As optical-black, and remove each row's own offset", "per-row" },
-    { 0 },
-  };
-
-  return g_enum_register_static ("GstRawBlackLevelMode", modes);
-}
-
-static GParamSpec *
-margin_spec (const char *name, const char *nick, const char *blurb)
-{
-  return g_param_spec_int (name, nick, blurb, -1, RAW_MAX_SIZE, -1, RAW_PARAM_SETTING);
-}
-
-static GParamSpec *
-levels_spec (const char *name, const char *nick, const char *blurb, GParamFlags flags)
-{
-  return gst_param_spec_array (name, nick, blurb,
-      g_param_spec_double ("level", "Level", "In sensor codes", 0, G_MAXUINT32, 0, flags), flags);
-}
-
-#define SETTING(member, pspec) \
-  gst_raw_filter_class_add_setting (klass, G_STRUCT_OFFSET (GstRawBlackLevel, member), pspec)
-
-static void
-add_properties (GstRawFilterClass *klass)
-{
-  SETTING (mode,
-      g_param_spec_enum ("mode", "Mode", "Where the black level comes from", register_mode_type (),
-          MODE_AUTO, RAW_PARAM_TUNING));
-  SETTING (level,
-      g_param_spec_double ("level", "Level", "Black level in sensor codes (-1: not set)", -1,
-          G_MAXUINT32, -1, RAW_PARAM_TUNING));
-  SETTING (levels,
-      levels_spec ("levels", "Levels",
-          "Black levels <R,Gr,Gb,B> in sensor codes, in place of level", RAW_PARAM_SETTING));
-  SETTING (margins.left,
-      margin_spec ("black-left", "Black left", "Black columns at the left (-1: from the caps)"));
-  SETTING (margins.right,
-      margin_spec ("black-right", "Black right", "Black columns at the right (-1: from the caps)"));
-  SETTING (margins.top,
-      margin_spec ("black-top", "Black top", "Black rows at the top (-1: from the caps)"));
-  SETTING (margins.bottom,
-      margin_spec ("black-bottom", "Black bottom", "Black rows at the bottom (-1: from the caps)"));
-  SETTING (smoothing,
-      g_param_spec_double ("smoothing", "Smoothing",
-          "Weight of earlier frames in the measured level, as a share (0: no smoothing)", 0, 1, 0,
-          RAW_PARAM_TUNING));
-  SETTING (crop,
-      g_param_spec_boolean ("crop", "Crop", "Cut off the black margins", FALSE, RAW_PARAM_SETTING));
-  SETTING (pedestal,
-      g_param_spec_uint ("pedestal", "Pedestal",
-          "Where black lies in the output, in sensor codes, so that noise below it is not clipped",
-          0, G_MAXUINT32, 0, RAW_PARAM_TUNING));
-  SETTING (rescale,
-      g_param_spec_boolean ("rescale", "Rescale",
-          "Stretch the result so that white-level becomes full scale", FALSE, RAW_PARAM_TUNING));
-  SETTING (white_level,
-      g_param_spec_double ("white-level", "White level",
-          "Where the sensor saturates, in sensor codes (0: from the meta, else the highest code)",
-          0, G_MAXUINT32, 0, RAW_PARAM_TUNING));
-  SETTING (dark_frame,
-      g_param_spec_string ("dark-frame", "Dark frame",
-          "PGM file of the input's size, in sensor codes, to subtract in place of a level", NULL,
-          RAW_PARAM_SETTING));
-  gst_raw_filter_class_add_reading (klass, read_measured_levels,
-      levels_spec ("measured-levels", "Measured levels",
-          "Levels <R,Gr,Gb,B> last measured in the margins, in sensor codes, after smoothing",
-          RAW_PARAM_READING));
 }
 
 static void
@@ -509,7 +369,7 @@ gst_raw_black_level_class_init (GstRawBlackLevelClass *own_class)
   klass->is_idle = is_idle;
   klass->process = process;
   klass->reset = reset;
-  add_properties (klass);
+  black_add_properties (klass);
   gst_raw_filter_class_add_pads (klass, NULL, NULL);
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Raw black level",
       "Filter/Effect/Video", "Subtracts the black level from raw sensor frames",

@@ -1,1 +1,2 @@
-filter_sources += files('crop.c', 'darkness.c', 'gstrawblacklevel.c', 'smoother.c', 'subtractor.c')
+filter_sources += files('crop.c', 'darkness.c', 'gstrawblacklevel.c', 'properties.c',
+  'smoother.c', 'subtractor.c')

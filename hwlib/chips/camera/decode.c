@@ -124,13 +124,15 @@ copy_field (const CameraPlan *plan, const ImagerCaptureBuffer *buffer, const gui
 /* Gives the frame once it has both fields. */
 static ImagerFrame *
 weave (ImagerContext *context, const ImagerCaptureBuffer *buffer, const guint8 *data,
-    gboolean settling, gboolean changed)
+    gboolean settling, gboolean changed, GError **error)
 {
   Camera *camera = context->state;
   g_autoptr (ImagerFrame) frame = g_steal_pointer (&camera->weaving);
 
   if (!buffer->second_field) {
-    camera->weaving = imager_frame_allocate (&context->format);
+    camera->weaving = imager_frame_allocate (&context->format, error);
+    if (!camera->weaving)
+      return NULL;
     camera->weaving->sequence = buffer->sequence / 2;
     camera->weaving->settling = settling;
     copy_field (&camera->plan, buffer, data, camera->weaving);
@@ -145,7 +147,7 @@ weave (ImagerContext *context, const ImagerCaptureBuffer *buffer, const guint8 *
 
 /* Takes over the buffer. */
 static ImagerFrame *
-make_frame (ImagerContext *context, ImagerCaptureBuffer *buffer)
+make_frame (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **error)
 {
   Camera *camera = context->state;
   CameraFrameTimes times = get_times (context);
@@ -161,7 +163,7 @@ make_frame (ImagerContext *context, ImagerCaptureBuffer *buffer)
       !camera->plan.trigger && camera->woken_ns != 0;
   if (camera->plan.n_fields == 2) {
     frame = weave (context, buffer, data, settling,
-        memcmp (before.image, camera->timeline.image, sizeof before.image) != 0);
+        memcmp (before.image, camera->timeline.image, sizeof before.image) != 0, error);
     buffer->release (buffer);
     return frame;
   }
@@ -203,7 +205,7 @@ camera_decode (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **err
 
   gboolean wanted = !camera->plan.trigger || camera_snapshot_accept (context, gap_ns, error);
   if (wanted && !buffer->broken)
-    frame = make_frame (context, buffer);
+    frame = make_frame (context, buffer, error);
   else
     buffer->release (buffer);
   if (frame)

@@ -51,7 +51,7 @@ scanner_note_change (ImagerContext *context, gint64 begin_ns, double gain)
 }
 
 static Draft *
-get_draft (ImagerContext *context, guint64 number, gboolean swapped)
+get_draft (ImagerContext *context, guint64 number, gboolean swapped, GError **error)
 {
   Scanner *scanner = context->state;
   GList *before = scanner->frames.tail;
@@ -61,8 +61,12 @@ get_draft (ImagerContext *context, guint64 number, gboolean swapped)
   if (before && ((Draft *) before->data)->frame->sequence == number)
     return before->data;
 
+  ImagerFrame *frame = imager_frame_allocate (&context->format, error);
+  if (!frame)
+    return NULL;
+
   Draft *draft = g_new0 (Draft, 1);
-  draft->frame = imager_frame_allocate (&context->format);
+  draft->frame = frame;
   draft->frame->sequence = number;
   draft->swapped = swapped;
   g_queue_insert_after (&scanner->frames, before, draft);
@@ -137,9 +141,9 @@ interpolate (guint16 *restrict row, guint16 *restrict previous, float weight, in
 }
 
 /* `color` is the sensor's row, whichever data pins and plane it takes. */
-static void
+static gboolean
 place_row (ImagerContext *context, const ImagerCaptureBuffer *buffer, int line, int color,
-    gboolean swapped)
+    gboolean swapped, GError **error)
 {
   Scanner *scanner = context->state;
   const ScannerPlan *plan = &scanner->plan;
@@ -156,7 +160,11 @@ place_row (ImagerContext *context, const ImagerCaptureBuffer *buffer, int line, 
     *previous = g_renew (guint16, *previous, width);
     unpack (context, buffer, line, output, plan->first_pixel, width, *previous);
   } else if (y >= 0) {
-    Draft *draft = get_draft (context, y / height, swapped);
+    Draft *draft = get_draft (context, y / height, swapped, error);
+
+    if (!draft)
+      return FALSE;
+
     int plane = plan->sensor.layout == IMAGER_LINE_GREEN_STRIPE ? 1
         : draft->swapped                                        ? 2 - color
                                                                 : color;
@@ -167,10 +175,11 @@ place_row (ImagerContext *context, const ImagerCaptureBuffer *buffer, int line, 
       interpolate (row, *previous, (float) plan->overshoots[color], width);
     draft->n_rows++;
   }
+  return TRUE;
 }
 
-static void
-place_lines (ImagerContext *context, const ImagerCaptureBuffer *buffer)
+static gboolean
+place_lines (ImagerContext *context, const ImagerCaptureBuffer *buffer, GError **error)
 {
   const Scanner *scanner = context->state;
   const ScannerPlan *plan = &scanner->plan;
@@ -179,9 +188,12 @@ place_lines (ImagerContext *context, const ImagerCaptureBuffer *buffer)
     gint64 time_ns = buffer->end_ns - llround ((plan->buffer_lines - line) * plan->line_ns);
     gboolean earlier = scanner->swapped_ns && time_ns < scanner->swapped_ns;
 
-    for (int color = 0; color < count_colors (plan); color++)
-      place_row (context, buffer, line, color, scanner->swapped != earlier);
+    for (int color = 0; color < count_colors (plan); color++) {
+      if (!place_row (context, buffer, line, color, scanner->swapped != earlier, error))
+        return FALSE;
+    }
   }
+  return TRUE;
 }
 
 static void
@@ -272,8 +284,8 @@ scanner_decode (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **er
 
   if (!buffer->broken && !imager_settings_get_int (context->settings, CTL_POWER_DOWN)) {
     measure_black (context, buffer);
-    place_lines (context, buffer);
-    frame = take_finished (context, buffer);
+    if (place_lines (context, buffer, error))
+      frame = take_finished (context, buffer);
   }
   buffer->release (buffer);
   return frame;

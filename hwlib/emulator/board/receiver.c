@@ -22,6 +22,7 @@ struct EmuReceiver {
   GQueue done;
   guint64 sequence;
   gboolean dropping;
+  gboolean out_of_memory; /* the last frame got no buffer */
 
   ImagerCaptureBuffer *filling;
   int row;
@@ -45,8 +46,9 @@ acquire_buffer (EmuReceiver *self)
   Buffer *buffer = g_async_queue_try_pop (self->idle);
 
   if (!buffer)
-    buffer = g_malloc (sizeof (Buffer) + self->buffer_size);
-  buffer->home = g_async_queue_ref (self->idle);
+    buffer = g_try_malloc (sizeof (Buffer) + self->buffer_size);
+  if (buffer)
+    buffer->home = g_async_queue_ref (self->idle);
   return buffer;
 }
 
@@ -85,6 +87,9 @@ emu_receiver_begin_frame (EmuReceiver *self, gboolean interlaced, gboolean secon
 
   Buffer *buffer = acquire_buffer (self);
 
+  self->out_of_memory = !buffer;
+  if (!buffer)
+    return FALSE;
   buffer->parent = (ImagerCaptureBuffer){
     .data = buffer->samples,
     .stride = self->buffer_size / format->height,
@@ -220,6 +225,7 @@ capture_start (ImagerCapture *capture, const ImagerCaptureFormat *format, GError
   host->epoch_ns = g_get_monotonic_time () * 1000 - host->now_ns;
   self->format = *format;
   self->sequence = 0;
+  self->out_of_memory = FALSE;
   self->buffer_size = (gsize) format->width * format->height * get_sample_bytes (format);
   self->idle = g_async_queue_new_full (g_free);
   self->host->model->follow_receiver (self->host->model);
@@ -272,6 +278,8 @@ capture_try_next (
         !is_due (self, period.end_ns, wait))
       return TRUE;
     run_period (self, &period);
+    if (self->out_of_memory && self->done.length == 0)
+      return imager_fail_for_memory (error, self->format.width, self->format.height);
   }
 
   const ImagerCaptureBuffer *oldest = g_queue_peek_head (&self->done);
