@@ -19,7 +19,8 @@ failures=()
 n_run=0
 
 export G_SLICE=always-malloc G_DEBUG=gc-friendly
-export ASAN_OPTIONS=detect_leaks=1:abort_on_error=1:quarantine_size_mb=32
+# gcc 12's runtime now and then misjudges a plugin's thread-local block, and its leak check crashes.
+export ASAN_OPTIONS=detect_leaks=1:abort_on_error=1:quarantine_size_mb=32:intercept_tls_get_addr=0
 export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1
 export TSAN_OPTIONS=halt_on_error=1:suppressions=$here/threads.supp
 
