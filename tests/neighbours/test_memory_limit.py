@@ -54,8 +54,11 @@ class MemoryLimit(unittest.TestCase):
         self.check(f"filesrc location=/dev/zero ! {parser}", "rawframeparse")
 
     def test_source(self):
-        self.check(f"kac9617src is-live=false ! {KEEP}", "kac9617src")
-        self.check("lm9810src is-live=false ! video/x-raw,width=2048,height=32000", "lm9810src")
+        """Large frames, so that what is left after a failure is enough for the error message."""
+        for height, rest in (32000, ""), (4000, ""), (1000, f"! {KEEP}"):
+            with self.subTest(height):
+                self.check(f"lm9810src is-live=false ! video/x-raw,width=2048,height={height} {rest}",
+                           "lm9810src")
 
 
 if __name__ == "__main__":

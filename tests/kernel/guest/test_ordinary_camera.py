@@ -13,8 +13,8 @@ WIDTH, HEIGHT = 328, 184
 N_FRAMES = 6  # more than v4l2src has buffers, so that some are used again
 BARS = [(1, 1, 1), (1, 1, 0), (0, 1, 1), (0, 1, 0), (1, 0, 1), (1, 0, 0), (0, 0, 1), (0, 0, 0)]
 PATTERNS = {191: 0, 255: 1}  # vivid's 75 % and 100 % bars, by the 8-bit code of a lit colour
-# What five_filters() makes of each code: its linear value, times the shading's gain, in 8 bits.
-DEVELOPED = {code: linear * 40000 / 32000 * 255 / 65535
+# What five_filters() makes of each code: its linear value as a share of the curve's white, in 8 bits.
+DEVELOPED = {code: linear / 48000 * 255
              for code, linear in [(0, 0), (191, 24000), (255, 48000)]}
 
 
