@@ -253,14 +253,37 @@ transform (GstBaseTransform *trans, GstBuffer *input, GstBuffer *output)
   GstRawFilter *self = GST_RAW_FILTER (trans);
   g_autoptr (GError) error = NULL;
 
-  while (!process_buffers (self, input, output, &error)) {
-    if (!raw_filter_reject_change (self, &error) ||
-        !raw_filter_prepare (self, input, FALSE, &error))
+  if (!process_buffers (self, input, output, &error)) {
+    if (!raw_filter_reject_change (self, &error))
       return raw_filter_fail (self, error);
+    PRIVATE (self)->retry = gst_buffer_ref (input);
+    return GST_BASE_TRANSFORM_FLOW_DROPPED;
   }
   raw_filter_stamp_output (self, output);
   finish_frame (self);
   return GST_FLOW_OK;
+}
+
+/* A frame that a change made fail starts again at negotiation, since that change may have set the
+ * output's caps. */
+static GstFlowReturn
+generate_output (GstBaseTransform *trans, GstBuffer **output)
+{
+  GstBaseTransformClass *base = g_type_class_peek (GST_TYPE_BASE_TRANSFORM);
+  GstRawFilterPrivate *priv = PRIVATE (trans);
+  GstFlowReturn flow = base->generate_output (trans, output);
+
+  while (priv->retry) {
+    g_autoptr (GstBuffer) input = g_steal_pointer (&priv->retry);
+
+    gst_clear_buffer (output);
+    flow = raw_filter_prepare (GST_RAW_FILTER (trans), input);
+    if (flow == GST_FLOW_OK) {
+      trans->queued_buf = g_steal_pointer (&input);
+      flow = base->generate_output (trans, output);
+    }
+  }
+  return flow;
 }
 
 void
@@ -269,5 +292,6 @@ raw_filter_install_buffer_handling (GstBaseTransformClass *transform_class)
   transform_class->decide_allocation = decide_allocation;
   transform_class->propose_allocation = propose_allocation;
   transform_class->prepare_output_buffer = prepare_output_buffer;
+  transform_class->generate_output = generate_output;
   transform_class->transform = transform;
 }

@@ -49,6 +49,7 @@ typedef struct {
   GstAllocator *peer_allocator; /* NULL unless downstream asks for memory of its own kind */
   gboolean copy_only; /* this frame is idle, but downstream cannot read its layout */
   RawStaging staging;
+  GstBuffer *retry; /* the input of a frame that has to run again */
 } GstRawFilterPrivate;
 
 GstRawFilterPrivate *raw_filter_private (gpointer filter);
@@ -56,9 +57,9 @@ GstRawFilterPrivate *raw_filter_private (gpointer filter);
 
 /* Posts the error, and gives GST_FLOW_ERROR. */
 GstFlowReturn raw_filter_fail (GstRawFilter *filter, const GError *error);
-/* Runs `inspect` and `configure`, and finds `in_layout`. Takes back changes that make them fail. */
-gboolean raw_filter_prepare (
-    GstRawFilter *filter, GstBuffer *input, gboolean negotiate, GError **error);
+/* Runs `inspect`, negotiation and `configure`, and finds `in_layout`. Takes back changes that make
+ * them fail, and posts any other error. */
+GstFlowReturn raw_filter_prepare (GstRawFilter *filter, GstBuffer *input);
 
 /* Brings the meta up to date with what stock elements did to the frame. May replace the buffer. */
 gboolean raw_filter_refresh_input (GstRawFilter *filter, GstBuffer **buffer, GError **error);

@@ -140,12 +140,14 @@ submit_input_buffer (GstBaseTransform *trans, gboolean is_discont, GstBuffer *bu
       gst_object_sync_values (GST_OBJECT (self), time);
   }
   raw_filter_apply_changes (self);
-  if (!check_has_caps (trans, &error) || !raw_filter_refresh_input (self, &buffer, &error) ||
-      !raw_filter_prepare (self, buffer, TRUE, &error)) {
+
+  GstFlowReturn flow =
+      check_has_caps (trans, &error) && raw_filter_refresh_input (self, &buffer, &error)
+      ? raw_filter_prepare (self, buffer)
+      : raw_filter_fail (self, error);
+  if (flow != GST_FLOW_OK) {
     gst_buffer_unref (buffer);
-    if (error)
-      return raw_filter_fail (self, error);
-    return GST_PAD_IS_FLUSHING (trans->srcpad) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
+    return flow;
   }
   return GST_BASE_TRANSFORM_CLASS (gst_raw_filter_parent_class)
       ->submit_input_buffer (trans, is_discont, buffer);
@@ -246,7 +248,7 @@ configure (GstRawFilter *self, GstBuffer *input, GError **error)
 
 /* FALSE with no error if there are no output caps, and no change on trial is to blame. */
 static gboolean
-try_prepare (GstRawFilter *self, GstBuffer *input, gboolean negotiate, GError **error)
+try_prepare (GstRawFilter *self, GstBuffer *input, GError **error)
 {
   GstRawFilterClass *klass = GST_RAW_FILTER_GET_CLASS (self);
   GstRawFilterPrivate *priv = PRIVATE (self);
@@ -256,21 +258,26 @@ try_prepare (GstRawFilter *self, GstBuffer *input, gboolean negotiate, GError **
   if (klass->inspect && !klass->inspect (self, input, error))
     return FALSE;
   finish_stage (priv);
-  if (!negotiate || gst_base_transform_reconfigure (trans))
+  if (gst_base_transform_reconfigure (trans))
     return priv->in_caps && configure (self, input, error);
   if (priv->on_trial && !GST_PAD_IS_FLUSHING (trans->srcpad))
     gst_raw_filter_refuse (error, "The change leaves no output format that downstream takes");
   return FALSE;
 }
 
-gboolean
-raw_filter_prepare (GstRawFilter *self, GstBuffer *input, gboolean negotiate, GError **error)
+GstFlowReturn
+raw_filter_prepare (GstRawFilter *self, GstBuffer *input)
 {
-  while (!try_prepare (self, input, negotiate, error)) {
-    if (!*error || !raw_filter_reject_change (self, error))
-      return FALSE;
+  g_autoptr (GError) error = NULL;
+
+  while (!try_prepare (self, input, &error)) {
+    if (!error)
+      return GST_PAD_IS_FLUSHING (GST_BASE_TRANSFORM_SRC_PAD (self)) ? GST_FLOW_FLUSHING
+                                                                     : GST_FLOW_NOT_NEGOTIATED;
+    if (!raw_filter_reject_change (self, &error))
+      return raw_filter_fail (self, error);
   }
-  return TRUE;
+  return GST_FLOW_OK;
 }
 
 static void
