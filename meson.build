@@ -35,6 +35,11 @@ gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version, include_
   default_options: ['tests=disabled', 'examples=disabled', 'gl=disabled', 'doc=disabled',
     'introspection=disabled', 'nls=disabled'])
 pixbuf_dep = dependency('gdk-pixbuf-2.0', required: get_option('pixbuf'), include_type: 'system')
+libraw_dep = dependency('libraw_r', version: '>= 0.20', required: get_option('libraw'),
+  include_type: 'system')
+tiff_dep = dependency('libtiff-4', version: '>= 4.5', required: get_option('libtiff'),
+  include_type: 'system')
+json_dep = dependency('json-glib-1.0', required: get_option('json-glib'), include_type: 'system')
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 

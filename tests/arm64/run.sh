@@ -32,7 +32,8 @@ cpu_family = 'aarch64'
 cpu = 'aarch64'
 endian = 'little'
 END
-  meson setup "$work/build" --cross-file "$work/cross.ini" --werror -Dpixbuf=disabled
+  meson setup "$work/build" --cross-file "$work/cross.ini" --werror -Dpixbuf=disabled \
+    -Dlibraw=disabled -Dlibtiff=disabled -Djson-glib=disabled
 fi
 
 meson test -C "$work/build" --suite paths --print-errorlogs "$@"
