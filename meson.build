@@ -59,7 +59,7 @@ subdir('gst')
 subdir('examples')
 
 build_plugin_dirs = [meson.project_build_root() / 'gst/source',
-  meson.project_build_root() / 'gst/filters']
+  meson.project_build_root() / 'gst/filters', meson.project_build_root() / 'gst/files']
 devenv = environment()
 devenv.prepend('GST_PLUGIN_PATH', build_plugin_dirs)
 meson.add_devenv(devenv)

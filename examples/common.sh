@@ -9,7 +9,8 @@ set_up() {
   local build=${TEST_BUILD_DIR:-$root/build}
   [ -n "${TEST_BUILD_DIR:-}" ] || "$root/bootstrap" >&2
   mkdir -p "$out"
-  export GST_PLUGIN_PATH=$build/gst/source:$build/gst/filters PATH=$build/hwlib/tools:$PATH
+  export GST_PLUGIN_PATH=$build/gst/source:$build/gst/filters:$build/gst/files
+  export PATH=$build/hwlib/tools:$PATH
 }
 
 die() {

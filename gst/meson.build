@@ -1,4 +1,5 @@
 subdir('common')
 subdir('kernels')
 subdir('filters')
+subdir('files')
 subdir('source')

@@ -54,7 +54,7 @@ def make_panel(label: str, launch: str, zoom: bool) -> Picture:
 
 def main() -> None:
     build = ROOT / "build"
-    os.environ["GST_PLUGIN_PATH"] = f"{build}/gst/source:{build}/gst/filters"
+    os.environ["GST_PLUGIN_PATH"] = f"{build}/gst/source:{build}/gst/filters:{build}/gst/files"
     os.environ["PATH"] = f"{build}/hwlib/tools:{os.environ['PATH']}"
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)

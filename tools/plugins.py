@@ -42,7 +42,7 @@ def number(value: float) -> str:
 
 
 def is_ours(gtype: Any) -> bool:
-    return str(gtype.name).startswith(("GstRaw", "GstImager", "GstLm", "GstKac"))
+    return str(gtype.name).startswith(("GstRaw", "GstImager", "GstLm", "GstKac", "GstLibRaw", "GstDng"))
 
 
 def get_access(flags: int) -> str:
@@ -98,9 +98,9 @@ def describe_element(factory: Any) -> Element:
 
 
 def list_features(kind: Any) -> list[Any]:
-    os.environ["GST_PLUGIN_PATH"] = f"{BUILD}/gst/source:{BUILD}/gst/filters"
+    os.environ["GST_PLUGIN_PATH"] = f"{BUILD}/gst/source:{BUILD}/gst/filters:{BUILD}/gst/files"
     Gst.init(None)
-    return [factory for plugin in ("imager", "rawfilters")
+    return [factory for plugin in ("imager", "rawfilters", "rawfiles")
             for factory in sorted(Gst.Registry.get().get_feature_list_by_plugin(plugin),
                                   key=lambda factory: str(factory.get_name()))
             if isinstance(factory, kind)]
@@ -136,5 +136,6 @@ def read_frame_meta() -> dict[str, str]:
     names = [meta.nth_field_name(index) for index in range(meta.n_fields())]
     fields = {name: meta.get_field_type(name).name for name in names}
     pipeline.set_state(Gst.State.NULL)
-    # These need a black level for each colour, and a clipped frame with a shading reference.
-    return fields | {"black-levels": "GstValueArray", "headroom": "gdouble"}
+    # These need a black level for each colour, and a clipped frame with a shading reference, or a raw file.
+    return fields | {"black-levels": "GstValueArray", "headroom": "gdouble", "red-gain": "gdouble",
+                     "blue-gain": "gdouble", "color-matrix": "GstValueArray"}

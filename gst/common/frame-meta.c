@@ -1,6 +1,7 @@
 #include "frame-meta.h"
 
 #include <math.h>
+#include <string.h>
 
 void
 frame_meta_register (void)
@@ -77,12 +78,12 @@ mean_of (const double levels[4])
 }
 
 static gboolean
-read_levels (const GValue *array, double levels[4])
+read_numbers (const GValue *array, double *numbers, guint n)
 {
-  if (!array || !GST_VALUE_HOLDS_ARRAY (array) || gst_value_array_get_size (array) != 4)
+  if (!array || !GST_VALUE_HOLDS_ARRAY (array) || gst_value_array_get_size (array) != n)
     return FALSE;
-  for (guint i = 0; i < 4; i++)
-    if (!read_number (gst_value_array_get_value (array, i), &levels[i]))
+  for (guint i = 0; i < n; i++)
+    if (!read_number (gst_value_array_get_value (array, i), &numbers[i]))
       return FALSE;
   return TRUE;
 }
@@ -93,7 +94,8 @@ frame_meta_get_black_levels (GstBuffer *buffer, double levels[4])
   const GstStructure *s = find (buffer);
   double each[4], common = 0;
   gboolean has_common = frame_meta_get_double (buffer, FRAME_META_BLACK_LEVEL, &common);
-  gboolean has_each = s && read_levels (gst_structure_get_value (s, FRAME_META_BLACK_LEVELS), each);
+  gboolean has_each =
+      s && read_numbers (gst_structure_get_value (s, FRAME_META_BLACK_LEVELS), each, 4);
 
   /* A program that knows only `black-level` leaves the array stale when it changes that. */
   if (has_each && has_common && fabs (mean_of (each) - common) > 0.5)
@@ -102,6 +104,31 @@ frame_meta_get_black_levels (GstBuffer *buffer, double levels[4])
     return FALSE;
   for (guint i = 0; i < 4; i++)
     levels[i] = has_each ? each[i] : common;
+  return TRUE;
+}
+
+gboolean
+frame_meta_get_white_balance (GstBuffer *buffer, double *red_gain, double *blue_gain)
+{
+  double red, blue;
+
+  if (!frame_meta_get_double (buffer, FRAME_META_RED_GAIN, &red) ||
+      !frame_meta_get_double (buffer, FRAME_META_BLUE_GAIN, &blue) || red <= 0 || blue <= 0)
+    return FALSE;
+  *red_gain = red;
+  *blue_gain = blue;
+  return TRUE;
+}
+
+gboolean
+frame_meta_get_color_matrix (GstBuffer *buffer, double matrix[9])
+{
+  const GstStructure *s = find (buffer);
+  double numbers[9];
+
+  if (!s || !read_numbers (gst_structure_get_value (s, FRAME_META_COLOR_MATRIX), numbers, 9))
+    return FALSE;
+  memcpy (matrix, numbers, sizeof numbers);
   return TRUE;
 }
 
@@ -145,6 +172,20 @@ frame_meta_set_string (GstBuffer *buffer, const char *field, const char *value)
   gst_structure_set (frame_meta_ensure (buffer), field, G_TYPE_STRING, value, NULL);
 }
 
+static void
+set_numbers (GstBuffer *buffer, const char *field, const double *numbers, guint n)
+{
+  GValue array = G_VALUE_INIT, number = G_VALUE_INIT;
+
+  gst_value_array_init (&array, n);
+  g_value_init (&number, G_TYPE_DOUBLE);
+  for (guint i = 0; i < n; i++) {
+    g_value_set_double (&number, numbers[i]);
+    gst_value_array_append_value (&array, &number);
+  }
+  gst_structure_take_value (frame_meta_ensure (buffer), field, &array);
+}
+
 void
 frame_meta_set_black_levels (GstBuffer *buffer, const double levels[4])
 {
@@ -153,15 +194,20 @@ frame_meta_set_black_levels (GstBuffer *buffer, const double levels[4])
     frame_meta_remove_field (buffer, FRAME_META_BLACK_LEVELS);
     return;
   }
+  set_numbers (buffer, FRAME_META_BLACK_LEVELS, levels, 4);
+}
 
-  GValue array = G_VALUE_INIT, number = G_VALUE_INIT;
-  gst_value_array_init (&array, 4);
-  g_value_init (&number, G_TYPE_DOUBLE);
-  for (guint i = 0; i < 4; i++) {
-    g_value_set_double (&number, levels[i]);
-    gst_value_array_append_value (&array, &number);
-  }
-  gst_structure_take_value (frame_meta_ensure (buffer), FRAME_META_BLACK_LEVELS, &array);
+void
+frame_meta_set_white_balance (GstBuffer *buffer, double red_gain, double blue_gain)
+{
+  frame_meta_set_double (buffer, FRAME_META_RED_GAIN, red_gain);
+  frame_meta_set_double (buffer, FRAME_META_BLUE_GAIN, blue_gain);
+}
+
+void
+frame_meta_set_color_matrix (GstBuffer *buffer, const double matrix[9])
+{
+  set_numbers (buffer, FRAME_META_COLOR_MATRIX, matrix, 9);
 }
 
 void

@@ -15,6 +15,9 @@
 #define FRAME_META_BLACK_SUBTRACTED "black-subtracted" /* boolean */
 #define FRAME_META_BREAKPOINTS "breakpoints" /* string, "code:linear,..." */
 #define FRAME_META_CURVE_ORIGIN "curve-origin" /* string, "nominal" or "measured" */
+#define FRAME_META_RED_GAIN "red-gain" /* double, as shot; green is 1 */
+#define FRAME_META_BLUE_GAIN "blue-gain" /* double */
+#define FRAME_META_COLOR_MATRIX "color-matrix" /* array of 9 doubles */
 #define FRAME_META_SETTLING "settling" /* boolean */
 
 /* Call it from class_init, so that applications can add the meta. Any number of calls is fine. */
@@ -32,6 +35,10 @@ gboolean frame_meta_get_boolean (GstBuffer *buffer, const char *field, gboolean 
 const char *frame_meta_get_string (GstBuffer *buffer, const char *field);
 /* R, Gr, Gb, B. All four are `black-level` where `black-levels` is absent or has another mean. */
 gboolean frame_meta_get_black_levels (GstBuffer *buffer, double levels[4]);
+/* FALSE unless both gains are there and above 0. */
+gboolean frame_meta_get_white_balance (GstBuffer *buffer, double *red_gain, double *blue_gain);
+/* From white-balanced camera RGB to linear sRGB, row by row. */
+gboolean frame_meta_get_color_matrix (GstBuffer *buffer, double matrix[9]);
 
 void frame_meta_set_uint64 (GstBuffer *buffer, const char *field, guint64 value);
 void frame_meta_set_double (GstBuffer *buffer, const char *field, double value);
@@ -39,4 +46,6 @@ void frame_meta_set_boolean (GstBuffer *buffer, const char *field, gboolean valu
 void frame_meta_set_string (GstBuffer *buffer, const char *field, const char *value);
 /* Sets `black-level` to their mean, and keeps `black-levels` only if they differ. */
 void frame_meta_set_black_levels (GstBuffer *buffer, const double levels[4]);
+void frame_meta_set_white_balance (GstBuffer *buffer, double red_gain, double blue_gain);
+void frame_meta_set_color_matrix (GstBuffer *buffer, const double matrix[9]);
 void frame_meta_remove_field (GstBuffer *buffer, const char *field);

@@ -98,7 +98,7 @@ def main() -> None:
     if not (build / "tests/benchmarks/libprobe.so").exists():
         parser.error(f"--build: {build} holds no benchmark. Run ./bootstrap benchmark")
     os.environ.update(TEST_BUILD_DIR=str(build), GST_REGISTRY=str(build / "tests/benchmarks/registry.bin"),
-                      GST_PLUGIN_PATH=f"{build}/gst/source:{build}/gst/filters",
+                      GST_PLUGIN_PATH=f"{build}/gst/source:{build}/gst/filters:{build}/gst/files",
                       TEST_SHARED_DIR=str(frames.DATA.parent.resolve()))
     for name in options.tables or TABLES:
         text = TABLES[name]()

@@ -67,7 +67,7 @@ test_library_exports_what_the_headers_declare() {
 
 test_plugins_export_only_their_entry_points() {
   local name
-  for name in imager rawfilters; do
+  for name in imager rawfilters rawfiles; do
     diff <(exports "$lib/gstreamer-1.0/libgst$name.so") \
       <(printf '%s\n' "gst_plugin_${name}_get_desc" "gst_plugin_${name}_register")
   done

@@ -14,7 +14,7 @@ case ${1-} in
   --asan | --tsan) tools=("${1#--}") && shift ;;
 esac
 patterns=("$@")
-plugins=(gst/source/libgstimager.so gst/filters/libgstrawfilters.so)
+plugins=(gst/source/libgstimager.so gst/filters/libgstrawfilters.so gst/files/libgstrawfiles.so)
 failures=()
 n_run=0
 
@@ -41,8 +41,8 @@ build() { # TOOL TARGET...
   local registry=$PWD/build-$1/tests/registry.bin
   [ -f "$registry" ] || GST_PLUGIN_PATH='' GST_REGISTRY=$registry gst-inspect-1.0 fakesink >/dev/null
   ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD=$(cc "-print-file-name=lib$1.so") \
-    GST_PLUGIN_PATH=$PWD/build-$1/gst/source:$PWD/build-$1/gst/filters GST_REGISTRY=$registry \
-    GST_REGISTRY_FORK=no gst-inspect-1.0 imager >/dev/null
+    GST_PLUGIN_PATH=$PWD/build-$1/gst/source:$PWD/build-$1/gst/filters:$PWD/build-$1/gst/files \
+    GST_REGISTRY=$registry GST_REGISTRY_FORK=no gst-inspect-1.0 imager >/dev/null
 }
 
 run() { # TOOL SUITE [VARIABLE=VALUE...]

@@ -1,0 +1,17 @@
+files_sources = files('plugin.c')
+files_args = []
+files_dependencies = [raw_common_dep, raw_kernels_dep, fileio_dep]
+
+if libraw_dep.found()
+  files_dependencies += libraw_dep
+endif
+
+if tiff_dep.found()
+  files_dependencies += tiff_dep
+endif
+
+rawfiles_plugin = []
+if libraw_dep.found() or tiff_dep.found()
+  rawfiles_plugin = shared_module('gstrawfiles', files_sources, c_args: files_args,
+    dependencies: files_dependencies, install: true, install_dir: plugin_dir)
+endif
