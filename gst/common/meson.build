@@ -5,7 +5,7 @@ gst_datadir = gst_dep.get_variable(pkgconfig: 'datadir',
 preset_args = ['-DGSTREAMER_DATADIR="@0@"'.format(gst_datadir),
   '-DGSTREAMER_VERSION="@0@"'.format(gst_dep.version())]
 raw_common_dep = declare_dependency(
-  link_with: static_library('rawcommon', 'frame-meta.c', 'raw-format.c', 'raw-frame.c',
+  link_with: static_library('rawcommon', 'frame-meta.c', 'gdp-meta.c', 'raw-format.c', 'raw-frame.c',
     'raw-memory.c', 'raw-pool.c', 'raw-stamp.c',
     'raw-stride.c', 'settings.c', 'preset.c', 'preset-file.c', 'preset-store.c', 'preset-value.c',
     c_args: preset_args, dependencies: raw_common_dependencies, pic: true),

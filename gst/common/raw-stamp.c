@@ -43,17 +43,32 @@ raw_stamp_of (const RawFormat *format)
   return stamp;
 }
 
-gboolean
-raw_stamp_read (GstBuffer *buffer, RawStamp *stamp)
+const GstStructure *
+raw_stamp_get_fields (GstBuffer *buffer)
 {
   GstCustomMeta *meta = gst_buffer_get_custom_meta (buffer, META_NAME);
 
-  for (guint i = 0; meta && i < G_N_ELEMENTS (fields); i++) {
-    if (!gst_structure_get_int (gst_custom_meta_get_structure (meta), fields[i].name,
-            G_STRUCT_MEMBER_P (stamp, fields[i].offset)))
+  return meta ? gst_custom_meta_get_structure (meta) : NULL;
+}
+
+gboolean
+raw_stamp_parse (const GstStructure *s, RawStamp *stamp)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (fields); i++) {
+    int *value = G_STRUCT_MEMBER_P (stamp, fields[i].offset);
+
+    if (!gst_structure_get_int (s, fields[i].name, value) || *value < 0)
       return FALSE;
   }
-  return meta != NULL;
+  return stamp->word_bits <= 32 && stamp->bpp <= 32 && stamp->shift < 32;
+}
+
+gboolean
+raw_stamp_read (GstBuffer *buffer, RawStamp *stamp)
+{
+  const GstStructure *s = raw_stamp_get_fields (buffer);
+
+  return s && raw_stamp_parse (s, stamp);
 }
 
 void

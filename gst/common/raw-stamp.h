@@ -15,6 +15,10 @@ typedef struct {
 void raw_stamp_register (void);
 
 RawStamp raw_stamp_of (const RawFormat *format);
+/* NULL if the buffer has no stamp. */
+const GstStructure *raw_stamp_get_fields (GstBuffer *buffer);
+/* FALSE if a field is missing or out of range. */
+gboolean raw_stamp_parse (const GstStructure *s, RawStamp *stamp);
 gboolean raw_stamp_read (GstBuffer *buffer, RawStamp *stamp);
 /* Needs a writable buffer. */
 void raw_stamp_write (GstBuffer *buffer, RawStamp stamp);

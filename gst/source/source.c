@@ -7,6 +7,7 @@
 #include "source.h"
 
 #include "common/frame-meta.h"
+#include "common/gdp-meta.h"
 #include "common/raw-stamp.h"
 
 /* The frames that a receiver queues before it has to drop one. */
@@ -77,6 +78,7 @@ imager_src_start (GstBaseSrc *base)
   GstImagerSrc *self = GST_IMAGER_SRC (base);
   g_autoptr (GError) error = NULL;
 
+  gdp_meta_serve_pipeline (GST_ELEMENT (base));
   imager_device_interrupt (self->device, FALSE);
   if (!imager_device_open (self->device, &error)) {
     imager_src_post (self, GST_MESSAGE_ERROR, error);

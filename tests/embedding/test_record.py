@@ -45,9 +45,19 @@ class Record(Case):
     def test_bayer(self):
         self.check("grbg", "grbg", 8, 16)
         self.movie.rename(self.folder / "take.mkv")
-        line = printed_pipeline("filesrc").replace("take.mkv", f"{self.folder}/take.mkv")
+        line = printed_pipeline("filesrc location=take.mkv").replace("take.mkv", f"{self.folder}/take.mkv")
         played = launch(line.replace("autovideosink", "video/x-raw,format=RGB ! fdsink"))
         self.assertEqual(len(played), 4 * 48 * 64 * 3)
+
+    def test_gdp_replays_as_live(self):
+        camera = ("kac9617src @preset=hdr optical-black=true chip-black-level=false auto-exposure=true "
+                  "is-live=false num-buffers=4")
+        run(SCRIPTS / "record.sh", self.folder / "take.gdp", *camera.split())
+        line = printed_pipeline("filesrc location=take.gdp")
+        line = line.replace("autovideosink", "video/x-raw,format=RGB ! fdsink")
+        played = launch(line.replace("take.gdp", f"{self.folder}/take.gdp"))
+        self.assertEqual(len(played), 4 * 648 * 488 * 3)
+        self.assertTrue(played == launch(camera + line.split("gdpdepay")[1]))
 
     def test_failure_keeps_the_earlier_recording(self):
         self.movie.write_text("earlier")

@@ -37,12 +37,10 @@ class Remote(Case):
             [PROGRAMS / "remote", "correct", "0", self.folder / "frames"],
             lambda port: run(PROGRAMS / "remote", "capture", port, *f"{SETTINGS} {settings}".split()))
 
-    def by_launch_lines(self, with_curve):
+    def by_launch_lines(self):
         """As the manual prints them, but on a free port, for a few frames, and into a file."""
         receiver = printed_pipeline("tcpserversrc").replace("port=5000", "port=0")
         receiver = receiver.replace("videoconvert ! autovideosink", "video/x-raw,format=RGB")
-        if not with_curve:
-            receiver = re.sub(r"breakpoints=\S+", "", receiver)
         sender = printed_pipeline("kac9617src").replace("kac9617src", f"kac9617src {SETTINGS}")
         return self.receive(
             ["gst-launch-1.0", "-v", *receiver.split(), "!", "filesink", f"location={self.folder}/frames"],
@@ -55,10 +53,8 @@ class Remote(Case):
         settings = "gain=2 auto-exposure=true"
         self.assertTrue(self.by_example(settings) == self.in_one_pipeline(settings))
 
-    def test_launch_lines_need_the_curve(self):
-        expected = self.in_one_pipeline()
-        self.assertTrue(self.by_launch_lines(with_curve=False) != expected)
-        self.assertTrue(self.by_launch_lines(with_curve=True) == expected)
+    def test_launch_lines_give_the_same_bytes(self):
+        self.assertTrue(self.by_launch_lines() == self.in_one_pipeline())
 
 
 unittest.main()

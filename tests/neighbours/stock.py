@@ -1,4 +1,4 @@
-"""Runs our elements beside stock ones that came with GStreamer 1.24."""
+"""Runs our elements beside stock ones, most of which came with GStreamer 1.24."""
 import os
 import subprocess
 import sys

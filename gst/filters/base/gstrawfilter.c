@@ -1,5 +1,6 @@
 #include "gstrawfilter.h"
 
+#include "common/gdp-meta.h"
 #include "common/preset.h"
 #include "filter-private.h"
 #include "kernels/base/path.h"
@@ -50,6 +51,7 @@ start (GstBaseTransform *trans)
 {
   GstRawFilterPrivate *priv = PRIVATE (trans);
 
+  gdp_meta_serve_pipeline (GST_ELEMENT (trans));
   g_rec_mutex_lock (&priv->settings.lock);
   priv->started = TRUE;
   priv->fresh[STAGE_INSPECT] = priv->fresh[STAGE_CONFIGURE] = G_MAXUINT32;

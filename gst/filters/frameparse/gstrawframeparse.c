@@ -11,6 +11,7 @@
  * ]|
  */
 #include "../elements.h"
+#include "common/gdp-meta.h"
 #include "common/preset.h"
 #include "gstrawframeparse.h"
 #include "sink-caps.h"
@@ -117,6 +118,13 @@ src_event (GstBaseParse *parse, GstEvent *event)
 }
 
 static gboolean
+start (GstBaseParse *parse)
+{
+  gdp_meta_serve_pipeline (GST_ELEMENT (parse));
+  return TRUE;
+}
+
+static gboolean
 stop (GstBaseParse *parse)
 {
   GstRawFrameParse *self = GST_RAW_FRAME_PARSE (parse);
@@ -173,6 +181,7 @@ gst_raw_frame_parse_class_init (GstRawFrameParseClass *klass)
   G_OBJECT_CLASS (klass)->set_property = set_property;
   G_OBJECT_CLASS (klass)->get_property = get_property;
   parse_settings_install_properties (G_OBJECT_CLASS (klass));
+  parse_class->start = start;
   parse_class->stop = stop;
   parse_class->set_sink_caps = set_sink_caps;
   parse_class->get_sink_caps = get_sink_caps;
