@@ -1,4 +1,5 @@
 /* Every path and thread count, in place or not, against the C reference on one thread. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "badpixel/defects.h"
@@ -81,16 +82,18 @@ test_paths (gconstpointer data)
     const guint32 white = G_MAXUINT32 >> (32 - 8 * bytes + (round % 4 ? 0 : 2));
     const guint32 limit = round % 7 ? white / 20 : white;
     g_autofree guint8 *known = g_malloc0 (RAW_DEFECT_MASK_BYTES (width, height));
-    const RawDefectRule rule = { .step = g_test_rand_int_range (1, 3),
+    RawDefectRule rule = { .step = g_test_rand_int_range (1, 3),
       .green_parity = g_test_rand_bit (),
       .white = white,
       .detect = TRUE,
-      .limits = { random_up_to (limit), random_up_to (limit), random_up_to (limit) },
+      .hot = round % 2 ? -1 : (gint64) random_up_to (limit),
+      .cold = round % 2 ? -1 : (gint64) random_up_to (limit),
       .known = g_test_rand_bit () ? known : NULL };
 
     for (int i = 0; i < width * height / 300; i++)
       known[random_up_to (width * height / 8)] = g_test_rand_int ();
     fill (&in, round % 3, white);
+    raw_defect_rule_adapt (&rule, &in);
     corrected += check_paths (&rule, &in);
     g_free (in.data);
   }
@@ -103,6 +106,7 @@ test_classifiers (void)
 {
   for (int round = 0; round < 300; round++) {
     const guint32 range = 65535 >> round % 17;
+    const RawSpan span = { (float) random_up_to (range / 8), (float) range + 1, 65535 };
     RawBatch expected = { 0 };
 
     for (int i = 0; i < RAW_CLASSIFIER_BATCH; i++) {
@@ -112,12 +116,12 @@ test_classifiers (void)
     }
 
     const RawBatch in = expected;
-    raw_classifier_func (RAW_PATH_C) (&expected, RAW_CLASSIFIER_BATCH, round % RAW_N_SITES, 65535);
+    raw_classifier_func (RAW_PATH_C) (&expected, RAW_CLASSIFIER_BATCH, round % RAW_N_SITES, span);
     RAW_FOR_EACH_PATH (path)
     {
       RawBatch got = in;
 
-      raw_classifier_func (path) (&got, RAW_CLASSIFIER_BATCH, round % RAW_N_SITES, 65535);
+      raw_classifier_func (path) (&got, RAW_CLASSIFIER_BATCH, round % RAW_N_SITES, span);
       for (int i = 0; i < RAW_CLASSIFIER_BATCH; i++) {
         g_assert_cmpfloat (got.expected[i], ==, expected.expected[i]);
         g_assert_cmpfloat (got.probability[i], ==, expected.probability[i]);
@@ -133,6 +137,7 @@ test_prefilters (void)
   for (int round = 0; round < 1200; round++) {
     const RawPrefilter *prefilter = &raw_prefilters[round % RAW_N_SITES][g_test_rand_bit ()];
     const int favourite = 2 * g_test_rand_int_range (0, RAW_PREFILTER_NEURONS);
+    const guint16 zero = round % 3 ? random_up_to (65535) : 0;
     guint16 window[7][7];
     gint64 expected = 0;
 
@@ -147,7 +152,7 @@ test_prefilters (void)
         guint16 *sample = &window[3 + at[1]][3 + at[0] + i % 2];
 
         if (neuron >= 0)
-          sum += weight * *sample;
+          sum += weight * (*sample - zero);
         else if (weight)
           *sample = weight > 0 ? 65535 : 0;
       }
@@ -155,9 +160,71 @@ test_prefilters (void)
     }
     RAW_FOR_EACH_PATH (path)
     {
-      g_assert_cmpint (raw_prefilter_func (path) (prefilter, &window[3][3], 7), ==, expected);
+      g_assert_cmpint (raw_prefilter_func (path) (prefilter, &window[3][3], 7, zero), ==, expected);
     }
   }
+}
+
+static int
+compare_samples (gconstpointer a, gconstpointer b)
+{
+  return *(const int *) a - *(const int *) b;
+}
+
+/* Against the rule as the manual states it, by sorting. */
+static void
+test_screens (void)
+{
+  for (int round = 0; round < 200; round++) {
+    const int bytes = 1 + round % 2, step = 1 + round / 2 % 2, white = bytes == 1 ? 255 : 65535;
+    const RawPlane in = plane_new (300, 3, bytes);
+    const RawScreenLimits limits = { random_up_to (white / 9), random_up_to (white / 9),
+      random_up_to (white / 3), random_up_to (16383) & (bytes == 1 ? 0xff00 : 0xffff) };
+    const RawScreenRow row = { raw_plane_row (&in, 1), in.data, raw_plane_row (&in, 2), in.data,
+      step, limits };
+    guint16 expected[300], got[300];
+    int n = 0;
+
+    fill (&in, round % 3, white);
+    for (int x = step; x < 300 - step; x++) {
+      int four[] = { (int) raw_plane_get (&in, x - step, 1), (int) raw_plane_get (&in, x + step, 1),
+        (int) raw_plane_get (&in, x, 0), (int) raw_plane_get (&in, x, 2) };
+
+      qsort (four, 4, sizeof *four, compare_samples);
+
+      const double growth = floor (fdim (four[2], limits.base) * limits.slope / 65536);
+      const double value = raw_plane_get (&in, x, 1);
+      if (value > four[2] + growth + limits.hot + (four[2] - four[0]) / 2.0 ||
+          value < four[1] - growth - limits.cold - (four[3] - four[1]) / 2.0)
+        expected[n++] = x;
+    }
+    RAW_FOR_EACH_PATH (path)
+    {
+      const int count = raw_screen_func (bytes, path) (got, &row, step, 300 - step);
+
+      g_assert_cmpmem (got, count * sizeof *got, expected, n * sizeof *got);
+    }
+    g_free (in.data);
+  }
+}
+
+/* More defects than the classifier's budget, as in a long exposure: 1 pixel in 64. */
+static void
+test_many_defects (void)
+{
+  const RawPlane plane = plane_new (1024, 96, 2);
+  RawDefectRule rule = { .step = 2, .white = 4095, .detect = TRUE, .hot = -1, .cold = -1 };
+
+  for (int i = 0; i < 1024 * 96; i++) {
+    const int x = i % 1024, y = i / 1024;
+
+    raw_plane_set (&plane, x, y, (x % 8 == 4 && y % 8 == 4 ? 2000 : 300) + random_up_to (20));
+  }
+  raw_defect_rule_adapt (&rule, &plane);
+  correct (rule, raw_path_best (), 2, &plane, &plane);
+  for (int i = 0; i < 1024 * 96; i++)
+    g_assert_cmpuint (raw_plane_get (&plane, i % 1024, i / 1024), <, 340);
+  g_free (plane.data);
 }
 
 int
@@ -168,6 +235,8 @@ main (int argc, char **argv)
   g_test_add_data_func ("/badpixel/paths/16", GINT_TO_POINTER (2), test_paths);
   g_test_add_data_func ("/badpixel/paths/32", GINT_TO_POINTER (4), test_paths);
   g_test_add_func ("/badpixel/prefilters", test_prefilters);
+  g_test_add_func ("/badpixel/screens", test_screens);
+  g_test_add_func ("/badpixel/many-defects", test_many_defects);
   g_test_add_func ("/badpixel/classifiers", test_classifiers);
   return g_test_run ();
 }

@@ -1,8 +1,9 @@
-"""Scores rawbadpixel's defaults beside published rules; docs/bad-pixels.md has the method.
+"""Scores rawbadpixel's defaults beside published rules; docs/performance.md has the method.
 
     meson devenv -C build /usr/bin/python3 ../tests/benchmarks/defects.py SHARED_DIR [--quick]
 
 Fails unless rawbadpixel is ahead on every frame, and 5 dB ahead on average on the Bayer frames.
+With warm pixels, the targets are 1 dB on every frame and 3 dB on average; --quick leaves those out.
 """
 
 import argparse
@@ -23,6 +24,9 @@ Samples = NDArray[np.uint16]
 Scene = NDArray[np.float64]
 
 TARGET_DB = 5
+WARM_TARGET_DB, WARM_LEAST_DB = 3, 1
+# Stops under a full exposure, and the full well in electrons.
+LIGHTS = [(0, 20000), (-3, 20000), (-6, 20000), (0, 400)]
 SKIPPED = 77
 # Bits, exponent of the scene's values, and the noise at white as a share of full scale.
 EXPOSURES = [(12, 2.2, 0.01), (8, 1.0, 0.01), (10, 1.0, 0.003), (14, 2.2, 0.003), (12, 1.0, 0.02)]
@@ -115,11 +119,44 @@ def table(title: str, frames: Iterator[Frame], scorer: ModuleType, seeds: range)
     mono: list[float] = []
     for frame in frames:
         (mono if frame.order == "mono" else bayer).extend(score(frame, scorer, seeds))
+    summarise(bayer, mono)
+    return bool(np.mean(bayer) >= TARGET_DB and min(bayer + mono) > 0)
+
+
+def summarise(bayer: list[float], mono: list[float]) -> None:
     print()
     for kind, leads in (("Bayer", bayer), ("Mono", mono)):
         if leads:
             print(f"{kind}: mean lead {np.mean(leads):+.1f} dB, least {min(leads):+.1f} dB")
-    return bool(np.mean(bayer) >= TARGET_DB and min(bayer + mono) > 0)
+
+
+def warm_leads(light: Scene, order: str, scorer: ModuleType, seeds: range) -> list[float]:
+    """The mean lead in each of LIGHTS."""
+    leads = []
+    for stops, full_well in LIGHTS:
+        clean, view = scorer.expose(light, stops, 4095, 200, 1, full_well)
+        planted = [scorer.plant_warm(clean, view, seed) for seed in seeds]
+        best = [scorer.best_rule(frame, clean, view, 1 if order == "mono" else 2) for frame in planted]
+        ours = [view.psnr(frame, clean) for frame in correct(planted, 4095, order)]
+        leads.append(float(np.mean(ours) - np.mean(best)))
+    return leads
+
+
+def warm_table(title: str, paths: list[Path], scorer: ModuleType, seeds: range) -> bool:
+    print(f"\n{title}\n")
+    print("| Scene | Order | Lead at 0 stops | -3 stops | -6 stops | Full well 400 |")
+    print("|---|---|---|---|---|---|")
+    leads: dict[str, list[float]] = {"rggb": [], "mono": []}
+    for path in filter(Path.exists, paths):
+        scene = load_scene(path) ** 2.2
+        y, x = np.indices(scene.shape[:2])
+        for order, light in ("rggb", scene[y, x, 2 - y % 2 - x % 2]), ("mono", scene.mean(2)):
+            row = warm_leads(light, order, scorer, seeds)
+            print(f"| {path.stem} | {order} |", *(f"{lead:+.1f} |" for lead in row), flush=True)
+            leads[order] += row
+    summarise(*leads.values())
+    kinds = filter(None, leads.values())
+    return all(np.mean(kind) >= WARM_TARGET_DB and min(kind) >= WARM_LEAST_DB for kind in kinds)
 
 
 def main() -> int:
@@ -141,6 +178,10 @@ def main() -> int:
     met = table("Shared frames", shared_frames(data, scorer, args.quick), scorer, seeds)
     if not args.quick:
         met &= table("Held-out frames", other_frames(data, args.pictures), scorer, seeds)
+        dim_scorer = importlib.import_module("dim_score")
+        met &= warm_table("Shared, warm frames", sorted((data / "scenes").iterdir()), dim_scorer, seeds)
+        others = [args.pictures / name for name in OTHER_PICTURES]
+        met &= warm_table("Held-out, warm frames", others, dim_scorer, seeds)
     return 0 if met else 1
 
 

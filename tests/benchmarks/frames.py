@@ -11,6 +11,7 @@ from harness import ROOT, Frame
 
 DATA = Path(os.environ.get("TEST_SHARED_DIR", ROOT.parent / "shared")) / "data"
 PICTURE = DATA / "rose_rggb14.pgm"
+PHOTOGRAPH = DATA / "scenes/coffee.png"
 TOP_CODE = 4095
 PIXELS_A_DEFECT = 2000
 
@@ -72,6 +73,32 @@ def make(width: int, height: int, mono: bool = False) -> Frame:
     frame = np.pad(tile, ((0, height - tile.shape[0]), (0, width - tile.shape[1])), "reflect")
     plant_defects(frame)
     return frame
+
+
+def sharp_photograph() -> Frame:
+    """A finished photograph as a mosaic: it has finer detail than a lens gives a sensor."""
+    scene = np.frombuffer(subprocess.run(
+        ["gst-launch-1.0", "-q", "filesrc", f"location={PHOTOGRAPH}", "!", "pngdec", "!", "videoconvert", "!",
+         "video/x-raw,format=RGB,width=600,height=400", "!", "fdsink"],
+        check=True, capture_output=True).stdout, np.uint8)
+    y, x = np.indices((400, 600))
+    return np.asarray(scene.reshape(400, 600, 3)[y, x, y % 2 + x % 2] * (TOP_CODE / 255), np.uint16)
+
+
+def hard_pictures(width: int, height: int) -> dict[str, Frame]:
+    """From few suspects for rawbadpixel to many."""
+    random, camera = np.random.default_rng(3), make(width, height)
+    noise = random.integers(0, TOP_CODE + 1, camera.shape).astype(np.uint16)
+    pictures = {"A camera's frame": camera}
+    if PHOTOGRAPH.exists():
+        tile = sharp_photograph()
+        pictures["A sharp photograph"] = np.pad(tile, ((0, height - 400), (0, width - 600)), "reflect")
+        plant_defects(pictures["A sharp photograph"])
+    return pictures | {
+        "High gain, sigma 200": np.clip(random.normal(camera, 200), 0, TOP_CODE).astype(np.uint16),
+        "Pure noise": noise,
+        "Half camera, half noise": np.where(np.arange(width) < width // 2, camera, noise),
+    }
 
 
 def caps(frame: Frame, mono: bool = False) -> str:

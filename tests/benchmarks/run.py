@@ -43,14 +43,15 @@ def defects() -> str:
     result = subprocess.run(command, capture_output=True, text=True)
     if result.returncode < 0 or result.returncode == 2 or "Traceback" in result.stderr:
         raise SystemExit(f"defects.py failed: {result.stderr}")
-    missed = "MISSED: the target, in one table or both." if result.returncode == 1 else ""
+    missed = "MISSED: the target, in one table or more." if result.returncode == 1 else ""
     return paragraphs(result.stdout.strip(), missed)
 
 
 def summarise_defects(text: str) -> str:
     """The page gets a row for each group of frames; the rows of single frames are only printed."""
     rows = [[group, *leads]
-            for group, lines in re.findall(r"^(\S+) frames$(.*?)(?=^\S+ frames$|\Z)", text, re.M | re.S)
+            for group, lines in re.findall(r"^([\w, -]+) frames$(.*?)(?=^[\w, -]+ frames$|\Z)",
+                                           text, re.M | re.S)
             for leads in re.findall(r"^(\w+): mean lead (\S+) dB, least (\S+) dB", lines, re.M)]
     if not rows:
         return text
@@ -68,6 +69,7 @@ TABLES: dict[str, Callable[[], str]] = {
     "scaling": speed.scaling,
     "memory": memory.report,
     "defects": defects,
+    "bad-pixel-speed": speed.bad_pixel_pictures,
     "shading": speed.shading,
     "ramp": ramp.report,
     "demosaic-quality": demosaic.quality,

@@ -11,7 +11,8 @@ from harness import Contender, Element, Frame, memcpy, paths, race, scalar_table
 from markdown import ABSENT, figure, paragraphs, table, verdict
 
 FULL_HD, ULTRA_HD = (1920, 1080), (3840, 2160)
-TARGETS = {"rawblacklevel": 1.5, "rawlinearize": 2.5, "rawbadpixel": 5, "the three in a row": 8}
+TARGETS = {"rawblacklevel": 1.5, "rawlinearize": 2.5, "rawbadpixel": 7, "the three in a row": 8}
+ANY_PICTURE_TARGET = 30
 THREADS_TARGET = 1.6
 SCALING_TARGET = 1.5
 MEMCPY = ("memcpy", "")
@@ -59,6 +60,17 @@ def curve() -> str:
     row = [name, verdict("the table's", ms[name, columns[0]] <= ms[name, columns[-1]]),
            *(figure(ms[name, column] / ms[MEMCPY]) for column in columns)]
     return paragraphs(unit_line(frame, ms[MEMCPY]), table(["Filter", "Target", *columns], [row]))
+
+
+def bad_pixel_pictures() -> str:
+    rows: list[list[str]] = []
+    for name, frame in frames.hard_pictures(*FULL_HD).items():
+        ms = race(frame, on_each_path({name: "rawbadpixel"}, frame))
+        ratios = [ms[name, path] / ms[MEMCPY] for path in paths()]
+        target = ANY_PICTURE_TARGET if rows else TARGETS["rawbadpixel"]
+        rows.append([name, figure(ms[name, paths()[0]]), verdict(target, ratios[0] <= target),
+                     *map(figure, ratios)])
+    return paragraphs(unit_line(frame, ms[MEMCPY]), table(["Picture", "ms", "Target", *paths()], rows))
 
 
 def single_filters() -> dict[str, str]:

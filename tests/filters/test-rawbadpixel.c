@@ -1,3 +1,5 @@
+#include <math.h>
+
 #include "filter-test.h"
 
 #define STARS MONO ("width=1024,height=768")
@@ -67,6 +69,100 @@ GST_START_TEST (test_real_map)
 }
 GST_END_TEST
 
+/* A changed pixel is warm if it tops its neighbours' mean in the other two pointings too. */
+GST_START_TEST (test_real_defects_in_one_frame)
+{
+  g_autofree char *map = test_shared_path ("imx265_hot.badpixels");
+  g_autofree guint8 *listed = read_map (map);
+  g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel", STARS);
+  guint32 *in[] = { load_stars (1), load_stars (2), load_stars (3) };
+  int found = 0;
+
+  for (int pointing = 0; pointing < 3; pointing++) {
+    g_autofree guint32 *out = test_harness_process (h, frame_of (h, in[pointing]));
+    int not_warm = 0;
+
+    for (int i = 1024; i < 1024 * 767; i++) {
+      double excess = 0;
+
+      if (out[i] == in[pointing][i])
+        continue;
+      for (int other = 1; other < 3; other++) {
+        const guint32 *p = in[(pointing + other) % 3] + i;
+
+        excess += (p[0] - (p[-1] + p[1] + p[-1024] + p[1024]) / 4.0) / 2;
+      }
+      found += listed[i];
+      not_warm += excess < 10;
+    }
+    ck_assert_int_le (not_warm, 30);
+  }
+  ck_assert_int_ge (found, 3 * 28);
+  for (int pointing = 0; pointing < 3; pointing++)
+    g_free (in[pointing]);
+}
+GST_END_TEST
+
+/* What the filter takes from each pixel of one dim, noisy scene, in which every 997th pixel is 20
+ * too bright. The frame holds the scene times `gain`, plus `black`. */
+static double *
+repairs_of_dim_scene (const char *caps, guint32 black, guint32 gain)
+{
+  g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel", caps);
+  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
+  g_autofree guint32 *in = g_new (guint32, 128 * 128);
+  double *repairs = g_new (double, 128 * 128);
+
+  for (int i = 0; i < 128 * 128; i++) {
+    const guint32 noise = g_rand_int_range (rand, 0, 4) + g_rand_int_range (rand, 0, 4);
+
+    in[i] = black + gain * (i % 128 / 4 + noise + (i % 997 == 500 ? 20 : 0));
+  }
+
+  g_autofree guint32 *out = test_harness_process (h, frame_of (h, in));
+  for (int i = 0; i < 128 * 128; i++)
+    repairs[i] = ((double) in[i] - out[i]) / gain;
+  return repairs;
+}
+
+GST_START_TEST (test_same_repairs_at_any_scale)
+{
+  const char *words = "video/x-raw,format=GRAY16_LE,width=128,height=128";
+  g_autofree double *dim = repairs_of_dim_scene (words, 40, 1);
+  g_autofree double *other = __i__ == 0
+      ? repairs_of_dim_scene (words, 9000, 256)
+      : repairs_of_dim_scene (MONO ("width=128,height=128"), 200, 4);
+  int found = 0;
+
+  for (int i = 0; i < 128 * 128; i++) {
+    g_assert_cmpfloat_with_epsilon (other[i], dim[i], 1);
+    g_assert_true (i % 997 == 500 || dim[i] == 0);
+    found += dim[i] > 0;
+  }
+  /* Of 16. One frame leaves some defects of this strength in doubt. */
+  ck_assert_int_ge (found, 12);
+}
+GST_END_TEST
+
+GST_START_TEST (test_corners_and_glints_stay)
+{
+  g_autoptr (GstHarness) h = test_harness_new ("rawbadpixel", BAYER ("width=96,height=96"));
+  g_autoptr (GRand) rand = g_rand_new_with_seed (__i__);
+  g_autofree guint32 *in = g_new (guint32, 96 * 96);
+
+  for (int i = 0; i < 96 * 96; i++) {
+    const int x = i % 96, y = i / 96, color = x % 2 + y % 2;
+    const gboolean in_patch = y < 64 && (x + 10) % 21 > 10 && (y + 10) % 21 > 10;
+    const double glint = 2500 * exp (-(pow (x % 19 - 9.2, 2) + pow (y - 80, 2)) / (2 * 0.8 * 0.8));
+
+    in[i] = 300 + g_rand_int_range (rand, 0, 20) + (guint32) glint +
+        (in_patch && color == __i__ ? 3000 : 0);
+  }
+  g_free (test_harness_process (h, frame_of (h, in)));
+  ck_assert_uint_eq (corrected (h), 0);
+}
+GST_END_TEST
+
 GST_START_TEST (test_learns_real_defects)
 {
   g_autofree char *map = test_shared_path ("imx265_hot.badpixels");
@@ -89,7 +185,7 @@ GST_START_TEST (test_learns_real_defects)
     found += listed[i] && learned[i];
     all += learned[i];
   }
-  ck_assert_msg (found >= 38, "learned %d, of which %d are listed", all, found);
+  ck_assert_msg (found >= 41, "learned %d, of which %d are listed", all, found);
 
   /* A star is at a pixel in one pointing; a defect tops most of its neighbours in all. */
   for (int pointing = 1; pointing <= 3; pointing++) {
@@ -133,7 +229,7 @@ GST_END_TEST
 GST_START_TEST (test_learns_in_the_dark_only)
 {
   g_autoptr (GstHarness) h =
-      test_harness_new ("rawbadpixel learn=true", MONO ("width=64,height=64"));
+      test_harness_new ("rawbadpixel detect=false learn=true", MONO ("width=64,height=64"));
   guint32 in[64 * 64];
 
   for (int i = 0; i < 64 * 64; i++)
@@ -305,10 +401,13 @@ rawbadpixel_suite (void)
   suite_add_tcase (suite, tests);
   if (test_has_shared_data ()) {
     tcase_add_loop_test (tests, test_real_map, 1, 4);
+    tcase_add_test (tests, test_real_defects_in_one_frame);
     tcase_add_test (tests, test_learns_real_defects);
     tcase_add_loop_test (tests, test_still_stars_are_not_learned, 1, 4);
   }
   tcase_add_loop_test (tests, test_learns_in_the_dark_only, 0, 3);
+  tcase_add_loop_test (tests, test_same_repairs_at_any_scale, 0, 2);
+  tcase_add_loop_test (tests, test_corners_and_glints_stay, 0, 3);
   tcase_add_test (tests, test_mapped_lines);
   if (test_has_program ("dcraw"))
     tcase_add_test (tests, test_dcraw_reads_saved_map);

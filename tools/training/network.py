@@ -1,5 +1,6 @@
 """Small networks of rectified neurons, and how they are fitted."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -56,3 +57,12 @@ def as_c(net: Network) -> str:
         rows = np.rint(np.vstack([bias, weights]).T * WEIGHT_UNIT).astype(int)
         lines += ["{", *("{" + ",".join(map(str, row)) + "}," for row in rows), "},"]
     return "\n".join(lines)
+
+
+def from_c(text: str) -> list[tuple[Network, Network]]:
+    """The predictor and the detector of each kind of pixel, from the text of weights.inc."""
+    parts: Network = []
+    for layer in re.findall(r"\{\n((?:\{[-\d,]+\},\n)+)\},", text):
+        rows = np.array([row.split(",") for row in re.findall(r"\{(.*)\}", layer)], np.float32) / WEIGHT_UNIT
+        parts += [rows[:, 1:].T, rows[:, 0]]
+    return [(parts[i:i + 6], parts[i + 6:i + 12]) for i in range(0, len(parts), 12)]

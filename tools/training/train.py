@@ -4,10 +4,11 @@
         ../../gst/kernels/badpixel/weights.inc
 
 Needs python3-numpy, python3-opencv and the pictures of python3-skimage. `describe`, `predict` and
-`weigh` must stay in step with the C functions of those names.
+`weigh` must stay in step with the C functions of those names; tests/badpixel/test_training.py
+checks that. docs/bad-pixels.md says what a second run reproduces.
 """
 
-import sys
+import argparse
 from multiprocessing import Pool
 from pathlib import Path
 from typing import NamedTuple
@@ -162,7 +163,7 @@ def predictor_cases(frame: Floats, kind: str, rng: Random) -> tuple[Floats, ...]
 
 
 def passes_screen(value: Floats, four: Floats) -> NDArray[np.bool_]:
-    """Looser than the screen of screen.h."""
+    """Suspects that are off by a few percent of full scale."""
     lowest, low, high, highest = np.sort(four, 0)
     cold = low - value > 0.001 + np.minimum(low * 0.4, 0.02 + highest - low)
     return np.asarray(cold | (value - high > 0.025 + (high - lowest) / 2))
@@ -199,19 +200,28 @@ def detector_cases(net: Network, frame: Floats, kind: str, rng: Random) -> tuple
     return tuple(map(np.asarray, (inputs[keep], is_defect[keep], offset[keep], 0.3 + 6 * error[keep])))
 
 
-def train(folder: Path, kind: str) -> str:
+def train(folder: Path, kind: str, effort: float) -> str:
     rng = np.random.default_rng(KINDS.index(kind))
     bayer = kind != "mono"
-    cases = [predictor_cases(frame, kind, rng) for frame in frames(folder, 1500, bayer, rng)]
+    cases = [predictor_cases(frame, kind, rng) for frame in frames(folder, int(1500 * effort), bayer, rng)]
     columns = [np.concatenate(column) for column in zip(*cases)]
-    predictor = fit(PREDICTOR, columns, predictor_slope, 25000, rng)
-    cases = [detector_cases(predictor, f, kind, rng) for f in frames(folder, 4000, bayer, rng)]
+    predictor = fit(PREDICTOR, columns, predictor_slope, int(25000 * effort), rng)
+    cases = [detector_cases(predictor, f, kind, rng) for f in frames(folder, int(4000 * effort), bayer, rng)]
     columns = [np.concatenate(column) for column in zip(*cases)]
-    detector = fit(DETECTOR, columns, detector_slope, 25000, rng)
+    detector = fit(DETECTOR, columns, detector_slope, int(25000 * effort), rng)
     return f"/* {kind} */\n{{\n{as_c(predictor)}\n{as_c(detector)}\n}},\n"
 
 
-if __name__ == "__main__":
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("pictures", type=Path)
+    parser.add_argument("output", type=Path)
+    parser.add_argument("--effort", type=float, default=1, help="scales the number of frames and steps")
+    args = parser.parse_args()
     with Pool(len(KINDS)) as pool:
-        tables = pool.starmap(train, [(Path(sys.argv[1]), name) for name in KINDS])
-    Path(sys.argv[2]).write_text("/* Written by tools/training/train.py; do not edit. */\n" + "".join(tables))
+        tables = pool.starmap(train, [(args.pictures, kind, args.effort) for kind in KINDS])
+    args.output.write_text("/* Written by tools/training/train.py; do not edit. */\n" + "".join(tables))
+
+
+if __name__ == "__main__":
+    main()

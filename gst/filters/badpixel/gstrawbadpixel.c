@@ -13,12 +13,6 @@
 #include "known-defects.h"
 #include "learner.h"
 
-/* Automatic thresholds, as shares of full scale. */
-#define AUTO_HOT 0.035
-#define AUTO_COLD 0.002
-/* In the light, the automatic cold threshold is half the level, up to this. */
-#define AUTO_COLD_SLACK 0.03
-
 G_DECLARE_FINAL_TYPE (GstRawBadPixel, gst_raw_bad_pixel, GST, RAW_BAD_PIXEL, GstRawFilter)
 
 struct _GstRawBadPixel {
@@ -44,14 +38,10 @@ G_DEFINE_TYPE (GstRawBadPixel, gst_raw_bad_pixel, GST_TYPE_RAW_FILTER);
 GST_ELEMENT_REGISTER_DEFINE (
     rawbadpixel, "rawbadpixel", GST_RANK_NONE, gst_raw_bad_pixel_get_type ());
 
-static guint32
-threshold_in_samples (double codes, double auto_share, const RawFormat *format)
+static gint64
+threshold_in_samples (double codes, const RawFormat *format)
 {
-  double max_code = raw_format_max_code (format);
-
-  if (codes < 0)
-    codes = MAX (auto_share * max_code, 2);
-  return (guint32) MIN (codes, max_code) << format->shift;
+  return codes < 0 ? -1 : (gint64) MIN (codes, raw_format_max_code (format)) << format->shift;
 }
 
 static gboolean
@@ -120,14 +110,13 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
     .white = raw_format_max_code (in) << in->shift,
     .detect = self->detect,
     .mark = self->mark,
-    .limits.hot = threshold_in_samples (self->hot_threshold, AUTO_HOT, in),
-    .limits.cold = threshold_in_samples (self->cold_threshold, AUTO_COLD, in),
-    .limits.slack = self->cold_threshold < 0 ? threshold_in_samples (-1, AUTO_COLD_SLACK, in) : 0,
+    .hot = threshold_in_samples (self->hot_threshold, in),
+    .cold = threshold_in_samples (self->cold_threshold, in),
     .known = self->known.mask,
   };
   raw_defect_rule_set_path (&self->rule, in->sample_bytes, raw_path_best ());
-  RAW_FILTER_LOG (DEBUG, self, "thresholds: hot %u, cold %u codes",
-      self->rule.limits.hot >> in->shift, self->rule.limits.cold >> in->shift);
+  RAW_FILTER_LOG (DEBUG, self, "thresholds: hot %g, cold %g codes (-1: automatic)",
+      self->hot_threshold, self->cold_threshold);
   return TRUE;
 }
 
@@ -167,16 +156,33 @@ learn (GstRawBadPixel *self, const RawFrame *in)
   self->rule.known = self->known.mask;
 }
 
+static void
+adapt (GstRawBadPixel *self, const RawPlane *plane)
+{
+  const RawDefectRule *rule = &self->rule;
+  const double code = 1u << rule->shift;
+
+  raw_defect_rule_adapt (&self->rule, plane);
+  RAW_FILTER_LOG (LOG, self,
+      "in codes: black %.1f, range %.1f, noise %.2f to %.2f, thresholds %u hot and %u cold",
+      rule->levels.black / code, rule->levels.range / code,
+      raw_levels_noise (&rule->levels, rule->levels.dark) / code,
+      raw_levels_noise (&rule->levels, rule->levels.bright) / code, rule->limits.hot >> rule->shift,
+      rule->limits.cold >> rule->shift);
+}
+
 static gboolean
 process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error)
 {
   GstRawBadPixel *self = GST_RAW_BAD_PIXEL (filter);
   guint corrected = 0;
 
-  if (self->learn)
-    learn (self, in);
-  for (int i = 0; i < in->n_planes; i++)
+  for (int i = 0; i < in->n_planes; i++) {
+    adapt (self, &in->planes[i]);
+    if (self->learn && i == 0)
+      learn (self, in);
     corrected += raw_corrector_run (self->corrector, &self->rule, &in->planes[i], &out->planes[i]);
+  }
   set_corrected (self, corrected);
   RAW_FILTER_LOG (LOG, self, "corrected %u pixels", corrected);
 
@@ -245,12 +251,12 @@ add_properties (GstRawFilterClass *klass)
   SETTING (hot_threshold,
       g_param_spec_double ("hot-threshold", "Hot threshold",
           "A pixel no more than this above its neighbours is never detected, in sensor codes; "
-          "detail nearby widens the margin (-1: automatic)",
+          "detail nearby widens the margin (-1: follow the picture's noise)",
           -1, G_MAXUINT32, -1, RAW_PARAM_TUNING));
   SETTING (cold_threshold,
       g_param_spec_double ("cold-threshold", "Cold threshold",
           "A pixel no more than this below its neighbours is never detected, in sensor codes; "
-          "detail nearby widens the margin (-1: automatic)",
+          "detail nearby widens the margin (-1: follow the picture's noise)",
           -1, G_MAXUINT32, -1, RAW_PARAM_TUNING));
   SETTING (map,
       g_param_spec_string ("map", "Map",

@@ -6,8 +6,10 @@
 #include "kernels/badpixel/sketch.h"
 #include "text/defect-map.h"
 
-/* With several pictures to go by, far weaker pixels can be candidateed than in one. */
+/* With several pictures to go by, far weaker pixels can be found than in one. The divisors are for
+ * thresholds set by hand, and for automatic ones, which lie near the noise already. */
 #define THRESHOLD_DIVISOR 10
+#define AUTO_DIVISOR 1.5
 #define MEAN_STRENGTH 5.5
 /* As shares of full scale: the faintest detail of a scene, and the brightest dark frame. */
 #define FAINT 0.001
@@ -82,15 +84,22 @@ compare_places (gconstpointer a, gconstpointer b)
   return (p > q) - (p < q);
 }
 
+static guint32
+weaken (const RawDefectRule *rule, guint32 limit, gboolean is_automatic)
+{
+  const guint32 weak = (guint32) (limit / (is_automatic ? AUTO_DIVISOR : THRESHOLD_DIVISOR));
+
+  return MAX (weak, MIN (limit, 2u << rule->shift));
+}
+
 static void
 find_sightings (Learner *self, const RawDefectRule *rule, const RawFrame *frame)
 {
-  const guint32 hot = rule->limits.hot, cold = MAX (rule->limits.cold, rule->limits.slack);
-  const guint32 two_codes = 2u << rule->shift;
   RawDefectRule weak = *rule;
 
-  weak.limits = (RawScreenLimits){ MAX (hot / THRESHOLD_DIVISOR, MIN (hot, two_codes)),
-    MAX (cold / THRESHOLD_DIVISOR, MIN (cold, two_codes)), 0 };
+  weak.limits.slope = 0;
+  weak.limits.hot = weaken (rule, rule->limits.hot, rule->hot < 0);
+  weak.limits.cold = weaken (rule, rule->limits.cold, rule->cold < 0);
   g_array_set_size (self->sightings, 0);
   for (int i = 0; i < frame->n_planes; i++)
     raw_sightings_find (&weak, &frame->planes[i], self->columns, self->sightings);

@@ -5,17 +5,6 @@
 #define REACH RAW_CLASSIFIER_REACH
 #define WINDOW_STRIDE 8
 
-/* For the four nearest of a colour. A mirror would show a twin twice, and hide the pair. */
-static inline int
-reach_once (int position, int distance, int size)
-{
-  if ((guint) (position + distance) < (guint) size)
-    return position + distance;
-  if ((guint) (position - 2 * distance) < (guint) size)
-    return position - 2 * distance;
-  return raw_defect_reach (position, distance, size);
-}
-
 static int
 screen_edge (const RawDefectRule *rule, const RawPlane *plane, int y, const int rows[2], int first,
     int end, guint16 *columns)
@@ -23,8 +12,8 @@ screen_edge (const RawDefectRule *rule, const RawPlane *plane, int y, const int 
   int n = 0;
 
   for (int x = first; x < end; x++) {
-    const int left = reach_once (x, -rule->step, plane->width);
-    const int right = reach_once (x, rule->step, plane->width);
+    const int left = raw_defect_reach_once (x, -rule->step, plane->width);
+    const int right = raw_defect_reach_once (x, rule->step, plane->width);
 
     if (raw_screen_passes (&rule->limits, raw_plane_get (plane, x, y),
             raw_plane_get (plane, left, y), raw_plane_get (plane, right, y),
@@ -39,7 +28,8 @@ raw_candidates_screen (const RawDefectRule *rule, const RawPlane *plane, int y, 
 {
   const int step = rule->step, first = MIN (step, plane->width);
   const int end = MAX (plane->width - step, first);
-  const int rows[2] = { reach_once (y, -step, plane->height), reach_once (y, step, plane->height) };
+  const int rows[2] = { raw_defect_reach_once (y, -step, plane->height),
+    raw_defect_reach_once (y, step, plane->height) };
   const RawScreenRow row = { raw_plane_row (plane, y), raw_plane_row (plane, rows[0]),
     raw_plane_row (plane, rows[1]), raw_plane_row (plane, MIN (y + REACH + 1, plane->height - 1)),
     step, rule->limits };
@@ -85,53 +75,39 @@ raw_candidate_is_clear (const RawDefectRule *rule, const RawPlane *plane, int x,
   return TRUE;
 }
 
-static inline gboolean
-passes_prefilter (const RawDefectRule *rule, RawSite site, const guint16 *candidate, gssize stride)
+static inline float
+score (
+    const RawDefectRule *rule, RawSite site, const guint16 *candidate, gssize stride, guint16 zero)
 {
   const gssize across = rule->step, down = across * stride;
   const gboolean is_hot =
       4 * *candidate > candidate[-across] + candidate[across] + candidate[-down] + candidate[down];
 
-  return rule->prefilter (&raw_prefilters[site][is_hot], candidate, stride) >= 0;
+  return (float) rule->prefilter (&raw_prefilters[site][is_hot], candidate, stride, zero);
 }
 
-static gboolean
-bytes_pass_prefilter (const RawDefectRule *rule, const RawPlane *plane, int x, int y)
+float
+raw_candidate_score (const RawDefectRule *rule, const RawPlane *plane, int x, int y)
 {
+  const RawSite site = raw_candidate_site (rule, x, y);
+  guint32 wide[2 * REACH + 1][WINDOW_STRIDE] = { 0 }, any = rule->bottom;
   guint16 window[(2 * REACH + 1) * WINDOW_STRIDE];
 
+  if (plane->sample_bytes == 2)
+    return score (rule, site, (const guint16 *) raw_plane_row (plane, y) + x,
+        (gssize) plane->stride / 2, rule->bottom);
   for (int dy = -REACH; dy <= REACH; dy++) {
-    const guint8 *row = (const guint8 *) raw_plane_row (plane, y + dy) + x;
-
     for (int dx = -REACH; dx <= REACH; dx++)
-      window[(dy + REACH) * WINDOW_STRIDE + dx + REACH] = row[dx];
+      any |= wide[dy + REACH][dx + REACH] = raw_plane_get (plane, x + dx, y + dy);
   }
-  return passes_prefilter (
-      rule, raw_candidate_site (rule, x, y), &window[REACH * WINDOW_STRIDE + REACH], WINDOW_STRIDE);
-}
 
-int
-raw_candidates_prefilter (
-    const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns, int n)
-{
-  const guint16 *row = raw_plane_row (plane, y);
-  int kept = 0;
-
-  /* Cut to the prefilter's 16 bits, the shadows of a wide frame would have no detail left. */
-  if (plane->sample_bytes == 4)
-    return n;
-  for (int i = 0; i < n; i++) {
-    const int x = columns[kept] = columns[i];
-
-    if (!raw_candidate_is_clear (rule, plane, x, y))
-      kept++;
-    else if (plane->sample_bytes == 1)
-      kept += bytes_pass_prefilter (rule, plane, x, y);
-    else
-      kept += passes_prefilter (
-          rule, raw_candidate_site (rule, x, y), row + x, (gssize) plane->stride / 2);
-  }
-  return kept;
+  /* Each window keeps its own highest 16 bits, so the shadows of a wide frame keep their detail. */
+  const int dropped_bits = MAX ((int) g_bit_storage (any) - 16, 0);
+  for (guint i = 0; i < G_N_ELEMENTS (window); i++)
+    window[i] = wide[i / WINDOW_STRIDE][i % WINDOW_STRIDE] >> dropped_bits;
+  return (float) (1 << dropped_bits) *
+      score (rule, site, &window[REACH * WINDOW_STRIDE + REACH], WINDOW_STRIDE,
+          rule->bottom >> dropped_bits);
 }
 
 G_ALWAYS_INLINE static inline void
@@ -151,8 +127,10 @@ static guint32
 careful_tap (const RawDefectRule *rule, const RawPlane *plane, int x, int y, const int tap[2])
 {
   const gboolean is_nearest = tap[0] * tap[1] == 0 && ABS (tap[0] + tap[1]) == rule->step;
-  const int column = (is_nearest ? reach_once : raw_defect_reach) (x, tap[0], plane->width);
-  const int row = (is_nearest ? reach_once : raw_defect_reach) (y, tap[1], plane->height);
+  const int column =
+      (is_nearest ? raw_defect_reach_once : raw_defect_reach) (x, tap[0], plane->width);
+  const int row =
+      (is_nearest ? raw_defect_reach_once : raw_defect_reach) (y, tap[1], plane->height);
   guint32 sample = raw_plane_get (plane, column, row);
 
   if ((column == x && row == y) || raw_defect_is_known (rule->known, plane->width, column, row))

@@ -19,15 +19,25 @@ raw_defect_reach (int position, int distance, int size)
   return position;
 }
 
+/* For the four nearest of a colour. A mirror would show a twin twice, and hide the pair. */
+static inline int
+raw_defect_reach_once (int position, int distance, int size)
+{
+  if ((guint) (position + distance) < (guint) size)
+    return position + distance;
+  if ((guint) (position - 2 * distance) < (guint) size)
+    return position - 2 * distance;
+  return raw_defect_reach (position, distance, size);
+}
+
 /* Each fills `columns`, which has room for a whole row, in order, and gives their number. */
 int raw_candidates_screen (
     const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns);
 int raw_candidates_known (
     const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns);
 
-/* Drops from the `n` columns of a row those that the prefilter lets go. Gives the number left. */
-int raw_candidates_prefilter (
-    const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns, int n);
+/* The prefilter's score for a pixel that raw_candidate_is_clear (). */
+float raw_candidate_score (const RawDefectRule *rule, const RawPlane *plane, int x, int y);
 
 static inline RawSite
 raw_candidate_site (const RawDefectRule *rule, int x, int y)

@@ -1,6 +1,6 @@
 /* The full rule, with one candidate in each lane. Needs CLASSIFY, LANES, Lanes, lesser (), greater
  * () and root (). Lanes never mix, and every operation is one that IEEE 754 rounds exactly, so the
- * result is the same for any number of lanes. Values are shares of full scale.
+ * result is the same for any number of lanes. Values are shares of a RawSpan.
  *
  * The weights were fitted to these inputs: change tools/training/train.py with them, and run it. */
 #include <string.h>
@@ -11,12 +11,14 @@
 
 /* The defects that the rule expects, as a share of all pixels. */
 #define DEFECT_RATE 6e-4f
+/* A widened span reaches this far beyond the brightest neighbour, which is not to look clipped. */
+#define HEADROOM 1.5f
 #define LEAST_SPREAD 1e-6f
 /* Of the Student distribution of a prediction's error. */
 #define DEGREES_OF_FREEDOM 5
 /* The detector knows no defect weaker than this. One that is so many scales off is certain. */
 #define WEAK_ERROR 0.04f
-#define WEAK_SCALES 8
+#define WEAK_SCALES 7
 /* So far off, any is; the more there is at stake, the farther. */
 #define CERTAIN_SCALES(error) (15 + 50 * (error))
 /* The fitting pictures have more fine points than a lens passes, which biases the detector's odds
@@ -46,12 +48,12 @@ typedef struct {
 } Prediction;
 
 static inline Lanes
-load (const gint32 *samples, float scale)
+load (const gint32 *samples)
 {
   Integers integers;
 
   memcpy (&integers, samples, sizeof integers);
-  return lesser (__builtin_convertvector(integers & G_MAXINT32, Lanes) * scale, ALL (1));
+  return __builtin_convertvector(integers & G_MAXINT32, Lanes);
 }
 
 static inline Lanes
@@ -266,27 +268,51 @@ is_dead_in_the_open (const Context *c, Lanes value, gboolean bayer)
       (twins <= 1) & (others <= 1);
 }
 
+typedef struct {
+  Lanes bottom, size;
+} Window;
+
+/* Fills in the taps and gives the value, as shares of the window that it chooses. */
+static inline Lanes
+load_candidates (Context *c, Window *window, const RawBatch *batch, int first, RawSpan span)
+{
+  Lanes least = ALL (span.bottom), most = ALL (0);
+
+  for (int i = 0; i < TAPS; i++) {
+    c->taps[i] = load (batch->taps[i] + first);
+    least = lesser (least, c->taps[i]);
+    most = greater (most, c->taps[i]);
+  }
+
+  const Lanes top = greater (least + HEADROOM * (most - least), ALL (span.top));
+  *window = (Window){ least, greater ((Lanes) lesser (top, ALL (span.white)) - least, ALL (1)) };
+
+  const Lanes scale = 1 / window->size;
+  for (int i = 0; i < TAPS; i++)
+    c->taps[i] = lesser ((c->taps[i] - least) * scale, ALL (1));
+  return lesser (greater ((load (batch->value + first) - least) * scale, ALL (0)), ALL (1));
+}
+
 void
-CLASSIFY (RawBatch *batch, int n, RawSite site, float white)
+CLASSIFY (RawBatch *batch, int n, RawSite site, RawSpan span)
 {
   const RawNetworks *networks = &raw_classifier_networks[site];
-  const float scale = 1 / white;
 
   for (int first = 0; first < n; first += LANES) {
     Context context;
+    Window window;
+    const Lanes value = load_candidates (&context, &window, batch, first, span);
 
-    for (int i = 0; i < TAPS; i++)
-      context.taps[i] = load (batch->taps[i] + first, scale);
     describe (&context, site != RAW_SITE_MONO);
 
     const Prediction prediction = predict (networks, &context);
-    const Lanes value = load (batch->value + first, scale);
     const Lanes level = context.levels[0];
     const Integers is_dead = is_dead_in_the_open (&context, value, site != RAW_SITE_MONO);
     const Lanes probability =
         pick (is_dead, ALL (1), weigh (networks, &context, prediction, value));
     const Lanes least = pick (is_dead, level - 2 * context.mean_deviation, ALL (0));
-    const Lanes expected = (Lanes) greater (prediction.expected, least) * white;
+    const Lanes expected =
+        (Lanes) greater (prediction.expected, least) * window.size + window.bottom;
 
     memcpy (batch->expected + first, &expected, sizeof expected);
     memcpy (batch->probability + first, &probability, sizeof probability);

@@ -30,7 +30,13 @@ typedef struct {
   float probability[RAW_CLASSIFIER_BATCH];
 } RawBatch;
 
-/* Classifies at least the first `n` of the batch. `white` is the sample of full scale. */
-typedef void (*RawClassifierFunc) (RawBatch *batch, int n, RawSite site, float white);
+/* The networks take the samples from `bottom` to `top` for full scale. For a candidate with
+ * neighbours outside it, the span widens, at most to 0 and `white`. */
+typedef struct {
+  float bottom, top, white;
+} RawSpan;
+
+/* Classifies at least the first `n` of the batch. */
+typedef void (*RawClassifierFunc) (RawBatch *batch, int n, RawSite site, RawSpan span);
 
 RawClassifierFunc raw_classifier_func (RawPath path);

@@ -1,14 +1,23 @@
-/* Goes down each band of rows: screens a row, prefilters its candidates, queues the rest for the
+/* Goes down each band in groups of rows: shortlists a group's suspects, queues them for the
  * classifier, and writes the fixes of rows that nothing will read again. */
 #include <string.h>
 
 #include "candidates.h"
+#include "shortlist.h"
 
 /* Between these probabilities of a defect the pixel moves that share of the way, which gives the
  * least expected squared error. Below them it keeps its value; above them it is replaced. */
 #define LEAST_PROBABILITY 0.25f
 #define SURE_PROBABILITY 0.9f
-#define ROWS_BETWEEN_WRITES 32
+/* The automatic thresholds, in deviations of the noise, and their least value in codes. */
+#define AUTO_DEVIATIONS 3
+#define LEAST_AUTO_CODES 2
+/* They also grow by this share of the light, since a weaker defect does not show. */
+#define UNSEEN_SHARE 0.04
+/* The networks were fitted on pictures that fill a good part of full scale. So they get a span that
+ * reaches only so many of the picture's ranges below and above its black. */
+#define RANGES_BELOW 0.5
+#define RANGES_ABOVE 2.5
 
 typedef struct {
   guint16 x, y;
@@ -26,7 +35,7 @@ typedef struct {
 
 typedef struct {
   Queue queues[RAW_N_SITES];
-  guint16 *columns;
+  RawShortlist shortlist;
   Fix *fixes; /* not yet written; the memory stays from frame to frame */
   gsize n_fixes, room;
   guint corrected;
@@ -50,6 +59,32 @@ raw_defect_rule_set_path (RawDefectRule *rule, int sample_bytes, RawPath path)
   rule->classify = raw_classifier_func (path);
 }
 
+/* The screen follows the noise along a straight line, from the picture's dark parts to its bright
+ * ones. A threshold set by hand holds at every level. */
+void
+raw_defect_rule_adapt (RawDefectRule *rule, const RawPlane *plane)
+{
+  const guint32 code = 1u << rule->shift;
+  const RawLevels levels = raw_levels_measure (plane, rule->step, code, rule->white);
+  const double dark = AUTO_DEVIATIONS * raw_levels_noise (&levels, levels.dark);
+  const double bright = AUTO_DEVIATIONS * raw_levels_noise (&levels, levels.bright);
+  const double slope = UNSEEN_SHARE + (bright - dark) / (levels.bright - levels.dark + dark);
+  const double automatic = MAX (dark, (double) LEAST_AUTO_CODES * code);
+
+  rule->levels = levels;
+  rule->bottom = (guint32) CLAMP (
+      levels.black - RANGES_BELOW * (double) levels.range, 0, rule->white / 8.0 * 7);
+  rule->top = (guint32) MIN (levels.black + RANGES_ABOVE * (double) levels.range, rule->white);
+  rule->limits = (RawScreenLimits){
+    .hot = (guint32) MIN (rule->hot < 0 ? automatic : (double) rule->hot, rule->white),
+    .cold = (guint32) MIN (rule->cold < 0 ? automatic : (double) rule->cold, rule->white),
+    .base = (guint32) MIN ((double) levels.dark, rule->white),
+    .slope = rule->hot < 0 && rule->cold < 0 ? (guint16) MIN (slope * 65536, G_MAXUINT16) : 0,
+  };
+  if (plane->sample_bytes == 1)
+    rule->limits.slope &= 0xff00;
+}
+
 RawCorrector *
 raw_corrector_new (int width, RawWorkers *workers)
 {
@@ -61,7 +96,7 @@ raw_corrector_new (int width, RawWorkers *workers)
   for (int i = 0; i < self->n_bands; i++) {
     Band *band = self->bands[i] = g_aligned_alloc0 (1, sizeof (Band), 64);
 
-    band->columns = g_new (guint16, width);
+    raw_shortlist_init (&band->shortlist, width);
     band->room = 2 * (gsize) width;
     band->fixes = g_new (Fix, band->room);
   }
@@ -79,7 +114,7 @@ void
 raw_corrector_free (RawCorrector *self)
 {
   for (int i = 0; i < self->n_bands; i++) {
-    g_free (self->bands[i]->columns);
+    raw_shortlist_clear (&self->bands[i]->shortlist);
     g_free (self->bands[i]->fixes);
     g_aligned_free (self->bands[i]);
   }
@@ -130,16 +165,29 @@ keep_within_ring (RawBatch *batch, int place, int step)
   batch->expected[place] = CLAMP (batch->expected[place], (float) least, (float) most);
 }
 
+static double
+blend (double span, double value, double expected, float probability)
+{
+  if (probability > SURE_PROBABILITY)
+    return expected;
+  /* In a dim picture, even a small share of a strong defect would still show as white. */
+  if (probability > 0.5f)
+    value = MIN (value, expected + span);
+  return value + probability * (expected - value);
+}
+
 static void
 classify_queue (const RawCorrector *self, Band *band, RawSite site)
 {
   const RawDefectRule *rule = self->rule;
   const int dropped_bits = raw_candidate_dropped_bits (self->in, rule);
   const double codes_a_unit = (double) (1 << dropped_bits) / (1u << rule->shift);
+  const RawSpan span = { (float) (rule->bottom >> dropped_bits),
+    (float) (rule->top >> dropped_bits), (float) (rule->white >> dropped_bits) };
   Queue *queue = &band->queues[site];
   RawBatch *batch = &queue->batch;
 
-  rule->classify (batch, queue->n, site, (float) (rule->white >> dropped_bits));
+  rule->classify (batch, queue->n, site, span);
   for (int i = 0; i < queue->n; i++) {
     const float probability = queue->places[i].is_known ? 1 : batch->probability[i];
 
@@ -148,10 +196,9 @@ classify_queue (const RawCorrector *self, Band *band, RawSite site)
     if (queue->places[i].is_known)
       keep_within_ring (batch, i, rule->step);
 
-    const double kept_share = probability > SURE_PROBABILITY ? 0 : 1 - probability;
     const double value =
-        (1 - kept_share) * batch->expected[i] + kept_share * (guint32) batch->value[i];
-    const guint64 sample = (guint64) (value * codes_a_unit + 0.5) << rule->shift;
+        blend (span.top - span.bottom, batch->value[i], batch->expected[i], probability);
+    const guint64 sample = (guint64) (MAX (value, 0) * codes_a_unit + 0.5) << rule->shift;
     add_fix (self, band, queue->places[i].x, queue->places[i].y, MIN (sample, rule->white));
   }
   queue->n = 0;
@@ -173,19 +220,30 @@ enqueue (const RawCorrector *self, Band *band, int x, int y, gboolean is_known)
 }
 
 static void
-examine_row (const RawCorrector *self, Band *band, int y)
+detect_in_group (const RawCorrector *self, Band *band, int first_row, int end_row)
 {
   const RawDefectRule *rule = self->rule;
-  int n = rule->detect ? raw_candidates_screen (rule, self->in, y, band->columns) : 0;
+  RawShortlist *list = &band->shortlist;
 
-  n = raw_candidates_prefilter (rule, self->in, y, band->columns, n);
-  for (int i = 0; i < n; i++) {
-    if (!raw_defect_is_known (rule->known, self->in->width, band->columns[i], y))
-      enqueue (self, band, band->columns[i], y, FALSE);
+  raw_shortlist_fill (list, rule, self->in, first_row, end_row);
+  for (int i = 0; i < list->n; i++) {
+    const RawSuspect suspect = list->suspects[i];
+
+    if (list->keys[i] >= list->least_key)
+      enqueue (self, band, suspect.x, suspect.y, FALSE);
+    else if (suspect.is_plain && list->is_crowded)
+      add_fix (self, band, suspect.x, suspect.y, suspect.median >> rule->shift << rule->shift);
   }
-  n = raw_candidates_known (rule, self->in, y, band->columns);
+}
+
+static void
+repair_known (const RawCorrector *self, Band *band, int y)
+{
+  const RawDefectRule *rule = self->rule;
+  const int n = raw_candidates_known (rule, self->in, y, band->shortlist.columns);
+
   for (int i = 0; i < n; i++) {
-    const int x = band->columns[i];
+    const int x = band->shortlist.columns[i];
     guint32 sample;
 
     if (raw_candidate_is_clear (rule, self->in, x, y))
@@ -195,21 +253,28 @@ examine_row (const RawCorrector *self, Band *band, int y)
   }
 }
 
+/* Bands start at even numbers, so the workers count halves of groups. */
 static void
-run_band (gpointer data, int index, int first_row, int end_row)
+run_band (gpointer data, int index, int first_half, int end_half)
 {
   const RawCorrector *self = data;
   const RawPlane *in = self->in, *out = self->out;
+  const int first_row = first_half * RAW_GROUP_ROWS / 2;
+  const int end_row = MIN (end_half * RAW_GROUP_ROWS / 2, in->height);
   /* How many rows away a pixel may still be read, by this band or the next. */
   const int reach = RAW_CLASSIFIER_REACH + RAW_INTERPOLATE_REACH * self->rule->step;
   Band *band = self->bands[index];
 
-  for (int y = first_row; y < end_row; y++) {
-    if (out->data != in->data)
+  for (int top = first_row; top < end_row; top += RAW_GROUP_ROWS) {
+    const int bottom = MIN (top + RAW_GROUP_ROWS, end_row);
+
+    for (int y = top; out->data != in->data && y < bottom; y++)
       memcpy (raw_plane_row (out, y), raw_plane_row (in, y), (gsize) in->width * in->sample_bytes);
-    examine_row (self, band, y);
-    if (y % ROWS_BETWEEN_WRITES == 0)
-      write_fixes (self, band, first_row + reach, y - reach);
+    if (self->rule->detect)
+      detect_in_group (self, band, top, bottom);
+    for (int y = top; self->rule->known && y < bottom; y++)
+      repair_known (self, band, y);
+    write_fixes (self, band, first_row + reach, bottom - reach);
   }
   for (RawSite site = 0; site < RAW_N_SITES; site++)
     classify_queue (self, band, site);
@@ -220,12 +285,13 @@ guint
 raw_corrector_run (
     RawCorrector *self, const RawDefectRule *rule, const RawPlane *in, const RawPlane *out)
 {
+  const int n_groups = (in->height + RAW_GROUP_ROWS - 1) / RAW_GROUP_ROWS;
   guint corrected = 0;
 
   self->rule = rule;
   self->in = in;
   self->out = out;
-  raw_workers_run (self->workers, in->height, run_band, self);
+  raw_workers_run (self->workers, 2 * n_groups, run_band, self);
   for (int i = 0; i < self->n_bands; i++) {
     write_fixes (self, self->bands[i], 0, in->height);
     corrected += self->bands[i]->corrected;

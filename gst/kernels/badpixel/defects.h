@@ -4,6 +4,7 @@
 
 #include "../base/workers.h"
 #include "classifier.h"
+#include "levels.h"
 #include "screen.h"
 #include "prefilter.h"
 
@@ -14,6 +15,9 @@ typedef struct {
   guint32 white; /* the sample of full scale */
   gboolean detect;
   gboolean mark; /* write `white` in place of a repair */
+  gint64 hot, cold; /* thresholds in samples; negative for automatic */
+  RawLevels levels;
+  guint32 bottom, top; /* the samples that the networks take for zero and full scale */
   RawScreenLimits limits;
   RawScreenFunc screen;
   RawPrefilterFunc prefilter;
@@ -23,6 +27,9 @@ typedef struct {
 
 /* Fills in the functions. */
 void raw_defect_rule_set_path (RawDefectRule *rule, int sample_bytes, RawPath path);
+
+/* Fills in `levels`, `bottom`, `top` and `limits` for a plane. */
+void raw_defect_rule_adapt (RawDefectRule *rule, const RawPlane *plane);
 
 /* A mask has this many bytes, the last few for reading it in words. */
 #define RAW_DEFECT_MASK_BYTES(width, height) ((gsize) (width) * (height) / 8 + 9)

@@ -21,7 +21,7 @@ typedef struct {
 
 extern const RawNetworks raw_classifier_networks[RAW_N_SITES];
 
-void raw_classify_c (RawBatch *batch, int n, RawSite site, float white);
-void raw_classify_neon (RawBatch *batch, int n, RawSite site, float white);
-void raw_classify_avx2 (RawBatch *batch, int n, RawSite site, float white);
-void raw_classify_avx512 (RawBatch *batch, int n, RawSite site, float white);
+void raw_classify_c (RawBatch *batch, int n, RawSite site, RawSpan span);
+void raw_classify_neon (RawBatch *batch, int n, RawSite site, RawSpan span);
+void raw_classify_avx2 (RawBatch *batch, int n, RawSite site, RawSpan span);
+void raw_classify_avx512 (RawBatch *batch, int n, RawSite site, RawSpan span);

@@ -9,7 +9,8 @@
 #define MIDDLE 0x8000
 
 gint32
-VECTOR_NAME (raw_prefilter) (const RawPrefilter *prefilter, const guint16 *candidate, gssize stride)
+VECTOR_NAME (raw_prefilter) (
+    const RawPrefilter *prefilter, const guint16 *candidate, gssize stride, guint16 zero)
 {
   static const gint32 signs[RAW_PREFILTER_NEURONS] __attribute__ ((aligned (64))) = {
     [RAW_PREFILTER_NEURONS / 2 ... RAW_PREFILTER_NEURONS - 1] = -1,
@@ -17,7 +18,7 @@ VECTOR_NAME (raw_prefilter) (const RawPrefilter *prefilter, const guint16 *candi
   Ints sums[N_VECTORS], votes = { 0 };
 
   for (int j = 0; j < N_VECTORS; j++)
-    sums[j] = ((const Ints *) prefilter->sums)[j] * MIDDLE;
+    sums[j] = ((const Ints *) prefilter->sums)[j] * (MIDDLE - zero);
 #pragma GCC unroll 22
   for (int i = 0; i < RAW_PREFILTER_PAIRS; i++) {
     guint32 pair;

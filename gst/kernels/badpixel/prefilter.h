@@ -25,13 +25,15 @@ typedef struct {
 /* For a candidate below the mean of its four nearest, and for one above. */
 extern const RawPrefilter raw_prefilters[RAW_N_SITES][2];
 
-/* Negative for detail. `stride` is in samples. */
+/* Negative for detail. `stride` is in samples, and `zero` is subtracted from each. */
 typedef gint32 (*RawPrefilterFunc) (
-    const RawPrefilter *prefilter, const guint16 *candidate, gssize stride);
+    const RawPrefilter *prefilter, const guint16 *candidate, gssize stride, guint16 zero);
 
 RawPrefilterFunc raw_prefilter_func (RawPath path);
 
 gint32 raw_prefilter_avx512 (
-    const RawPrefilter *prefilter, const guint16 *candidate, gssize stride);
-gint32 raw_prefilter_avx2 (const RawPrefilter *prefilter, const guint16 *candidate, gssize stride);
-gint32 raw_prefilter_neon (const RawPrefilter *prefilter, const guint16 *candidate, gssize stride);
+    const RawPrefilter *prefilter, const guint16 *candidate, gssize stride, guint16 zero);
+gint32 raw_prefilter_avx2 (
+    const RawPrefilter *prefilter, const guint16 *candidate, gssize stride, guint16 zero);
+gint32 raw_prefilter_neon (
+    const RawPrefilter *prefilter, const guint16 *candidate, gssize stride, guint16 zero);

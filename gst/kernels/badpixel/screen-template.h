@@ -27,7 +27,8 @@ NAME (screen_orc) (guint16 *columns, const RawScreenRow *row, int first, int end
 
     NAME (raw_orc_defect_screen)
     (flags, center + x, center + x - row->step, center + x + row->step, up + x, down + x,
-        row->limits.hot, row->limits.cold, row->limits.slack, length);
+        row->limits.hot, row->limits.cold, row->limits.base, row->limits.slope >> (16 - BITS),
+        length);
     n += list_flags (columns + n, flags, length, x);
   }
   return n;

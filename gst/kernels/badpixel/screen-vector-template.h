@@ -14,12 +14,12 @@ NAME (mask_at) (const RawScreenRow *row, gssize x)
   const VECTOR lowest = LESSER (least[0], least[1]), low = LESSER (a, b);
   const VECTOR highest = GREATER (most[0], most[1]), high = GREATER (a, b);
 
-  const VECTOR ceiling = PLUS (PLUS (high, ALL (row->limits.hot)), HALF (MINUS (high, lowest)));
-  const VECTOR slack = LESSER (HALF (low), PLUS (MINUS (highest, low), ALL (row->limits.slack)));
-  const VECTOR floor = MINUS (MINUS (low, ALL (row->limits.cold)), slack);
+  const VECTOR growth = SHARE (MINUS (high, ALL (row->limits.base)), row->limits.slope);
+  const VECTOR above = PLUS (PLUS (growth, ALL (row->limits.hot)), HALF (MINUS (high, lowest)));
+  const VECTOR below = PLUS (PLUS (growth, ALL (row->limits.cold)), HALF (MINUS (highest, low)));
   const VECTOR value = LOAD (center);
 
-  return OUTSIDE (value, floor, ceiling);
+  return OUTSIDE (value, MINUS (low, below), PLUS (high, above));
 }
 
 static inline int

@@ -1,5 +1,5 @@
 /* Built once for each instruction set. OUTSIDE () gives MASK_BITS bits for each sample, set where
- * it is below `floor` or above `ceiling`. */
+ * it is below `floor` or above `ceiling`. SHARE () is a * slope >> 16. */
 #include "screen-paths.h"
 
 #ifdef __AVX2__
@@ -10,6 +10,10 @@
 #define MINUS G_PASTE (X86 (subs_epu), BITS)
 #define ALL(number) G_PASTE (X86 (set1_epi), BITS) ((G_PASTE (gint, BITS)) (number))
 #define HALF(a) (X86 (srli_epi16) (a, 1) & ALL (BITS == 8 ? 0x7f : 0xffff))
+#define SHARE_16(a, slope) X86 (mulhi_epu16) (a, X86 (set1_epi16) ((gint16) (slope)))
+#define LOW_BYTES X86 (set1_epi16) (0xff)
+#define SHARE_8(a, slope) \
+  (SHARE_16 (LOW_BYTES & (a), slope) | (SHARE_16 (~LOW_BYTES & (a), slope) & ~LOW_BYTES))
 /* Left to itself, GCC loads each vector anew for every use. */
 #define LOAD(samples) \
   ({ \
@@ -48,6 +52,12 @@
 #define MINUS G_PASTE (vqsubq_u, BITS)
 #define ALL G_PASTE (vdupq_n_u, BITS)
 #define HALF(a) ((a) >> 1)
+#define SHARE_16(a, slope) \
+  vuzp2q_u16 ((uint16x8_t) vmull_n_u16 (vget_low_u16 (a), slope), \
+      (uint16x8_t) vmull_high_n_u16 (a, slope))
+#define SHARE_8(a, slope) \
+  vuzp2q_u8 ((uint8x16_t) vmull_u8 (vget_low_u8 (a), vdup_n_u8 ((slope) >> 8)), \
+      (uint8x16_t) vmull_high_u8 (a, vdupq_n_u8 ((slope) >> 8)))
 #define MASK_BITS (BITS / 2)
 #define OUTSIDE(value, floor, ceiling) \
   vget_lane_u64 ( \
@@ -56,5 +66,6 @@ typedef uint8x16_t Vector_8;
 typedef uint16x8_t Vector_16;
 #endif
 
+#define SHARE G_PASTE (SHARE_, BITS)
 #define RAW_TEMPLATE "badpixel/screen-vector-template.h"
 #include "base/each-sample-size.h"

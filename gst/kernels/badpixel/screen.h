@@ -7,7 +7,10 @@
 /* In samples; each fits into one. */
 typedef struct {
   guint32 hot, cold;
-  guint32 slack; /* what a bright level may add to `cold` */
+  /* Shot noise: both grow by slope / 65536 of the level above `base`. For samples of 8 bits, the
+   * slope is a multiple of 256. */
+  guint32 base;
+  guint16 slope;
 } RawScreenLimits;
 
 /* Whether a value stands out from its four neighbours of the same colour. Their highest does not
@@ -21,9 +24,10 @@ raw_screen_passes (
   const gint64 a = MIN (most[0], most[1]), b = MAX (least[0], least[1]);
   const gint64 lowest = MIN (least[0], least[1]), low = MIN (a, b);
   const gint64 highest = MAX (most[0], most[1]), high = MAX (a, b);
+  const gint64 growth = MAX (high - limits->base, 0) * limits->slope >> 16;
 
-  return value - high > limits->hot + (high - lowest) / 2 ||
-      low - value > limits->cold + MIN (low / 2, limits->slack + highest - low);
+  return value - high > limits->hot + growth + (high - lowest) / 2 ||
+      low - value > limits->cold + growth + (highest - low) / 2;
 }
 
 typedef struct {

@@ -9,7 +9,9 @@
 .source 1 down guint8
 .param 1 hot
 .param 1 cold
-.param 1 slack
+.param 1 base
+.param 1 slope
+.temp 1 growth
 .temp 1 a
 .temp 1 b
 .temp 1 lowest
@@ -27,16 +29,18 @@ minub a, a, high
 maxub b, b, low
 maxub high, a, b
 minub low, a, b
+subusb growth, high, base
+mulhub growth, growth, slope
 subb a, high, lowest
 shrub a, a, 1
 addusb a, a, high
 addusb a, a, hot
+addusb a, a, growth
 subusb high, center, a
 subb b, highest, low
-addusb b, b, slack
-shrub a, low, 1
-minub b, b, a
-subb low, low, b
+shrub b, b, 1
+addusb b, b, growth
+subusb low, low, b
 subusb low, low, cold
 subusb low, low, center
 orb flags, high, low
@@ -50,7 +54,9 @@ orb flags, high, low
 .source 2 down guint16
 .param 2 hot
 .param 2 cold
-.param 2 slack
+.param 2 base
+.param 2 slope
+.temp 2 growth
 .temp 2 a
 .temp 2 b
 .temp 2 lowest
@@ -68,16 +74,18 @@ minuw a, a, high
 maxuw b, b, low
 maxuw high, a, b
 minuw low, a, b
+subusw growth, high, base
+mulhuw growth, growth, slope
 subw a, high, lowest
 shruw a, a, 1
 addusw a, a, high
 addusw a, a, hot
+addusw a, a, growth
 subusw high, center, a
 subw b, highest, low
-addusw b, b, slack
-shruw a, low, 1
-minuw b, b, a
-subw low, low, b
+shruw b, b, 1
+addusw b, b, growth
+subusw low, low, b
 subusw low, low, cold
 subusw low, low, center
 orw high, high, low
