@@ -30,7 +30,6 @@ plan (
     .auto_white_balance = automatic,
     .red_gain = 1,
     .blue_gain = 1,
-    .matrix = { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 } },
     .saturation = automatic ? 1.3f : 1,
     .auto_exposure = automatic,
     .tone_strength = 1,

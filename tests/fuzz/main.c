@@ -11,7 +11,8 @@ static const struct {
 } targets[] = { { "pnm", fuzz_pnm }, { "pfm", fuzz_pfm }, { "tables", fuzz_tables },
   { "breakpoints", fuzz_breakpoints }, { "calibration", fuzz_calibration },
   { "controls", fuzz_controls }, { "pins", fuzz_pins }, { "framer", fuzz_framer },
-  { "frameparse", fuzz_frameparse }, { "caps", fuzz_caps }, { "presets", fuzz_presets } };
+  { "frameparse", fuzz_frameparse }, { "caps", fuzz_caps }, { "presets", fuzz_presets },
+  { "tuning", fuzz_tuning } };
 
 static char *folder, *path;
 

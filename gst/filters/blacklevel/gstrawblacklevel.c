@@ -2,7 +2,7 @@
  * SECTION:element-rawblacklevel
  *
  * Subtracts the black level: one that is given, measured in the optically black margins, or stated
- * by the frame's meta.
+ * by a tuning file or the frame's meta.
  *
  * |[
  * gst-launch-1.0 kac9617src optical-black=true chip-black-level=false ! rawblacklevel crop=true \
@@ -19,7 +19,7 @@
 #include "darkness.h"
 
 static const char *const source_names[] = { "the properties", "the dark frame", "the margins",
-  "the frame's meta" };
+  "the tuning file", "the frame's meta" };
 
 #define STALE_MARGINS \
   "an element upstream changed the frame's size, so the black margins in the caps are stale"
@@ -124,11 +124,13 @@ load_dark_frame (GstRawBlackLevel *self, const RawFormat *format, PnmImage **loa
 }
 
 static gboolean
-choose_source (GstRawBlackLevel *self, const RawMargins *margins, Source *source, GError **error)
+choose_source (GstRawBlackLevel *self, const RawMargins *margins, const TuningFile *tuning,
+    Source *source, GError **error)
 {
   gboolean has_sides = margins->left || margins->right;
   gboolean has_margins = has_sides || margins->top || margins->bottom;
   gboolean has_level = self->level >= 0 || gst_value_array_get_size (self->levels) > 0;
+  gboolean is_tuned = tuning && tuning->has_black;
 
   if (gst_raw_filter_has_stale_margins (GST_RAW_FILTER (self)) && !has_margins &&
       (self->crop || self->mode == MODE_PER_ROW || self->mode == MODE_OPTICAL_BLACK))
@@ -146,8 +148,10 @@ choose_source (GstRawBlackLevel *self, const RawMargins *margins, Source *source
     *source = SOURCE_MARGINS;
   else if (self->dark_frame)
     *source = SOURCE_DARK_FRAME;
-  else if (has_level || self->mode == MODE_FIXED)
+  else if (has_level || (self->mode == MODE_FIXED && !is_tuned))
     *source = SOURCE_GIVEN;
+  else if (is_tuned && (self->mode == MODE_FIXED || !has_margins))
+    *source = SOURCE_TUNING_FILE;
   else
     *source = has_margins ? SOURCE_MARGINS : SOURCE_META;
   return TRUE;
@@ -175,6 +179,19 @@ reset (GstRawFilter *filter)
   GST_RAW_BLACK_LEVEL (filter)->has_warned_of_margins = FALSE;
 }
 
+static void
+take_tuning (GstRawBlackLevel *self, TuningFile *tuning, Source source)
+{
+  if (tuning && tuning != self->tuning && !tuning->has_black && source == SOURCE_META)
+    GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
+        ("tuning-file: %s has no rpi.black_level, so only the frame's meta counts; add it, or set "
+         "level",
+            self->tuning_file),
+        (NULL));
+  tuning_file_free (self->tuning);
+  self->tuning = tuning;
+}
+
 static gboolean
 configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GError **error)
 {
@@ -183,12 +200,14 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
   RawMargins margins = black_margins_resolve (&self->margins, in);
   RawMargins cut = self->crop ? margins : (RawMargins){ 0 };
   g_autoptr (PnmImage) loaded = NULL;
+  g_autoptr (TuningFile) tuning = NULL;
   double given[4] = { 0 };
   Source source = SOURCE_GIVEN;
 
   if (!raw_margins_check (&margins, in, error) || !read_given_levels (self, in, given, error) ||
       !load_dark_frame (self, in, &loaded, error) ||
-      !choose_source (self, &margins, &source, error) ||
+      !tuning_setting_load (filter, &self->tuning_file, self->tuning, &tuning, error) ||
+      !choose_source (self, &margins, tuning, &source, error) ||
       !check_range (self, in, source == SOURCE_GIVEN ? given : NULL, white, error))
     return FALSE;
   if (out->width != in->width - cut.left - cut.right ||
@@ -211,6 +230,7 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
     old_dark = self->dark;
     self->dark = g_steal_pointer (&loaded);
   }
+  take_tuning (self, g_steal_pointer (&tuning), source);
   self->source = source;
   self->format = *in;
   memcpy (self->given, given, sizeof given);
@@ -265,13 +285,26 @@ read_meta_levels (const RawFrame *in, double levels[4])
     levels[1] = levels[2] = (levels[1] + levels[2]) / 2;
 }
 
+static gboolean
+read_tuned_levels (GstRawBlackLevel *self, const RawFrame *in, double levels[4])
+{
+  gboolean is_subtracted = FALSE;
+
+  frame_meta_get_boolean (in->buffer, FRAME_META_BLACK_SUBTRACTED, &is_subtracted);
+  return tuning_setting_get_black (self->tuning, is_subtracted, &in->format, levels);
+}
+
 /* For a frame whose margins cannot give the level. */
 static gboolean
 fall_back (
     GstRawBlackLevel *self, const RawFrame *in, const char *cause, double levels[4], GError **error)
 {
+  Source stand_in = SOURCE_META;
+
   if (self->smoother.has_history)
     memcpy (levels, self->smoother.applied, sizeof self->smoother.applied);
+  else if (read_tuned_levels (self, in, levels))
+    stand_in = SOURCE_TUNING_FILE;
   else if (frame_meta_get_black_levels (in->buffer, levels))
     read_meta_levels (in, levels);
   else
@@ -281,7 +314,7 @@ fall_back (
   if (!self->has_warned_of_margins)
     GST_ELEMENT_WARNING (self, STREAM, FORMAT,
         ("The level is taken from %s, since %s; " MARGINS_CURE,
-            self->smoother.has_history ? "earlier frames" : source_names[SOURCE_META], cause),
+            self->smoother.has_history ? "earlier frames" : source_names[stand_in], cause),
         (NULL));
   self->has_warned_of_margins = TRUE;
   return TRUE;
@@ -322,6 +355,9 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
   } else if (self->source == SOURCE_META && gst_raw_filter_has_stale_margins (filter)) {
     if (!fall_back (self, in, STALE_MARGINS, levels, error))
       return FALSE;
+  } else if (self->source == SOURCE_TUNING_FILE) {
+    if (!read_tuned_levels (self, in, levels))
+      read_meta_levels (in, levels);
   } else if (self->source == SOURCE_META)
     read_meta_levels (in, levels);
   else
@@ -350,6 +386,7 @@ finalize (GObject *object)
 {
   g_clear_pointer (&GST_RAW_BLACK_LEVEL (object)->subtractor, black_subtractor_free);
   g_clear_pointer (&GST_RAW_BLACK_LEVEL (object)->dark, pnm_image_free);
+  tuning_file_free (GST_RAW_BLACK_LEVEL (object)->tuning);
   black_meta_cache_clear (&GST_RAW_BLACK_LEVEL (object)->meta_cache);
   G_OBJECT_CLASS (gst_raw_black_level_parent_class)->finalize (object);
 }

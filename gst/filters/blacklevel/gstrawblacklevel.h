@@ -3,6 +3,7 @@
 
 #include "../base/gstrawfilter.h"
 #include "../base/meta-update.h"
+#include "../base/tuning-setting.h"
 #include "smoother.h"
 #include "subtractor.h"
 
@@ -17,6 +18,7 @@ typedef enum {
   SOURCE_GIVEN,
   SOURCE_DARK_FRAME,
   SOURCE_MARGINS,
+  SOURCE_TUNING_FILE, /* or the meta, for a frame that the file does not describe */
   SOURCE_META,
 } Source;
 
@@ -35,8 +37,10 @@ struct _GstRawBlackLevel {
   gboolean rescale;
   double white_level;
   const char *dark_frame;
+  const char *tuning_file;
 
   Source source;
+  TuningFile *tuning;
   double given[4];
   PnmImage *dark;
   RawFormat format; /* that `dark` was checked against */

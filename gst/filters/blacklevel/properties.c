@@ -22,8 +22,10 @@ static GType
 register_mode_type (void)
 {
   static const GEnumValue modes[] = {
-    { MODE_AUTO, "A level that was set, else the optical black, else the frame's meta", "auto" },
-    { MODE_FIXED, "The level that was set", "fixed" },
+    { MODE_AUTO,
+        "A level that was set, else the optical black, else the tuning file, else the frame's meta",
+        "auto" },
+    { MODE_FIXED, "The level that was set, else the tuning file's", "fixed" },
     { MODE_OPTICAL_BLACK, "Measure each colour in the black margins", "optical-black" },
     { MODE_PER_ROW, "As optical-black, and remove each row's own offset", "per-row" },
     { 0 },
@@ -89,6 +91,11 @@ black_add_properties (GstRawFilterClass *klass)
       g_param_spec_string ("dark-frame", "Dark frame",
           "PGM file of the input's size, in sensor codes, to subtract in place of a level", NULL,
           RAW_PARAM_SETTING));
+  SETTING (tuning_file,
+      g_param_spec_string ("tuning-file", "Tuning file",
+          "Raspberry Pi tuning file (JSON) with the black level, for frames without black margins "
+          "or mode=fixed",
+          NULL, RAW_PARAM_SETTING));
   gst_raw_filter_class_add_reading (klass, read_measured_levels,
       levels_spec ("measured-levels", "Measured levels",
           "Levels <R,Gr,Gb,B> last measured in the margins, in sensor codes, after smoothing",

@@ -11,10 +11,10 @@
  */
 #include "../elements.h"
 #include "develop-caps.h"
-#include "filters/base/gstrawfilter.h"
+#include "develop-color.h"
+#include "filters/base/tuning-setting.h"
 #include "kernels/develop/plan.h"
 
-#define MATRIX_ENTRIES (DEVELOP_COLORS * DEVELOP_COLORS)
 #define MATRIX_LIMIT 16.0
 /* For frames that carry no time. */
 #define ASSUMED_FRAME_TIME (GST_SECOND / 30)
@@ -42,7 +42,9 @@ struct _GstRawDevelop {
   double tone_strength;
   int transfer;
   double adaptation_s;
+  const char *tuning_file;
 
+  TuningFile *tuning;
   DevelopSettings settings;
   DevelopPlanner *planner;
   DevelopRenderer *renderer;
@@ -50,6 +52,7 @@ struct _GstRawDevelop {
   gboolean overrules_transfer;
   /* Of the present frame; -1 if it states none. */
   double meta_black[DEVELOP_SITES], meta_white, meta_headroom;
+  gboolean is_subtracted;
   GstClockTime last_pts;
 };
 
@@ -121,11 +124,11 @@ static gboolean
 inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
 {
   GstRawDevelop *self = GST_RAW_DEVELOP (filter);
-  gboolean subtracted = FALSE;
 
-  frame_meta_get_boolean (buffer, FRAME_META_BLACK_SUBTRACTED, &subtracted);
+  self->is_subtracted = FALSE;
+  frame_meta_get_boolean (buffer, FRAME_META_BLACK_SUBTRACTED, &self->is_subtracted);
   for (int site = 0; site < DEVELOP_SITES; site++)
-    self->meta_black[site] = subtracted ? 0 : -1;
+    self->meta_black[site] = self->is_subtracted ? 0 : -1;
   frame_meta_get_black_levels (buffer, self->meta_black);
   self->meta_white = -1;
   frame_meta_get_double (buffer, FRAME_META_WHITE_LEVEL, &self->meta_white);
@@ -136,32 +139,20 @@ inspect (GstRawFilter *filter, GstBuffer *buffer, GError **error)
   return TRUE;
 }
 
+/* A property goes before the tuning file, and that before the meta. */
 static gboolean
-read_matrix (const GValue *array, float matrix[DEVELOP_COLORS][DEVELOP_COLORS], GError **error)
+choose_levels (GstRawDevelop *self, const TuningFile *tuning, const RawFormat *format,
+    DevelopSettings *settings, GError **error)
 {
-  guint size = gst_value_array_get_size (array);
-
-  if (size != 0 && size != MATRIX_ENTRIES)
-    return gst_raw_filter_refuse (
-        error, "color-matrix: it has %u numbers; give 9, row by row, or none", size);
-  for (guint i = 0; i < MATRIX_ENTRIES; i++) {
-    guint row = i / DEVELOP_COLORS, column = i % DEVELOP_COLORS;
-    matrix[row][column] =
-        size ? g_value_get_double (gst_value_array_get_value (array, i)) : row == column;
-  }
-  return TRUE;
-}
-
-/* A property goes before the meta. */
-static gboolean
-choose_levels (GstRawDevelop *self, const RawFormat *format, GError **error)
-{
-  DevelopSettings *settings = &self->settings;
+  double stated[DEVELOP_SITES];
   double top = raw_format_max_code (format);
   double white = self->white_codes > 0 ? self->white_codes : top, black = -1;
+  const gboolean is_tuned = tuning_setting_get_black (tuning, self->is_subtracted, format, stated);
 
+  if (!is_tuned)
+    memcpy (stated, self->meta_black, sizeof stated);
   for (int site = 0; site < DEVELOP_SITES; site++) {
-    double level = self->black_codes < 0 ? self->meta_black[site] : self->black_codes;
+    double level = self->black_codes < 0 ? stated[site] : self->black_codes;
     settings->black_codes[site] = MAX (level, 0);
     black = black > level ? black : level;
   }
@@ -173,7 +164,11 @@ choose_levels (GstRawDevelop *self, const RawFormat *format, GError **error)
     return gst_raw_filter_refuse (error,
         "black-level: %.0f%s is not below the white level of %.0f; set a lower one, in sensor "
         "codes",
-        black, self->black_codes < 0 ? " from the frame's meta" : "", white);
+        black,
+        self->black_codes >= 0 ? ""
+            : is_tuned         ? " from the tuning file"
+                               : " from the frame's meta",
+        white);
   settings->knows_black = black >= 0;
   settings->white_is_final = self->white_codes > 0;
   settings->white_codes = self->white_codes;
@@ -233,12 +228,18 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
     .adaptation_s = self->adaptation_s,
     .path = raw_path_best (),
   };
+  g_autoptr (TuningFile) tuning = NULL;
 
-  if (!read_matrix (self->color_matrix, settings.matrix, error) ||
-      !choose_transfer (self, &settings.srgb, error))
+  if (!tuning_setting_load (filter, &self->tuning_file, self->tuning, &tuning, error) ||
+      !develop_color_gather (
+          self->color_matrix, in->kind == RAW_KIND_MONO ? NULL : tuning, &settings.color, error) ||
+      !choose_transfer (self, &settings.srgb, error) ||
+      !choose_levels (self, tuning, in, &settings, error))
     return FALSE;
   self->settings = settings;
-  return choose_levels (self, in, error);
+  tuning_file_free (self->tuning);
+  self->tuning = g_steal_pointer (&tuning);
+  return TRUE;
 }
 
 static float
@@ -261,7 +262,8 @@ post_report (GstRawFilter *filter, GstBuffer *buffer, const DevelopReport *repor
           "red-gain", G_TYPE_DOUBLE, (double) report->red_gain, "blue-gain", G_TYPE_DOUBLE,
           (double) report->blue_gain, "exposure-stops", G_TYPE_DOUBLE,
           (double) report->exposure_stops, "shadow-lift-stops", G_TYPE_DOUBLE,
-          (double) report->shadow_lift_stops, NULL));
+          (double) report->shadow_lift_stops, "color-temperature", G_TYPE_DOUBLE,
+          (double) report->temperature_k, NULL));
 }
 
 static gboolean
@@ -274,15 +276,16 @@ process_video (GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GEr
   DevelopRecipe recipe;
   DevelopReport report;
 
-  if (!choose_levels (self, &in->format, error))
+  if (!choose_levels (self, self->tuning, &in->format, &self->settings, error))
     return FALSE;
   develop_plan (
       self->planner, &self->settings, &source, advance_clock (self, in->buffer), &recipe, &report);
   GST_CAT_LEVEL_LOG (GST_RAW_FILTER_GET_CLASS (self)->category,
       is_first ? GST_LEVEL_DEBUG : GST_LEVEL_LOG, self,
-      "black level %.1f, red gain %.3f, blue gain %.3f, exposure %+.2f stops, shadows %+.2f stops",
-      report.black_codes, report.red_gain, report.blue_gain, report.exposure_stops,
-      report.shadow_lift_stops);
+      "black level %.1f, red gain %.3f, blue gain %.3f, %.0f K, exposure %+.2f stops, shadows "
+      "%+.2f stops",
+      report.black_codes, report.red_gain, report.blue_gain, report.temperature_k,
+      report.exposure_stops, report.shadow_lift_stops);
   develop_render (self->renderer, gst_raw_filter_get_workers (filter), &recipe, &source, &target);
 
   /* These described the raw samples. */
@@ -312,6 +315,7 @@ finalize (GObject *object)
 {
   GstRawDevelop *self = GST_RAW_DEVELOP (object);
 
+  tuning_file_free (self->tuning);
   develop_planner_free (self->planner);
   develop_renderer_free (self->renderer);
   G_OBJECT_CLASS (gst_raw_develop_parent_class)->finalize (object);
@@ -349,10 +353,15 @@ add_color_settings (GstRawFilterClass *klass)
   ADD_SETTING (color_matrix,
       gst_param_spec_array ("color-matrix", "Colour matrix",
           "Nine linear factors, row by row, from balanced sensor RGB to sRGB's primaries "
-          "(empty: no change)",
+          "(empty: the tuning file's, or no change)",
           g_param_spec_double ("factor", "Factor", "Linear factor", -MATRIX_LIMIT, MATRIX_LIMIT, 0,
               G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS),
           RAW_PARAM_SETTING));
+  ADD_SETTING (tuning_file,
+      g_param_spec_string ("tuning-file", "Tuning file",
+          "Raspberry Pi tuning file (JSON) with the camera's black level, white balance curve and "
+          "colour matrices",
+          NULL, RAW_PARAM_SETTING));
   ADD_SETTING (saturation,
       g_param_spec_double ("saturation", "Saturation",
           "Linear factor for each colour's distance from grey", 0, 4, 1, RAW_PARAM_TUNING));
@@ -363,7 +372,8 @@ add_tone_settings (GstRawFilterClass *klass)
 {
   ADD_SETTING (black_codes,
       g_param_spec_double ("black-level", "Black level",
-          "Sensor code of black (-1: the frame meta's; without one, auto-exposure estimates it)",
+          "Sensor code of black (-1: the tuning file's or the frame meta's; without one, "
+          "auto-exposure estimates it)",
           -1, G_MAXUINT32, -1, RAW_PARAM_TUNING));
   ADD_SETTING (white_codes,
       g_param_spec_double ("white-level", "White level",

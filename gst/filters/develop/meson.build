@@ -1,1 +1,1 @@
-filter_sources += files('gstrawdevelop.c', 'develop-caps.c')
+filter_sources += files('gstrawdevelop.c', 'develop-caps.c', 'develop-color.c')

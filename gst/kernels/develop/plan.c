@@ -86,9 +86,15 @@ choose_gains (DevelopPlanner *self, const DevelopSettings *settings, float black
   BalanceCast cast;
 
   if (settings->auto_white_balance) {
-    if (balance_estimate (&self->survey, black_codes, clip_codes, &cast)) {
+    if (balance_estimate (&self->survey, &settings->color, black_codes, clip_codes, &cast)) {
       follow (self, &history->red_stops, cast.red_stops);
       follow (self, &history->blue_stops, cast.blue_stops);
+    } else if (!history->red_stops.known) {
+      const ColorRatios white = settings->color.n_whites
+          ? color_model_white_at (&settings->color, COLOR_DEFAULT_TEMPERATURE_K)
+          : (ColorRatios){ 1, 1 };
+      history->red_stops.value = log2f (white.red);
+      history->blue_stops.value = log2f (white.blue);
     }
     float red = exp2f (-history->red_stops.value), blue = exp2f (-history->blue_stops.value);
     float least = MIN (MIN (red, blue), 1);
@@ -222,15 +228,23 @@ estimate_veil (Survey *survey)
       0.25f * histogram_quantile (&histogram, 0.1f));
 }
 
+/* The temperature is a continuous function of the balance, and so as steady as that. */
 static void
-plan_matrix (const DevelopSettings *settings, DevelopRecipe *recipe)
+plan_matrix (const DevelopSettings *settings, DevelopRecipe *recipe, DevelopReport *report)
 {
+  const float *scale = recipe->levels.scale;
+  float matrix[DEVELOP_COLORS][DEVELOP_COLORS];
+
+  report->temperature_k = color_model_temperature_k (&settings->color,
+      (ColorRatios){
+          scale[DEVELOP_GREEN] / scale[DEVELOP_RED], scale[DEVELOP_GREEN] / scale[DEVELOP_BLUE] });
+  color_model_blend (&settings->color, report->temperature_k, matrix);
   for (int in = 0; in < DEVELOP_COLORS; in++) {
-    float grey = DEVELOP_RED_LUMINANCE * settings->matrix[DEVELOP_RED][in] +
-        DEVELOP_GREEN_LUMINANCE * settings->matrix[DEVELOP_GREEN][in] +
-        DEVELOP_BLUE_LUMINANCE * settings->matrix[DEVELOP_BLUE][in];
+    float grey = DEVELOP_RED_LUMINANCE * matrix[DEVELOP_RED][in] +
+        DEVELOP_GREEN_LUMINANCE * matrix[DEVELOP_GREEN][in] +
+        DEVELOP_BLUE_LUMINANCE * matrix[DEVELOP_BLUE][in];
     for (int out = 0; out < DEVELOP_COLORS; out++) {
-      recipe->matrix[out][in] = mix (settings->matrix[out][in], grey, 1 - settings->saturation);
+      recipe->matrix[out][in] = mix (matrix[out][in], grey, 1 - settings->saturation);
       recipe->has_matrix |= recipe->matrix[out][in] != (in == out);
     }
   }
@@ -350,7 +364,7 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
   *report = (DevelopReport){ .exposure_stops = settings->exposure_stops };
   const DevelopLevels *levels = &recipe->levels;
   plan_levels (self, settings, source, &recipe->levels);
-  plan_matrix (settings, recipe);
+  plan_matrix (settings, recipe, report);
   if (needs_light)
     survey_apply_levels (&self->survey, self->black_codes, levels);
   if (tones == DEVELOP_TONE_STRETCH)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "../base/path.h"
+#include "color-model.h"
 #include "render.h"
 
 typedef enum {
@@ -22,7 +23,7 @@ typedef struct {
   gboolean auto_white_balance;
   float red_gain;
   float blue_gain;
-  float matrix[DEVELOP_COLORS][DEVELOP_COLORS];
+  ColorModel color;
   float saturation;
   gboolean auto_exposure;
   float exposure_stops;
@@ -40,6 +41,7 @@ typedef struct {
   float blue_gain;
   float exposure_stops;
   float shadow_lift_stops;
+  float temperature_k; /* 0: not known */
 } DevelopReport;
 
 typedef struct DevelopPlanner DevelopPlanner;

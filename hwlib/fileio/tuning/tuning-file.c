@@ -31,7 +31,7 @@ tuning_file_load (const char *path, GError **error)
     return NULL;
 
   g_autoptr (JsonNode) root = json_text_parse (text, TUNING_MAX_DEPTH, error);
-  g_autoptr (TuningFile) tuning = g_new0 (TuningFile, 1);
+  g_autoptr (TuningFile) tuning = g_atomic_rc_box_new0 (TuningFile);
   if (root && tuning_sections_read (root, tuning, error))
     return g_steal_pointer (&tuning);
   g_prefix_error (error, "%s: ", path);
@@ -48,10 +48,17 @@ tuning_file_load (const char *path, GError **error)
 }
 #endif
 
+TuningFile *
+tuning_file_ref (TuningFile *tuning)
+{
+  return g_atomic_rc_box_acquire (tuning);
+}
+
 void
 tuning_file_free (TuningFile *tuning)
 {
-  g_free (tuning);
+  if (tuning)
+    g_atomic_rc_box_release (tuning);
 }
 
 void

@@ -60,6 +60,8 @@ typedef struct {
 } TuningFile;
 
 TuningFile *tuning_file_load (const char *path, GError **error);
+/* Each reference is freed on its own. */
+TuningFile *tuning_file_ref (TuningFile *tuning);
 void tuning_file_free (TuningFile *tuning);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (TuningFile, tuning_file_free)
 
