@@ -4,6 +4,8 @@
 
 #include "raw-format.h"
 
+#define RAW_STAMP_META_NAME "ImagerFormatStamp"
+
 typedef struct {
   int width, height; /* of the frame that `black` was true for */
   RawMargins black;
@@ -22,3 +24,8 @@ gboolean raw_stamp_parse (const GstStructure *s, RawStamp *stamp);
 gboolean raw_stamp_read (GstBuffer *buffer, RawStamp *stamp);
 /* Needs a writable buffer. */
 void raw_stamp_write (GstBuffer *buffer, RawStamp stamp);
+
+/* `then` is a buffer's stamp, and `now` that of its caps. */
+gboolean raw_stamp_has_stale_margins (const RawStamp *then, const RawStamp *now);
+/* Converts the meta's levels and curve to the new codes, where the depth has changed. */
+gboolean raw_stamp_follow_depth (GstBuffer **buffer, RawStamp then, RawStamp now, GError **error);

@@ -7,6 +7,9 @@ if libraw_dep.found()
 endif
 
 if tiff_dep.found()
+  files_sources += files('dngenc.c', 'dngenc-record.c', 'dngenc-replay.c', 'dngenc-tags.c',
+    'dngenc-tiff.c', 'dngenc-write.c')
+  files_args += '-DWITH_DNGENC'
   files_dependencies += tiff_dep
 endif
 

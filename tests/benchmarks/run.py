@@ -71,6 +71,7 @@ TABLES: dict[str, Callable[[], str]] = {
     "defects": defects,
     "bad-pixel-speed": speed.bad_pixel_pictures,
     "shading": speed.shading,
+    "dngenc": speed.dngenc,
     "ramp": ramp.report,
     "demosaic-quality": demosaic.quality,
     "demosaic-speed": demosaic.speed,

@@ -7,7 +7,7 @@ import numpy as np
 
 import frames
 import peers
-from harness import Contender, Element, Frame, memcpy, paths, race, scalar_table
+from harness import Contender, Element, Frame, build_dir, memcpy, paths, race, scalar_table
 from markdown import ABSENT, figure, paragraphs, table, verdict
 
 FULL_HD, ULTRA_HD = (1920, 1080), (3840, 2160)
@@ -15,6 +15,7 @@ TARGETS = {"rawblacklevel": 1.5, "rawlinearize": 2.5, "rawbadpixel": 7, "the thr
 ANY_PICTURE_TARGET = 30
 THREADS_TARGET = 1.6
 SCALING_TARGET = 1.5
+DNG_TARGET_FPS = 100
 MEMCPY = ("memcpy", "")
 
 
@@ -130,3 +131,15 @@ def shading() -> str:
     rows = [[name, figure(ms[name, paths()[0]]), *(figure(ms[name, path] / ms[MEMCPY]) for path in paths())]
             for name in lines]
     return paragraphs(unit_line(frame, ms[MEMCPY]), table(["Filter", "ms", *paths()], rows))
+
+
+def dngenc() -> str:
+    if not (build_dir() / "gst/files/libgstrawfiles.so").exists():
+        return "This needs dngenc, which is built with libtiff."
+    frame, mono = frames.make(*FULL_HD), frames.make(*FULL_HD, mono=True)
+    ms = race(frame, {"memcpy": memcpy(frame), "Bayer": Element("dngenc", frames.caps(frame))})
+    ms |= race(mono, {"mono": Element("dngenc", frames.caps(mono, mono=True))})
+    rows = [[name, figure(ms[name]), figure(ms[name] / ms["memcpy"]), f"{1000 / ms[name]:.0f}",
+             verdict(DNG_TARGET_FPS, 1000 / ms[name] > DNG_TARGET_FPS)] for name in ("Bayer", "mono")]
+    return paragraphs(unit_line(frame, ms["memcpy"]),
+                      table(["dngenc", "ms", "Multiple", "Frames a second", "Target"], rows))

@@ -15,8 +15,12 @@ endforeach
 # Not the other kernels, which take minutes to compile with the sanitizers.
 fuzz_sources += files('../../gst/kernels/base/path.c', '../../gst/kernels/base/plane.c',
   '../../gst/kernels/base/workers.c', '../../gst/kernels/unpack/unpack.c')
+fuzz_sources += files('../fuzz/dng-record.c', '../../gst/files/dngenc-record.c')
 
 have_libfuzzer = '-fsanitize=fuzzer-no-link' in get_option('c_args')
+if have_libfuzzer
+  fuzz_sources += files('../sanitize/quark-table.c')
+endif
 fuzz_args = ['-DHAVE_LIBFUZZER=@0@'.format(have_libfuzzer.to_int())]
 fuzz = executable('fuzz', fuzz_sources, c_args: fuzz_args,
   link_args: have_libfuzzer ? ['-fsanitize=fuzzer'] : [],

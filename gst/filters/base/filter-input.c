@@ -1,94 +1,10 @@
 /* Notices where the caps and the meta no longer describe the samples, before a subclass sees
  * them. */
-#include <math.h>
-#include <string.h>
-
 #include "filter-private.h"
-#include "text/curve.h"
 
 #define DEPTH_SAMPLES 256
 #define DEPTH_EVIDENCE 8 /* samples; fewer may be defects */
 #define DEPTH_INTERVAL 16 /* frames */
-
-static gboolean
-scale_curve (GstBuffer *buffer, double factor, GError **error)
-{
-  const char *text = frame_meta_get_string (buffer, FRAME_META_BREAKPOINTS);
-
-  if (!text || !*text)
-    return TRUE;
-
-  g_autoptr (GArray) curve = curve_parse (text, error);
-  if (!curve) {
-    g_prefix_error (error, "breakpoints in the frame's meta: ");
-    return FALSE;
-  }
-  for (guint i = 0; i < curve->len; i++)
-    curve_point (curve, i)->code *= factor;
-
-  g_autofree char *scaled = curve_to_string (curve);
-  frame_meta_set_string (buffer, FRAME_META_BREAKPOINTS, scaled);
-  return TRUE;
-}
-
-static gboolean
-scale_meta (GstBuffer *buffer, double factor, GError **error)
-{
-  double black[4], white;
-
-  if (frame_meta_get_black_levels (buffer, black)) {
-    for (int i = 0; i < 4; i++)
-      black[i] *= factor;
-    frame_meta_set_black_levels (buffer, black);
-  }
-  if (frame_meta_get_double (buffer, FRAME_META_WHITE_LEVEL, &white))
-    frame_meta_set_double (buffer, FRAME_META_WHITE_LEVEL, floor (white * factor));
-  return scale_curve (buffer, factor, error);
-}
-
-/* videoconvert drops a word's low bits, or repeats its high bits below them. */
-static double
-code_factor (const RawStamp *then, const RawStamp *now)
-{
-  const double words = now->word_bits > then->word_bits
-      ? (exp2 (now->word_bits) - 1) / (exp2 (then->word_bits) - 1)
-      : exp2 (now->word_bits - then->word_bits);
-
-  return words * exp2 (then->shift - now->shift);
-}
-
-static gboolean
-follow_depth (GstRawFilter *self, GstBuffer **buffer, RawStamp then, RawStamp now, GError **error)
-{
-  const gboolean fills_words = then.bpp == then.word_bits && now.bpp == now.word_bits;
-
-  if (!then.word_bits || !now.word_bits ||
-      (then.word_bits == now.word_bits && (then.shift == now.shift || !fills_words)))
-    return TRUE;
-  if (!fills_words) {
-    g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT,
-        "bpp: an element upstream converted %d-bit words to %d bits, and ignored that only the low "
-        "%d are in use; ask the source for this format, or convert samples that fill their words",
-        then.word_bits, now.word_bits, then.bpp < then.word_bits ? then.bpp : now.bpp);
-    return FALSE;
-  }
-
-  const double factor = code_factor (&then, &now);
-  RAW_FILTER_LOG (LOG, self, "the depth changed upstream: the meta's codes times %g", factor);
-  *buffer = gst_buffer_make_writable (*buffer);
-  then.word_bits = then.bpp = now.bpp;
-  then.shift = now.shift;
-  raw_stamp_write (*buffer, then);
-  return scale_meta (*buffer, factor, error);
-}
-
-/* Margins other than the stamp's were set on purpose, for the new size. */
-static gboolean
-has_stale_margins (const RawStamp *then, const RawStamp *now)
-{
-  return (then->width != now->width || then->height != now->height) &&
-      raw_margins_any (&now->black) && memcmp (&then->black, &now->black, sizeof now->black) == 0;
-}
 
 gboolean
 raw_filter_refresh_input (GstRawFilter *self, GstBuffer **buffer, GError **error)
@@ -98,7 +14,7 @@ raw_filter_refresh_input (GstRawFilter *self, GstBuffer **buffer, GError **error
 
   priv->is_stamped = now->width && raw_stamp_read (*buffer, &priv->in_stamp);
 
-  const gboolean stale = priv->is_stamped && has_stale_margins (then, now);
+  const gboolean stale = priv->is_stamped && raw_stamp_has_stale_margins (then, now);
   if (stale != priv->has_stale_margins) {
     RAW_FILTER_LOG (INFO, self, "the margins in the caps are %s", stale ? "stale" : "valid");
     priv->has_stale_margins = stale;
@@ -110,7 +26,10 @@ raw_filter_refresh_input (GstRawFilter *self, GstBuffer **buffer, GError **error
               then->width, then->height),
           (NULL));
   }
-  return !priv->is_stamped || follow_depth (self, buffer, *then, *now, error);
+  if (priv->is_stamped && then->word_bits && now->word_bits && then->word_bits != now->word_bits)
+    RAW_FILTER_LOG (LOG, self, "the depth changed upstream, from %d to %d bits", then->word_bits,
+        now->word_bits);
+  return !priv->is_stamped || raw_stamp_follow_depth (buffer, *then, *now, error);
 }
 
 gboolean
