@@ -180,6 +180,12 @@ write_picture (const char *name, int level)
   g_free (test_temp_file (name, bytes->str, bytes->len));
 }
 
+#if HAVE_JSON_GLIB
+#define TUNING_FILE " tuning-file=@tuning.json"
+#else
+#define TUNING_FILE ""
+#endif
+
 char *
 contrasting_description (int filter, int side)
 {
@@ -188,7 +194,7 @@ contrasting_description (int filter, int side)
     { "rawblacklevel black-left=2",
         "rawblacklevel mode=per-row level=9 levels=<1,2,3,4.5> black-left=5 black-right=2 "
         "black-top=1 black-bottom=2 smoothing=0.5 crop=true pedestal=16 rescale=true "
-        "white-level=4000 dark-frame=@dark.pgm" },
+        "white-level=4000 dark-frame=@dark.pgm" TUNING_FILE },
     { "rawbadpixel",
         "rawbadpixel detect=false hot-threshold=5 cold-threshold=7 map=@map.txt "
         "learn=true mark=true" },
@@ -201,7 +207,7 @@ contrasting_description (int filter, int side)
         "rawdevelop demosaic=fast auto-white-balance=false red-gain=2 blue-gain=1.5 "
         "color-matrix=<1.5,-0.5,0.0,0.0,1.0,0.0,0.0,-0.25,1.25> saturation=0.5 black-level=64 "
         "white-level=4000 auto-exposure=false exposure-stops=-1 tone-mapping=off "
-        "tone-strength=0.5 transfer=linear adaptation-time=0.00001" },
+        "tone-strength=0.5 transfer=linear adaptation-time=0.00001" TUNING_FILE },
     { "rawframeparse width=4 height=2 bit-depth=8",
         "rawframeparse width=8 height=3 order=bggr bit-depth=10 packing=mipi stride=16 offset=3 "
         "framerate=5/2" },
@@ -215,6 +221,8 @@ contrasting_description (int filter, int side)
   write_picture ("contrast-bright.pgm", 3584);
   g_free (test_temp_file ("contrast-map.txt", "3 4\n10 11\n", -1));
   g_free (test_temp_file ("contrast-curve.txt", "0 0\n2000 2000\n4095 60000\n", -1));
+  g_free (
+      test_temp_file ("contrast-tuning.json", "{\"rpi.black_level\": {\"black_level\": 512}}", -1));
   g_string_replace (description, "@", folder, 0);
   g_string_append (description, filter < N_FILTERS ? common[side] : "");
   return g_string_free (description, FALSE);

@@ -84,7 +84,8 @@ changer_new (int filter, const char *caps)
   self->names = setting_names (self->h->element);
   self->rand = g_rand_new_with_seed (1);
   for (guint i = 0; i < self->names->len; i++)
-    ck_assert_msg (!same_setting (self->sides[0], self->sides[1], self->names->pdata[i]),
+    ck_assert_msg (!same_setting (self->sides[0], self->sides[1], self->names->pdata[i]) ||
+            (!HAVE_JSON_GLIB && g_str_equal (self->names->pdata[i], "tuning-file")),
         "%s is never changed", (char *) self->names->pdata[i]);
   return self;
 }
