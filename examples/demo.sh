@@ -7,7 +7,7 @@ set -euo pipefail
 usage() {
   cat <<'EOF'
 Usage: examples/demo.sh                      the emulated KAC-9617 in its HDR mode
-       examples/demo.sh FILE [NAME=VALUE...] a PGM or headerless raw file
+       examples/demo.sh FILE [NAME=VALUE...] a DNG or other camera file, a PGM, or a headerless raw file
 
   order=mono|rggb|grbg|gbrg|bggr             default: the one in the file's name, else mono
   width=N height=N bit-depth=N               for a raw file; WxH, rawN and mipi in its name count too
@@ -37,6 +37,10 @@ run_camera() {
 read_name() {
   local name=${1##*/}
   name=${name,,}
+  if [[ $name =~ \.(dng|3fr|arw|cr[23w]|dcr|erf|iiq|kdc|mos|mrw|nef|nrw|orf|pef|raf|rw[2l]|sr[2w])$ ]]; then
+    parse=(librawdec) black+=(crop=true) turn=(! videoconvert ! videoflip video-direction=auto)
+    return
+  fi
   if [[ $name =~ rggb|grbg|gbrg|bggr ]]; then parse+=("order=${BASH_REMATCH[0]}"); fi
   if [[ $name = *.pgm ]]; then return; fi
   if [[ $name =~ ([0-9]+)x([0-9]+) ]]; then
@@ -52,7 +56,9 @@ read_options() {
     setting="${option%%=*}=$(quoted "${option#*=}")"
     case $option in
       order=* | width=* | height=* | bit-depth=* | packing=* | stride=* | offset=*)
-        parse+=("$setting") ;;
+        [ "${parse[0]}" = rawframeparse ] || die "a camera's file needs no '$option'."
+        parse+=("$setting")
+        ;;
       level=*) black+=("$setting") ;;
       black-left=* | black-right=* | black-top=* | black-bottom=*) black+=("$setting" crop=true) ;;
       map=*) bad+=("$setting") ;;
@@ -67,8 +73,9 @@ run_file() {
 
   # Before: the samples with only a demosaic and a gamma.
   write_png before.png "${source[@]}" ! rawdevelop black-level=0 auto-white-balance=false \
-    auto-exposure=false tone-mapping=off
-  write_png after.png "${source[@]}" ! "${black[@]}" ! "${bad[@]}" ! "${linear[@]}" ! rawdevelop
+    auto-exposure=false tone-mapping=off "${turn[@]}"
+  write_png after.png "${source[@]}" ! "${black[@]}" ! "${bad[@]}" ! "${linear[@]}" ! rawdevelop \
+    "${turn[@]}"
   if [ -n "${DISPLAY:-}${WAYLAND_DISPLAY:-}" ]; then
     echo "Showing it for 10 seconds."
     launch -q filesrc "location=$(quoted "$out/after.png")" ! pngdec \
@@ -77,7 +84,7 @@ run_file() {
   fi
 }
 
-parse=(rawframeparse) black=(rawblacklevel) bad=(rawbadpixel) linear=(rawlinearize)
+parse=(rawframeparse) black=(rawblacklevel) bad=(rawbadpixel) linear=(rawlinearize) turn=()
 case ${1:-} in
   -h | --help) usage ;;
   '')

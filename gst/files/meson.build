@@ -3,7 +3,9 @@ files_args = []
 files_dependencies = [raw_common_dep, raw_kernels_dep, fileio_dep]
 
 if libraw_dep.found()
-  files_dependencies += libraw_dep
+  files_sources += files('librawdec.c', 'librawdec-frame.c', 'file-splitter.c', 'typefind.c')
+  files_args += '-DWITH_LIBRAWDEC'
+  files_dependencies += raw_file_dep
 endif
 
 if tiff_dep.found()

@@ -4,7 +4,7 @@ static gboolean
 plugin_init (GstPlugin *plugin)
 {
 #ifdef WITH_LIBRAWDEC
-  if (!GST_ELEMENT_REGISTER (librawdec, plugin))
+  if (!GST_ELEMENT_REGISTER (librawdec, plugin) || !GST_TYPE_FIND_REGISTER (raw_file, plugin))
     return FALSE;
 #endif
 #ifdef WITH_DNGENC

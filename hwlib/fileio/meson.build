@@ -9,3 +9,4 @@ fileio_dep = declare_dependency(
   include_directories: include_directories('.'),
   dependencies: [glib_dep, m_dep])
 subdir('tuning')
+subdir('raw-file')

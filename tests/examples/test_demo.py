@@ -43,6 +43,12 @@ class Demo(unittest.TestCase):
         _, after = self.demo(DATA / "mipi_raw10_1920x1080_bggr.raw", "level=64")
         self.assertEqual(after.shape, (1080, 1920, 3))
 
+    @needs_data
+    def test_dng(self):
+        _, after = self.demo(DATA / "canon550d_chart.dng")
+        self.assertEqual(after.shape, (1156, 1734, 3))
+        self.assertTrue(50 < after.mean() < 170, after.mean())
+
     def test_bad_file_leaves_no_picture(self):
         (self.folder / "short.pgm").write_bytes(b"P5 4 4 255\nab")
         result = run_example("demo.sh", self.folder, self.folder / "short.pgm")

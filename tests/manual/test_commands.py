@@ -13,6 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
+from dng_writer import make_dng
+
 SOURCE = Path(os.environ["TEST_SOURCE_DIR"])
 ENVIRONMENT = os.environ | {"PATH": f"{os.environ['TEST_BUILD_DIR']}/hwlib/tools:{os.environ['PATH']}"}
 NEEDS_HARDWARE = re.compile(r"/dev/|v4l2src|libcamerasrc|aravissrc|pylonsrc|tcamsrc|bus=gpio")
@@ -31,6 +33,8 @@ def write_users_files(folder):
     picture = 600 + np.add.outer(np.arange(480) * 9, np.arange(640) * 12) + rng.integers(0, 30, (480, 640))
     picture[:, :16] = 600 + rng.integers(0, 30, (480, 16))  # masked columns
     (folder / "frame.pgm").write_bytes(b"P5 640 480 16383\n" + picture.astype(">u2").tobytes())
+    for name in "photo.dng", "clip_000000.dng", "clip_000001.dng":
+        (folder / name).write_bytes(make_dng(picture, 14, black=615, active_area=(0, 16, 480, 640)))
     (folder / "capture.raw").write_bytes(rng.bytes(2400 * 1080))
     (folder / "camera.map").write_text("10 20\n")
     (folder / "curve.txt").write_text("0 0\n8192 8192\n16383 65535\n")
