@@ -4,13 +4,7 @@
 #include "common/raw-memory.h"
 #include "dngenc-record.h"
 #include "dngenc-tiff.h"
-
-void
-dng_replay_clear (DngReplay *replay)
-{
-  gst_clear_caps (&replay->caps);
-  gst_clear_buffer (&replay->buffer);
-}
+#include "orientation.h"
 
 static gboolean
 refuse_picture (GError **error)

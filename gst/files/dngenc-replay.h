@@ -10,9 +10,7 @@ typedef struct {
   const char *orientation; /* for GST_TAG_IMAGE_ORIENTATION */
 } DngReplay;
 
-/* FALSE without an error for a file that has no record of ours. An error says why the file's record
+/* The caller owns the caps and the buffer.
+ * FALSE without an error for a file that has no record of ours. An error says why the file's record
  * cannot be used; the file may still be a good DNG. */
 gboolean dng_replay_read (DngReplay *replay, const guint8 *data, gsize size, GError **error);
-
-void dng_replay_clear (DngReplay *replay);
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (DngReplay, dng_replay_clear)

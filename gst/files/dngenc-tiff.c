@@ -107,22 +107,3 @@ memory_tiff_close (MemoryTiff *file)
 {
   g_clear_pointer (&file->tiff, TIFFClose);
 }
-
-static const char *const orientations[] = { "rotate-0", "flip-rotate-0", "rotate-180",
-  "flip-rotate-180", "flip-rotate-270", "rotate-90", "flip-rotate-90", "rotate-270" };
-
-int
-tiff_orientation_from_tag (const char *tag)
-{
-  for (guint i = 0; i < G_N_ELEMENTS (orientations); i++) {
-    if (g_strcmp0 (tag, orientations[i]) == 0)
-      return i + 1;
-  }
-  return ORIENTATION_TOPLEFT;
-}
-
-const char *
-tiff_orientation_to_tag (int orientation)
-{
-  return orientations[orientation >= 1 && orientation <= 8 ? orientation - 1 : 0];
-}

@@ -18,8 +18,3 @@ gboolean memory_tiff_open_to_write (MemoryTiff *file, guint8 *data, gsize capaci
 void memory_tiff_close (MemoryTiff *file);
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (MemoryTiff, memory_tiff_close)
-
-/* Between TIFF's Orientation and the values of GST_TAG_IMAGE_ORIENTATION. What is unknown counts as
- * upright. */
-int tiff_orientation_from_tag (const char *tag);
-const char *tiff_orientation_to_tag (int orientation);

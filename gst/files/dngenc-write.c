@@ -10,7 +10,7 @@
 #define DIRECTORY_BYTES 4096 /* ample for all but the table and the record */
 #define MIN_READABLE_SIDE 22 /* pixels, for dcraw and its heirs */
 #define MIN_READABLE_BYTES 100000
-#define MAX_FILE_BYTES G_MAXINT32 /* dcraw's offsets are signed */
+#define MAX_FILE_BYTES (1u << 30) /* the most that librawdec reads */
 
 typedef struct {
   const RawFrame *frame;
@@ -163,7 +163,7 @@ write_file (
 
   if (capacity > MAX_FILE_BYTES) {
     g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT,
-        "A frame of %dx%d pixels makes a DNG of over 2 GiB; use smaller frames", format->width,
+        "A frame of %dx%d pixels makes a DNG of over 1 GiB; use smaller frames", format->width,
         format->height);
     return NULL;
   }

@@ -13,8 +13,7 @@
 #include "dngenc-tiff.h"
 #include "dngenc-write.h"
 #include "elements.h"
-
-#define MEDIA_DNG "image/x-adobe-dng"
+#include "orientation.h"
 
 GST_DEBUG_CATEGORY_STATIC (dngenc_debug);
 #define GST_CAT_DEFAULT dngenc_debug
@@ -97,7 +96,7 @@ static gboolean
 set_caps (GstDngEnc *self, GstCaps *caps)
 {
   const GValue *rate = gst_structure_get_value (gst_caps_get_structure (caps, 0), "framerate");
-  g_autoptr (GstCaps) output = gst_caps_new_empty_simple (MEDIA_DNG);
+  g_autoptr (GstCaps) output = gst_caps_new_empty_simple (RAW_MEDIA_DNG);
 
   gst_caps_replace (&self->stream.caps, caps);
   self->stream.balance = (DngBalance){ 0 };
@@ -153,7 +152,7 @@ gst_dng_enc_class_init (GstDngEncClass *klass)
 {
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   g_autoptr (GstCaps) frames = raw_format_template_caps (RAW_CAPS_FILTER);
-  g_autoptr (GstCaps) files = gst_caps_new_empty_simple (MEDIA_DNG);
+  g_autoptr (GstCaps) files = gst_caps_new_empty_simple (RAW_MEDIA_DNG);
 
   GST_DEBUG_CATEGORY_INIT (dngenc_debug, "dngenc", 0, "DNG encoder");
   frame_meta_register ();

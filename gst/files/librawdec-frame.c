@@ -2,7 +2,9 @@
 
 #include <string.h>
 
+#include "dngenc-replay.h"
 #include "frame-meta.h"
+#include "orientation.h"
 #include "raw-file/raw-file.h"
 #include "raw-memory.h"
 
@@ -86,14 +88,30 @@ add_text_tag (GstTagList *tags, const char *tag, const char *text)
 static GstTagList *
 make_tags (const RawFile *file)
 {
-  static const char *const orientations[] = { "rotate-0", "flip-rotate-0", "rotate-180",
-    "flip-rotate-180", "flip-rotate-270", "rotate-90", "flip-rotate-90", "rotate-270" };
   GstTagList *tags = gst_tag_list_new_empty ();
 
-  add_text_tag (tags, GST_TAG_IMAGE_ORIENTATION, orientations[file->orientation - 1]);
+  add_text_tag (tags, GST_TAG_IMAGE_ORIENTATION, tiff_orientation_to_tag (file->orientation));
   add_text_tag (tags, GST_TAG_DEVICE_MANUFACTURER, file->make);
   add_text_tag (tags, GST_TAG_DEVICE_MODEL, file->model);
   return tags;
+}
+
+static gboolean
+replay_own_file (DecodedFrame *frame, const guint8 *bytes, gsize size)
+{
+#ifdef WITH_DNGENC
+  DngReplay replay;
+
+  if (dng_replay_read (&replay, bytes, size, &frame->record_error)) {
+    frame->buffer = replay.buffer;
+    frame->caps = replay.caps;
+    frame->tags = gst_tag_list_new (GST_TAG_IMAGE_ORIENTATION, replay.orientation, NULL);
+    gst_structure_get_fraction (
+        gst_caps_get_structure (frame->caps, 0), "framerate", &frame->rate_n, &frame->rate_d);
+    return TRUE;
+  }
+#endif
+  return FALSE;
 }
 
 gboolean
@@ -102,10 +120,14 @@ decoded_frame_read (DecodedFrame *frame, const guint8 *bytes, gsize size, GError
   g_auto (RawFile) file = { 0 };
 
   *frame = (DecodedFrame){ 0 };
+  if (replay_own_file (frame, bytes, size))
+    return TRUE;
   if (!raw_file_decode (&file, bytes, size, 0, error))
     return FALSE;
-  frame->format = get_format (&file);
-  frame->buffer = copy_samples (&file, &frame->format, error);
+
+  const RawFormat format = get_format (&file);
+  frame->caps = raw_format_to_caps (&format);
+  frame->buffer = copy_samples (&file, &format, error);
   if (!frame->buffer)
     return FALSE;
   add_meta (frame->buffer, &file);
@@ -120,5 +142,7 @@ void
 decoded_frame_clear (DecodedFrame *frame)
 {
   gst_clear_buffer (&frame->buffer);
+  gst_clear_caps (&frame->caps);
+  g_clear_error (&frame->record_error);
   gst_clear_tag_list (&frame->tags);
 }

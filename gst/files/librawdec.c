@@ -34,6 +34,8 @@ struct _GstLibRawDec {
   int rate_n, rate_d;
   GstClockTime origin, next_pts;
   guint64 n_counted;
+  GstClockTime recorded_pts, replayed_pts; /* of the last frame, if dngenc recorded its time */
+  gboolean has_warned_of_record;
 };
 
 G_DEFINE_TYPE (GstLibRawDec, gst_librawdec, GST_TYPE_ELEMENT)
@@ -45,7 +47,7 @@ restart (GstLibRawDec *self)
   file_splitter_reset (&self->splitter);
   gst_clear_tag_list (&self->tags);
   self->n_frames = self->n_counted = self->origin = self->next_pts = 0;
-  self->has_failed = FALSE;
+  self->has_failed = self->has_warned_of_record = FALSE;
 }
 
 static void
@@ -62,11 +64,32 @@ set_rate (GstLibRawDec *self, const DecodedFrame *frame)
   self->n_counted = 0;
 }
 
+/* A take keeps its spacing, gaps included, but starts where the stream is. */
+static void
+follow_recorded_time (GstLibRawDec *self, GstClockTime recorded)
+{
+  const gboolean follows = self->n_frames > 0 && recorded > self->recorded_pts &&
+      GST_CLOCK_TIME_IS_VALID (self->recorded_pts);
+
+  if (GST_CLOCK_TIME_IS_VALID (recorded)) {
+    if (follows)
+      self->next_pts = self->replayed_pts + (recorded - self->recorded_pts);
+    self->origin = self->replayed_pts = self->next_pts;
+    self->n_counted = 0;
+  }
+  self->recorded_pts = recorded;
+}
+
 static void
 set_timestamps (GstLibRawDec *self, GstBuffer *frame, GstBuffer *file)
 {
   GstClockTime duration = self->is_timed ? GST_BUFFER_DURATION (file) : GST_CLOCK_TIME_NONE;
 
+  /* A rate in the caps goes before the times in the files. */
+  follow_recorded_time (self, self->caps_rate_n ? GST_CLOCK_TIME_NONE : GST_BUFFER_PTS (frame));
+  if (!self->caps_rate_n && !GST_CLOCK_TIME_IS_VALID (duration))
+    duration = GST_BUFFER_DURATION (frame);
+  GST_BUFFER_PTS (frame) = GST_CLOCK_TIME_NONE;
   if (self->is_timed && GST_BUFFER_PTS_IS_VALID (file)) {
     self->origin = self->next_pts = GST_BUFFER_PTS (file);
     self->n_counted = 0;
@@ -87,9 +110,9 @@ set_timestamps (GstLibRawDec *self, GstBuffer *frame, GstBuffer *file)
 }
 
 static void
-send_caps (GstLibRawDec *self, const RawFormat *format)
+send_caps (GstLibRawDec *self, const GstCaps *format)
 {
-  g_autoptr (GstCaps) caps = raw_format_to_caps (format);
+  g_autoptr (GstCaps) caps = gst_caps_copy (format);
   g_autoptr (GstCaps) current = gst_pad_get_current_caps (self->srcpad);
 
   gst_caps_set_simple (caps, "framerate", GST_TYPE_FRACTION, self->rate_n, self->rate_d, NULL);
@@ -149,8 +172,17 @@ decode_file (GstLibRawDec *self, GstBuffer *file)
       "Read a file of %zu bytes; %d of its borders were not black and are filled",
       gst_buffer_get_size (file), frame.n_filled_borders);
 
+  if (frame.record_error && !self->has_warned_of_record) {
+    self->has_warned_of_record = TRUE;
+    GST_ELEMENT_WARNING (self, STREAM, DECODE,
+        ("The record that dngenc left in this file cannot be used: %s. The file is read as any "
+         "other DNG, so the result may differ from the live one.",
+            frame.record_error->message),
+        (NULL));
+  }
+
   set_rate (self, &frame);
-  send_caps (self, &frame.format);
+  send_caps (self, frame.caps);
   send_waiting_events (self);
   send_tags (self, frame.tags);
   set_timestamps (self, frame.buffer, file);
@@ -366,7 +398,8 @@ gst_librawdec_class_init (GstLibRawDecClass *klass)
 {
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   g_autoptr (GstCaps) files = gst_caps_from_string (RAW_MEDIA_DNG "; " RAW_MEDIA_VENDOR_FILE);
-  g_autoptr (GstCaps) frames = raw_format_template_caps (RAW_CAPS_MONO | RAW_CAPS_BAYER);
+  g_autoptr (GstCaps) frames =
+      raw_format_template_caps (RAW_CAPS_MONO | RAW_CAPS_BAYER | RAW_CAPS_VENDOR);
 
   GST_DEBUG_CATEGORY_INIT (librawdec_debug, "librawdec", 0, "Raw file decoder");
   frame_meta_register ();
