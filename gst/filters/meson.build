@@ -8,5 +8,6 @@ subdir('develop')
 subdir('frameparse')
 
 rawfilters_plugin = shared_module('gstrawfilters', filter_sources,
-  dependencies: [raw_common_dep, raw_kernels_dep, fileio_dep, tuning_file_dep],
+  dependencies: [raw_common_dep, raw_kernels_dep, fileio_dep, tiff_picture_dep, raw_file_dep,
+    tuning_file_dep],
   install: true, install_dir: plugin_dir)

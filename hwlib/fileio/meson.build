@@ -10,3 +10,4 @@ fileio_dep = declare_dependency(
   dependencies: [glib_dep, m_dep])
 subdir('tuning')
 subdir('raw-file')
+subdir('tiff')

@@ -23,7 +23,7 @@ load_reference (const char *name, const guint8 *data, gsize size)
     .depth = depth };
   GError *error = NULL;
   g_autoptr (ShadingReference) reference = shading_reference_load (
-      fuzz_file (name, data + 1, size - 1), &format, (data[0] >> 3 & 3) % 3, &error);
+      fuzz_file (name, data + 1, size - 1), &format, (data[0] >> 3 & 3) % 3, FALSE, &error);
 
   if (!fuzz_outcome (reference != NULL, &error))
     return;

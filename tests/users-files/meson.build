@@ -8,7 +8,7 @@ fuzz_sources = files('../fuzz/files.c', '../fuzz/hwlib.c', '../fuzz/main.c',
   '../fuzz/presets.c', '../fuzz/streams.c', '../fuzz/tuning.c')
 foreach source : filter_sources
   if (fs.name(fs.parent(source)) in ['base', 'frameparse']
-      or fs.stem(source) in ['reference', 'reference-file'])
+      or fs.stem(source) in ['reference', 'reference-file', 'resample'])
     fuzz_sources += source
   endif
 endforeach
@@ -25,7 +25,8 @@ fuzz_args = ['-DHAVE_LIBFUZZER=@0@'.format(have_libfuzzer.to_int())]
 fuzz = executable('fuzz', fuzz_sources, c_args: fuzz_args,
   link_args: have_libfuzzer ? ['-fsanitize=fuzzer'] : [],
   include_directories: include_directories('../../gst/kernels'),
-  dependencies: [hwlib_internal_dep, raw_common_dep, gst_check_dep, orc_dep, tuning_file_dep])
+  dependencies: [hwlib_internal_dep, raw_common_dep, gst_check_dep, orc_dep, tiff_picture_dep,
+    raw_file_dep, tuning_file_dep])
 if not have_libfuzzer
   test('fuzz-seeds', fuzz, env: test_env, suite: 'unit')
 endif

@@ -14,6 +14,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "../base/reference-picture.h"
 #include "../elements.h"
 #include "crop.h"
 #include "darkness.h"
@@ -105,20 +106,20 @@ read_given_levels (GstRawBlackLevel *self, const RawFormat *format, double given
   return TRUE;
 }
 
-/* Leaves `loaded` NULL unless the property names a new file. */
+/* Leaves `loaded` NULL unless the property names a new file, or the frames have a new format. */
 static gboolean
 load_dark_frame (GstRawBlackLevel *self, const RawFormat *format, PnmImage **loaded, GError **error)
 {
-  if (!self->dark_frame)
+  ReferenceFacts facts;
+
+  if (!self->dark_frame ||
+      (!gst_raw_filter_was_set (GST_RAW_FILTER (self), &self->dark_frame) &&
+          memcmp (format, &self->format, sizeof *format) == 0))
     return TRUE;
-  if (gst_raw_filter_was_set (GST_RAW_FILTER (self), &self->dark_frame)) {
-    *loaded = pnm_load (self->dark_frame, error);
-    if (*loaded && black_dark_frame_check (*loaded, format, error))
-      return TRUE;
-  } else if (memcmp (format, &self->format, sizeof *format) == 0 ||
-      black_dark_frame_check (self->dark, format, error)) {
+  *loaded = reference_picture_load (self->dark_frame, format, &facts, error);
+  if (*loaded && black_dark_frame_check (*loaded, format, error) &&
+      reference_facts_check_order (&facts, self->dark_frame, format, error))
     return TRUE;
-  }
   g_prefix_error (error, "dark-frame: ");
   return FALSE;
 }

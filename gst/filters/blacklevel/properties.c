@@ -89,8 +89,9 @@ black_add_properties (GstRawFilterClass *klass)
           0, G_MAXUINT32, 0, RAW_PARAM_TUNING));
   SETTING (dark_frame,
       g_param_spec_string ("dark-frame", "Dark frame",
-          "PGM file of the input's size, in sensor codes, to subtract in place of a level", NULL,
-          RAW_PARAM_SETTING));
+          "PGM, TIFF or DNG file of the input's size, in sensor codes, to subtract in place of a "
+          "level",
+          NULL, RAW_PARAM_SETTING));
   SETTING (tuning_file,
       g_param_spec_string ("tuning-file", "Tuning file",
           "Raspberry Pi tuning file (JSON) with the black level, for frames without black margins "

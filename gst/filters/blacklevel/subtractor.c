@@ -36,7 +36,7 @@ black_dark_frame_check (const PnmImage *dark, const RawFormat *format, GError **
         "it is %ux%u, but the frames are %dx%d; take it at that size, before any crop", dark->width,
         dark->height, format->width, format->height);
   if (dark->channels > 1 && format->kind != RAW_KIND_PLANAR)
-    return gst_raw_filter_refuse (error, "it is a colour picture; give a PGM of raw samples");
+    return gst_raw_filter_refuse (error, "it is a colour picture; give a grey one of raw samples");
   for (gsize i = 0; i < (gsize) dark->width * dark->height * dark->channels; i++) {
     if (dark->samples[i] > raw_format_max_code (format))
       return gst_raw_filter_refuse (error,

@@ -33,7 +33,7 @@ save (GstRawShading *self, Shade shade, const char *path)
 
   if (!path || !*path)
     gst_raw_filter_refuse (&error, "give the name of a file");
-  else if (!reference)
+  else if (!reference || reference->holds_gains)
     gst_raw_filter_refuse (&error, "there is no such reference yet; capture it first");
   else if (shading_reference_save (reference, path, &error))
     return TRUE;

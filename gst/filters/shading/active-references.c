@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "gstrawshading.h"
+#include "lens-tables.h"
 
 #define MAX_CLIPPED_SHARE 0.01
 /* Of full scale: a dark reference this near to the stream's black was taken as the stream is. */
@@ -21,7 +22,7 @@ files_keep_black (const GstRawShading *self, const ShadingSetup *setup)
   if (setup->dark && !setup->dark->captured)
     return fabs (shading_reference_mean (setup->dark) - setup->black) >
         SAME_BLACK_SHARE * raw_format_max_code (&setup->format);
-  return setup->white && !setup->white->captured;
+  return setup->white && !setup->white->captured && !setup->white->holds_gains;
 }
 
 static void
@@ -70,6 +71,60 @@ rebuild (GstRawShading *self, const ShadingSetup *setup, GError **error)
   return TRUE;
 }
 
+static gboolean
+load_file (GstRawShading *self, Shade shade, const RawFormat *format, ShadingReference **loaded,
+    GError **error)
+{
+  const char *path = self->files[shade];
+
+  if (!(*loaded = shading_reference_load (path, format, self->mode, self->resample, error))) {
+    g_prefix_error (error, "%s-file: ", shade_name (shade));
+    return FALSE;
+  }
+  RAW_FILTER_LOG (INFO, self, "loaded %s as the %s reference, by %s%s", path, shade_name (shade),
+      (*loaded)->per_column ? "column" : "pixel", (*loaded)->interpolated ? ", resampled" : "");
+  return TRUE;
+}
+
+/* One tuning file is given to every filter, so it is no error if it has nothing for this one. */
+static gboolean
+load_lens_tables (
+    GstRawShading *self, const RawFormat *format, ShadingReference **loaded, GError **error)
+{
+  double kelvin = self->color_temperature;
+  GError *failure = NULL;
+
+  *loaded = shading_lens_tables_load (self->tuning_file, format, &kelvin, &failure);
+  if (failure) {
+    g_propagate_prefixed_error (error, failure, "tuning-file: ");
+    return FALSE;
+  }
+  if (*loaded)
+    RAW_FILTER_LOG (
+        INFO, self, "loaded the lens shading tables of %s for %.0f K", self->tuning_file, kelvin);
+  else if (gst_raw_filter_was_set (GST_RAW_FILTER (self), &self->tuning_file))
+    GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
+        ("tuning-file: %s has no lens shading tables (rpi.alsc); give a white-file",
+            self->tuning_file),
+        (NULL));
+  return TRUE;
+}
+
+/* Whether a setting has changed that a reference from a file was made with. */
+static gboolean
+is_outdated (GstRawShading *self, Shade shade)
+{
+  GstRawFilter *filter = GST_RAW_FILTER (self);
+
+  if (gst_raw_filter_was_set (filter, &self->files[shade]))
+    return TRUE;
+  if (self->files[shade])
+    return gst_raw_filter_was_set (filter, &self->mode) ||
+        gst_raw_filter_was_set (filter, &self->resample);
+  return gst_raw_filter_was_set (filter, &self->tuning_file) ||
+      gst_raw_filter_was_set (filter, &self->color_temperature);
+}
+
 /* A captured reference stays until a file takes its place, or the frames no longer fit it. */
 static gboolean
 choose_reference (GstRawShading *self, Shade shade, const RawFormat *format,
@@ -78,10 +133,9 @@ choose_reference (GstRawShading *self, Shade shade, const RawFormat *format,
   ShadingReference *old = self->references[shade];
   const char *path = self->files[shade];
   const gboolean new_file = gst_raw_filter_was_set (GST_RAW_FILTER (self), &self->files[shade]);
-  const gboolean new_mode = gst_raw_filter_was_set (GST_RAW_FILTER (self), &self->mode);
   const gboolean is_capture = old && old->captured && !(new_file && path);
 
-  if (old && shading_reference_fits (old, format) && (is_capture || !(new_file || new_mode))) {
+  if (old && shading_reference_fits (old, format) && (is_capture || !is_outdated (self, shade))) {
     *chosen = shading_reference_ref (old);
   } else if (is_capture) {
     return self->capturing != NEITHER ||
@@ -89,14 +143,28 @@ choose_reference (GstRawShading *self, Shade shade, const RawFormat *format,
             "capture-%s: the reference was captured in another size or format; capture it again",
             shade_name (shade));
   } else if (path) {
-    if (!(*chosen = shading_reference_load (path, format, self->mode, error))) {
-      g_prefix_error (error, "%s-file: ", shade_name (shade));
-      return FALSE;
-    }
-    RAW_FILTER_LOG (INFO, self, "loaded %s as the %s reference, by %s", path, shade_name (shade),
-        (*chosen)->per_column ? "column" : "pixel");
+    return load_file (self, shade, format, chosen, error);
+  } else if (shade == WHITE && self->tuning_file) {
+    return load_lens_tables (self, format, chosen, error);
   }
   return TRUE;
+}
+
+/* Fills in the black levels, by what the user set, the stream states and the files state. */
+static void
+choose_black_levels (const GstRawShading *self, ShadingSetup *setup)
+{
+  const ShadingReference *dark = setup->dark, *white = setup->white;
+  const double of_dark = dark && !dark->captured ? dark->black : -1;
+  const double of_white = white && !white->captured ? white->black : -1;
+
+  setup->assumed_black = MAX (of_dark >= 0 ? of_dark : of_white, 0);
+  setup->black = shading_black (self, setup);
+  setup->file_black = self->file_black_level;
+  /* A dark picture shows the stream's black better than a stated level does, while it is there. */
+  if (setup->file_black >= 0 || (dark && !self->black_is_subtracted))
+    return;
+  setup->file_black = of_dark >= 0 || !white || white->holds_gains ? of_dark : of_white;
 }
 
 /* Whether the frame's colours have other black levels than those in `setup`, which gets them. */
@@ -129,8 +197,9 @@ shading_update (GstRawShading *self, const RawFormat *format, GError **error)
       !choose_reference (self, WHITE, format, &white, error))
     return FALSE;
 
-  ShadingSetup setup = { *format, dark, white, shading_black (self), self->file_black_level,
-    self->target, self->pedestal, self->dead_threshold };
+  ShadingSetup setup = { *format, dark, white, .target = self->target, .pedestal = self->pedestal,
+    .dead_threshold = self->dead_threshold };
+  choose_black_levels (self, &setup);
   memcpy (setup.color_offsets, old->color_offsets, sizeof setup.color_offsets);
   const gboolean new_offsets = follow_color_offsets (self, &setup);
   const gboolean same_tables = self->corrector && !new_offsets && dark == old->dark &&
@@ -147,9 +216,10 @@ shading_update (GstRawShading *self, const RawFormat *format, GError **error)
     self->setup = setup;
   } else if (!rebuild (self, &setup, error)) {
     g_prefix_error (error,
-        same_tables                    ? "black-level: "
-            : white && white->captured ? "capture-white: "
-                                       : "white-file: ");
+        same_tables                       ? "black-level: "
+            : white && white->captured    ? "capture-white: "
+            : white && white->holds_gains ? "tuning-file: "
+                                          : "white-file: ");
     return FALSE;
   }
   return TRUE;
@@ -176,8 +246,8 @@ finish_capture (GstRawShading *self, ShadingReference *reference, const RawFrame
 
   reference->captured = TRUE;
   reference->black = self->black_level >= 0 ? self->black_level : self->meta_black;
-  setup.black = shading_black (self);
   *(shade == DARK ? &setup.dark : &setup.white) = reference;
+  choose_black_levels (self, &setup);
   self->capturing = NEITHER;
   g_clear_pointer (&self->collector, shading_collector_free);
   RAW_FILTER_LOG (INFO, self, "captured the %s reference, by %s", shade_name (shade),

@@ -9,6 +9,8 @@
 #define MIN_WHITE_CODES 8
 /* Nor does a pixel with less than this share of its colour's mean. */
 #define MIN_RESPONSE_SHARE 0.01
+/* The response that stands for a gain of 1, where the white reference holds gains. */
+#define UNIT_RESPONSE 65536.0
 
 /* Whether dark moves with each frame's black level. A dark reference says itself where black is,
  * unless it is a file that is known to have another level than the stream. */
@@ -37,7 +39,9 @@ offset_of (const ShadingSetup *setup, const ShadingReference *reference)
 static double
 white_base_of (const ShadingSetup *setup)
 {
-  return setup->white ? offset_of (setup, setup->white) - base_of (setup) : 0;
+  if (!setup->white || setup->white->holds_gains)
+    return 0;
+  return offset_of (setup, setup->white) - base_of (setup);
 }
 
 static ShadingReference *
@@ -104,6 +108,7 @@ measure_response (ShadingCorrector *self, const ShadingSetup *setup)
 {
   const RawFormat *format = &self->gains->format;
   const double code = 1u << format->shift;
+  const gboolean holds_gains = setup->white->holds_gains;
   double sums[4] = { 0 }, counts[4] = { 0 }, clipped = 0;
 
   for (int plane = 0; plane < raw_format_n_planes (format); plane++) {
@@ -113,14 +118,15 @@ measure_response (ShadingCorrector *self, const ShadingSetup *setup)
       float *response = shading_reference_row (self->gains, plane, y);
 
       for (int x = format->black.left; x < format->width - format->black.right; x++) {
-        response[x] = white[x] + self->white_base - dark[x] / code;
+        response[x] = holds_gains ? UNIT_RESPONSE / MAX (white[x], SHADING_MIN_GAIN)
+                                  : white[x] + self->white_base - dark[x] / code;
         sums[color_at (format, plane, x, y)] += response[x];
         counts[color_at (format, plane, x, y)]++;
-        if (white[x] < raw_format_max_code (format) - 0.5)
+        if (holds_gains || white[x] < raw_format_max_code (format) - 0.5)
           continue;
         clipped++;
         /* A hot pixel that saturates in the white reference has no known response. */
-        if (dark[x] > raw_hot_pixels_limit (self->hot[plane], x, y))
+        if (!setup->white->interpolated && dark[x] > raw_hot_pixels_limit (self->hot[plane], x, y))
           response[x] = 0;
       }
     }
@@ -148,6 +154,8 @@ target_of (const ShadingSetup *setup, double mean)
 {
   if (!setup->white)
     return 1;
+  if (setup->white->holds_gains)
+    return UNIT_RESPONSE;
   if (setup->target > 0)
     return setup->target;
   if (!setup->white->per_column)
@@ -193,7 +201,9 @@ make_gains (ShadingCorrector *self, const ShadingSetup *setup, GError **error)
 
   for (int plane = 0; plane < raw_format_n_planes (&setup->format); plane++) {
     drop_unlit (self->gains, plane, means);
-    self->dead[plane] = shading_dead_find (self->gains, plane, setup->dead_threshold);
+    self->dead[plane] = setup->white->interpolated
+        ? shading_dead_none ()
+        : shading_dead_find (self->gains, plane, setup->dead_threshold);
     self->report.n_dead += self->dead[plane]->len;
     invert_response (self, plane);
   }

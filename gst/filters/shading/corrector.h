@@ -14,6 +14,7 @@ typedef struct {
   double target; /* 0: automatic */
   guint pedestal;
   double dead_threshold;
+  double assumed_black; /* by the references' files, for a stream that states none */
   double color_offsets[4]; /* of R, Gr, Gb and B from `black`; they count without `dark` */
 } ShadingSetup;
 

@@ -60,10 +60,16 @@ find_neighbours (const ShadingReference *response, int plane, Dead *dead)
 }
 
 GArray *
+shading_dead_none (void)
+{
+  return g_array_new (FALSE, FALSE, sizeof (Dead));
+}
+
+GArray *
 shading_dead_find (ShadingReference *response, int plane, double threshold)
 {
   const RawFormat *format = &response->format;
-  GArray *list = g_array_new (FALSE, FALSE, sizeof (Dead));
+  GArray *list = shading_dead_none ();
 
   for (int y = format->black.top; y < format->height - format->black.bottom; y++) {
     for (int x = format->black.left; x < format->width - format->black.right; x++) {

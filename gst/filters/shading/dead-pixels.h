@@ -8,6 +8,8 @@
  * the format's margins is dead with none, or with under `threshold` of most of its neighbours'.
  * Its response becomes 0. */
 GArray *shading_dead_find (ShadingReference *response, int plane, double threshold);
+/* An empty list. */
+GArray *shading_dead_none (void);
 
 /* `period` is how often the reference repeats down the plane. */
 void shading_dead_fill (const GArray *dead, const RawPlane *plane, int period, int shift);

@@ -108,7 +108,7 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
 
   const WhiteLevels white =
       shading_corrector_run (self->corrector, gst_raw_filter_get_workers (filter), in, out,
-          shading_black (self), white_meta_get (in->buffer, &in->format));
+          shading_black (self, &self->setup), white_meta_get (in->buffer, &in->format));
   const ShadingReport *report = shading_corrector_report (self->corrector);
   if (gst_raw_filter_wants_messages (filter))
     gst_raw_filter_post (filter, in->buffer,
@@ -142,7 +142,7 @@ finalize (GObject *object)
       klass, G_STRUCT_OFFSET (GstRawShading, member), g_param_spec_##type (__VA_ARGS__))
 
 static void
-add_properties (GstRawFilterClass *klass)
+add_reference_properties (GstRawFilterClass *klass)
 {
   static const GEnumValue modes[] = {
     { SHADING_MODE_AUTO, "Columns for planar colour and for a reference of one line, else pixels",
@@ -153,11 +153,29 @@ add_properties (GstRawFilterClass *klass)
   };
 
   SETTING (files[DARK], string, "dark-file", "Dark file",
-      "PGM, PPM or PFM file of raw codes, taken without light", NULL, RAW_PARAM_SETTING);
+      "PGM, PPM, PFM, TIFF or DNG file of raw codes, taken without light", NULL, RAW_PARAM_SETTING);
   SETTING (files[WHITE], string, "white-file", "White file",
-      "PGM, PPM or PFM file of raw codes, taken of an even white", NULL, RAW_PARAM_SETTING);
+      "PGM, PPM, PFM, TIFF or DNG file of raw codes, taken of an even white", NULL,
+      RAW_PARAM_SETTING);
+  SETTING (resample, boolean, "resample", "Resample",
+      "Interpolate a reference file of another size to the frames, colour by colour", FALSE,
+      RAW_PARAM_SETTING);
+  SETTING (tuning_file, string, "tuning-file", "Tuning file",
+      "Raspberry Pi tuning file (JSON) whose lens shading tables are used when there is no white "
+      "reference",
+      NULL, RAW_PARAM_SETTING);
+  SETTING (color_temperature, double, "color-temperature", "Colour temperature",
+      "The light's temperature in kelvin, which chooses the colour tables of tuning-file (0: the "
+      "file's default, usually 4500)",
+      0, 100000, 0, RAW_PARAM_SETTING);
   SETTING (mode, enum, "mode", "Mode", "Whether to correct each column or each pixel",
       g_enum_register_static ("GstRawShadingMode", modes), SHADING_MODE_AUTO, RAW_PARAM_SETTING);
+}
+
+static void
+add_properties (GstRawFilterClass *klass)
+{
+  add_reference_properties (klass);
   SETTING (target, double, "target", "Target",
       "What the white reference becomes, in sensor codes above the pedestal (0: 95 % of full scale "
       "for columns, each colour's mean for pixels)",
@@ -169,8 +187,9 @@ add_properties (GstRawFilterClass *klass)
       "meta)",
       -1, G_MAXUINT32, -1, RAW_PARAM_TUNING);
   SETTING (file_black_level, double, "file-black-level", "File black level",
-      "Black level of the reference files, in sensor codes (-1: the same as the input)", -1,
-      G_MAXUINT32, -1, RAW_PARAM_SETTING);
+      "Black level of the reference files, in sensor codes (-1: what a DNG states, else the same "
+      "as the input)",
+      -1, G_MAXUINT32, -1, RAW_PARAM_SETTING);
   SETTING (dead_threshold, double, "dead-threshold", "Dead threshold",
       "Interpolate a column or pixel whose response is below this share of its neighbours'", 0, 1,
       0.5, RAW_PARAM_SETTING);

@@ -25,7 +25,10 @@ struct _GstRawShading {
   GstRawFilter parent;
 
   const char *files[2];
+  const char *tuning_file;
   int mode;
+  gboolean resample;
+  double color_temperature;
   double target, black_level, file_black_level, dead_threshold;
   guint pedestal, capture_frames, capture_lines;
 
@@ -54,9 +57,14 @@ void shading_capture (GstRawShading *self, const RawFrame *in);
 
 /* The present frame's black level, in sensor codes. */
 static inline double
-shading_black (const GstRawShading *self)
+shading_black (const GstRawShading *self, const ShadingSetup *setup)
 {
-  return self->black_level >= 0 ? self->black_level : CLAMP (self->meta_black, 0, G_MAXUINT32);
+  if (self->black_level >= 0)
+    return self->black_level;
+  if (setup->white && setup->white->holds_gains && setup->white->black >= 0 &&
+      !self->black_is_subtracted)
+    return setup->white->black;
+  return self->meta_black >= 0 ? MIN (self->meta_black, G_MAXUINT32) : setup->assumed_black;
 }
 
 void shading_add_signals (GType type);

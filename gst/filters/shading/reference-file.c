@@ -3,8 +3,9 @@
 #include <math.h>
 
 #include "../base/gstrawfilter.h"
-#include "pnm/pnm.h"
+#include "../base/reference-picture.h"
 #include "regular-file.h"
+#include "resample.h"
 
 #define PNM_BITS 16
 #define PFM_MAX_HEADER_BYTES 128
@@ -29,25 +30,26 @@ is_pfm (const char *path)
   return g_str_has_suffix (path, ".pfm") || g_str_has_suffix (path, ".PFM");
 }
 
-static gboolean
-check_shape (const char *path, int width, int channels, const RawFormat *format, GError **error)
+/* What a file's picture is, given the frames that it is for. */
+static RawFormat
+format_of_picture (const RawFormat *frames, int width, int channels)
 {
-  if (width != format->width)
-    return gst_raw_filter_refuse (error,
-        "%s is %d pixels wide, but the frames are %d; take it at that size", path, width,
-        format->width);
-  return channels == raw_format_n_planes (format) ||
-      gst_raw_filter_refuse (error, "%s is %s", path,
-          channels == 1 ? "grey, but the frames have three planes; give a PPM"
-                        : "a colour picture; give a PGM of raw samples");
+  RawFormat format = *frames;
+
+  format.width = width;
+  if (channels == 3 || format.kind == RAW_KIND_PLANAR) {
+    format.kind = channels == 3 ? RAW_KIND_PLANAR : RAW_KIND_MONO;
+    format.order = RAW_ORDER_RGGB;
+  }
+  return format;
 }
 
 static ShadingReference *
-load_pnm (const char *path, const RawFormat *format, GError **error)
+load_picture (const char *path, const RawFormat *format, ReferenceFacts *facts, GError **error)
 {
-  g_autoptr (PnmImage) image = pnm_load (path, error);
+  g_autoptr (PnmImage) image = reference_picture_load (path, format, facts, error);
 
-  if (!image || !check_shape (path, image->width, image->channels, format, error))
+  if (!image)
     return NULL;
 
   const int fraction_bits = g_bit_nth_lsf (image->maxval, -1);
@@ -59,7 +61,12 @@ load_pnm (const char *path, const RawFormat *format, GError **error)
     return NULL;
   }
 
-  ShadingReference *self = shading_reference_new (format, image->height);
+  RawFormat own = format_of_picture (format, image->width, image->channels);
+  if (own.kind == RAW_KIND_BAYER && facts->has_order)
+    own.order = facts->order;
+
+  ShadingReference *self = shading_reference_new (&own, image->height);
+  self->black = facts->black;
   for (gsize i = 0; i < shading_count_samples (&self->format); i++)
     *find_sample (self, i, FALSE) = ldexpf (image->samples[i], -fraction_bits);
   return self;
@@ -110,8 +117,9 @@ load_pfm (const char *path, const RawFormat *format, GError **error)
   const guint64 width = g_ascii_strtoull (end, &end, 10), height = g_ascii_strtoull (end, &end, 10);
   const double scale = g_ascii_strtod (end, &end);
 
-  if (!channels || !g_ascii_isspace (*end) || scale == 0 || width > PNM_MAX_SIDE || height == 0 ||
-      height > PNM_MAX_SIDE || size - (end + 1 - head) != 4 * width * height * channels) {
+  if (!channels || !g_ascii_isspace (*end) || scale == 0 || width == 0 || width > PNM_MAX_SIDE ||
+      height == 0 || height > PNM_MAX_SIDE ||
+      size - (end + 1 - head) != 4 * width * height * channels) {
     gst_raw_filter_refuse (error, "%s is not a whole PFM picture; save it again", path);
     return NULL;
   }
@@ -119,8 +127,6 @@ load_pfm (const char *path, const RawFormat *format, GError **error)
     gst_raw_filter_refuse (error, "%s is over the limit of %u samples", path, PNM_MAX_SAMPLES);
     return NULL;
   }
-  if (!check_shape (path, width, channels, format, error))
-    return NULL;
   if (fabs (scale) != 1 && fabs (scale) != raw_format_max_code (format)) {
     gst_raw_filter_refuse (error,
         "%s has codes up to %.0f, but the frames have %d bits; take it at that depth, or set "
@@ -129,34 +135,67 @@ load_pfm (const char *path, const RawFormat *format, GError **error)
     return NULL;
   }
 
+  const RawFormat own = format_of_picture (format, width, channels);
   g_autofree char *data = regular_file_read (&file, path, size, error);
-  return data ? decode_pfm (path, end + 1 - head + data, height, scale < 0, format, error) : NULL;
+  return data ? decode_pfm (path, end + 1 - head + data, height, scale < 0, &own, error) : NULL;
+}
+
+/* Whether the picture can serve the frames as it is, or resampled if that is allowed. */
+static gboolean
+check_shape (const char *path, const RawFormat *own, const RawFormat *format, gboolean per_column,
+    gboolean resample, GError **error)
+{
+  if (own->kind != format->kind && (!resample || format->kind == RAW_KIND_MONO))
+    return gst_raw_filter_refuse (error, "%s is %s", path,
+        own->kind == RAW_KIND_MONO
+            ? "grey, but the frames have three planes; give an RGB TIFF or a PPM"
+            : format->kind == RAW_KIND_MONO
+            ? "a colour picture; give a grey one of raw samples"
+            : "a colour picture; give a grey one of raw samples, or set resample=true");
+  if (own->width != format->width && !resample)
+    return gst_raw_filter_refuse (error,
+        "%s is %d pixels wide, but the frames are %d; take it at that size, or set resample=true",
+        path, own->width, format->width);
+  if (own->height != format->height && !per_column && !resample)
+    return gst_raw_filter_refuse (error,
+        "%s is %dx%d, but the frames are %dx%d; take it at that size, set resample=true, or set "
+        "mode=column for a line sensor",
+        path, own->width, own->height, format->width, format->height);
+  if (own->kind == RAW_KIND_BAYER && own->height < 2 && (per_column || format->height > 1))
+    return gst_raw_filter_refuse (
+        error, "%s has one row, but a Bayer pattern has two; give both", path);
+  return TRUE;
 }
 
 ShadingReference *
-shading_reference_load (const char *path, const RawFormat *format, ShadingMode mode, GError **error)
+shading_reference_load (
+    const char *path, const RawFormat *format, ShadingMode mode, gboolean resample, GError **error)
 {
+  ReferenceFacts facts = { .black = -1 };
   g_autoptr (ShadingReference) picture =
-      is_pfm (path) ? load_pfm (path, format, error) : load_pnm (path, format, error);
+      is_pfm (path) ? load_pfm (path, format, error) : load_picture (path, format, &facts, error);
 
   if (!picture)
     return NULL;
 
-  const int height = picture->format.height, period = raw_format_color_step (format);
-  if (mode == SHADING_MODE_COLUMN ||
-      (mode == SHADING_MODE_AUTO && (format->kind == RAW_KIND_PLANAR || height == period))) {
-    if (height >= period)
-      return shading_reference_average_columns (picture);
-    gst_raw_filter_refuse (error, "%s has one row, but a Bayer pattern has two; give both", path);
+  const RawFormat own = picture->format;
+  const int period = raw_format_color_step (&own);
+  const gboolean per_column = mode == SHADING_MODE_COLUMN ||
+      (mode == SHADING_MODE_AUTO && (format->kind == RAW_KIND_PLANAR || own.height == period));
+  const gboolean fits = own.kind == format->kind && own.width == format->width &&
+      (per_column || own.height == format->height);
+
+  if (!check_shape (path, &own, format, per_column, resample, error) ||
+      (fits && !reference_facts_check_order (&facts, path, format, error)))
+    return NULL;
+  if (!fits && MIN (own.width, own.height) < period) {
+    gst_raw_filter_refuse (error, "%s is smaller than a Bayer pattern; give at least 2x2", path);
     return NULL;
   }
-  if (height == format->height)
-    return g_steal_pointer (&picture);
-  gst_raw_filter_refuse (error,
-      "%s is %dx%d, but the frames are %dx%d; take it at that size, or set mode=column for a line "
-      "sensor",
-      path, format->width, height, format->width, format->height);
-  return NULL;
+
+  g_autoptr (ShadingReference) table =
+      per_column ? shading_reference_average_columns (picture) : g_steal_pointer (&picture);
+  return fits ? g_steal_pointer (&table) : shading_reference_resample (table, format);
 }
 
 static gboolean

@@ -1,4 +1,5 @@
-/* References as PGM, PPM or, where the name ends in .pfm, PFM. docs/files.md describes them. */
+/* References as PGM, PPM, TIFF, DNG or, where the name ends in .pfm, PFM. docs/files.md describes
+ * them. */
 #pragma once
 
 #include "reference.h"
@@ -11,7 +12,7 @@ typedef enum {
 
 /* Gives a reference that fits `format`, or an error. */
 ShadingReference *shading_reference_load (
-    const char *path, const RawFormat *format, ShadingMode mode, GError **error);
+    const char *path, const RawFormat *format, ShadingMode mode, gboolean resample, GError **error);
 
 /* Replaces the file atomically. */
 gboolean shading_reference_save (

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Three standard deviations of normal noise, in median absolute deviations. */
 #define INLIER_MADS 4.45
@@ -15,6 +16,7 @@ shading_reference_new (const RawFormat *format, int height)
 
   self->format = *format;
   self->format.height = height;
+  self->black = -1;
   self->codes = g_new0 (float, shading_count_samples (&self->format));
   return self;
 }
@@ -79,6 +81,7 @@ shading_reference_average_columns (const ShadingReference *lines)
   g_autofree float *column = g_new0 (float, format->height);
 
   self->per_column = TRUE;
+  self->black = lines->black;
   for (int plane = 0; plane < raw_format_n_planes (format); plane++) {
     for (int row = 0; row < period; row++) {
       for (int x = 0; x < format->width; x++) {
@@ -109,6 +112,8 @@ shading_reference_fits (const ShadingReference *self, const RawFormat *format)
 {
   const RawFormat *own = &self->format;
 
+  if (self->interpolated && memcmp (&own->black, &format->black, sizeof own->black) != 0)
+    return FALSE;
   return own->kind == format->kind && own->order == format->order && own->depth == format->depth &&
       own->width == format->width && (self->per_column || own->height == format->height);
 }

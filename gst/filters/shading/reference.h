@@ -3,11 +3,16 @@
 
 #include "common/raw-format.h"
 
+/* The least that counts in a reference of gains. */
+#define SHADING_MIN_GAIN 0.01
+
 typedef struct {
   RawFormat format; /* of the stream, but with the reference's own height */
   gboolean per_column; /* its rows repeat down the frame */
   gboolean captured; /* from the stream, not from a file */
-  double black; /* the stream's level while it was captured; -1 if that was not stated */
+  gboolean interpolated; /* from a table of another size, so it says nothing of single pixels */
+  gboolean holds_gains; /* factors from a tuning file, in place of a white picture's codes */
+  double black; /* the stream's level while it was captured, or its file's; -1 if not stated */
   float *codes; /* plane after plane */
 } ShadingReference;
 
