@@ -13,7 +13,6 @@ subdir('badpixel')
 subdir('linearize')
 subdir('shading')
 subdir('develop')
-subdir('unpack')
 
 orcc = find_program('orcc')
 orcc_args = ['--include', 'glib.h', '--internal', '-o', '@OUTPUT@', '@INPUT@']
@@ -49,4 +48,5 @@ kernel_libraries = static_library('rawkernels', kernel_sources, link_with: kerne
   link_whole: vector_libraries, kwargs: kernel_options)
 
 raw_kernels_dep = declare_dependency(link_with: kernel_libraries,
-  include_directories: include_directories('..', '.'), dependencies: [glib_dep, orc_dep, m_dep])
+  include_directories: include_directories('..', '.'),
+  dependencies: [glib_dep, orc_dep, m_dep, unpack_dep])

@@ -52,10 +52,12 @@ typedef struct {
   ImagerLineSensor sensor; /* scanners only; `row_ns` is then between lines on the wire */
 
   /* For a V4L2 camera, whose sensor the kernel drives. */
-  gboolean exact; /* no other colour or depth will do, but MIPI packing will */
+  gboolean exact; /* no other colour or depth will do, but a packed format will */
   void (*prepare) (gpointer data); /* called once the format is set, before the stream starts */
   gpointer prepare_data;
 } ImagerCaptureFormat;
+
+#include "../../gst/kernels/unpack/unpack.h"
 
 typedef struct ImagerCaptureBuffer ImagerCaptureBuffer;
 
@@ -69,7 +71,7 @@ struct ImagerCaptureBuffer {
   gboolean second_field; /* the first field of a frame has an even `sequence`, the second an odd */
   gboolean broken; /* the receiver saw an error, or another size than it was told */
   gboolean scarce; /* the receiver is short of buffers: copy this one, do not keep it */
-  gboolean packed; /* the rows are bytes, as MIPI CSI-2 packs them; only with `exact` */
+  UnpackPacking packing; /* any but UNPACK_NONE: the rows are bytes; only with `exact` */
   /* From any thread, and also after the capture has been stopped or freed. */
   void (*release) (ImagerCaptureBuffer *buffer);
 };

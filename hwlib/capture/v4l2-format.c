@@ -4,7 +4,6 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
-#include "../../gst/kernels/unpack/unpack.h"
 #include "bus/node.h"
 
 #define V4L2_MAJOR 81
@@ -21,15 +20,21 @@
   { V4L2_PIX_FMT_SGBRG##name, IMAGER_COLOR_GBRG, __VA_ARGS__ }, \
   { V4L2_PIX_FMT_SBGGR##name, IMAGER_COLOR_BGGR, __VA_ARGS__ },
 
+/* V4L2_PIX_FMT_PISP_COMP1_*, which headers before Linux 6.11 lack. */
+#define PISP_FORMAT(letter, color) \
+  { v4l2_fourcc ('P', 'C', '1', letter), IMAGER_COLOR_##color, 16, UNPACK_PISP_COMP1 },
+
 static const ImagerV4l2Format known_formats[] = {
   { V4L2_PIX_FMT_GREY, IMAGER_COLOR_MONO, 8 }, BAYER_FORMATS (8, 8)
   { V4L2_PIX_FMT_Y10, IMAGER_COLOR_MONO, 10 }, BAYER_FORMATS (10, 10)
   { V4L2_PIX_FMT_Y12, IMAGER_COLOR_MONO, 12 }, BAYER_FORMATS (12, 12)
   { V4L2_PIX_FMT_Y14, IMAGER_COLOR_MONO, 14 }, BAYER_FORMATS (14, 14)
   { V4L2_PIX_FMT_Y16, IMAGER_COLOR_MONO, 16 }, BAYER_FORMATS (16, 16)
-  { V4L2_PIX_FMT_Y10P, IMAGER_COLOR_MONO, 10, TRUE }, BAYER_FORMATS (10P, 10, TRUE)
-  { V4L2_PIX_FMT_Y12P, IMAGER_COLOR_MONO, 12, TRUE }, BAYER_FORMATS (12P, 12, TRUE)
-  { V4L2_PIX_FMT_Y14P, IMAGER_COLOR_MONO, 14, TRUE }, BAYER_FORMATS (14P, 14, TRUE)
+  { V4L2_PIX_FMT_Y10P, IMAGER_COLOR_MONO, 10, UNPACK_MIPI }, BAYER_FORMATS (10P, 10, UNPACK_MIPI)
+  { V4L2_PIX_FMT_Y12P, IMAGER_COLOR_MONO, 12, UNPACK_MIPI }, BAYER_FORMATS (12P, 12, UNPACK_MIPI)
+  { V4L2_PIX_FMT_Y14P, IMAGER_COLOR_MONO, 14, UNPACK_MIPI }, BAYER_FORMATS (14P, 14, UNPACK_MIPI)
+  PISP_FORMAT ('M', MONO) PISP_FORMAT ('R', RGGB) PISP_FORMAT ('G', GRBG)
+  PISP_FORMAT ('g', GBRG) PISP_FORMAT ('B', BGGR)
 };
 /* clang-format on */
 
@@ -96,7 +101,8 @@ rank (const ImagerV4l2Format *format, const FormatRequest *request)
                                                       : 2;
   gboolean fills_word = request->alignment == IMAGER_ALIGNMENT_HIGH && request->wanted->bits > 8;
 
-  return color * 32 + (fills_word ? 16 - format->bits : format->bits) + format->packed;
+  return color * 32 + (fills_word ? 16 - format->bits : format->bits) +
+      unpack_is_packed (format->packing);
 }
 
 static int
@@ -159,7 +165,7 @@ static gboolean
 can_carry (const ImagerV4l2Format *format, const ImagerCaptureFormat *wanted)
 {
   return wanted->exact ? format->color == wanted->color && format->bits == wanted->bits
-                       : !format->packed && format->bits >= wanted->bits;
+                       : !unpack_is_packed (format->packing) && format->bits >= wanted->bits;
 }
 
 GArray *
@@ -254,16 +260,16 @@ static ImagerV4l2Layout
 get_layout (const ImagerV4l2Format *format, const ImagerCaptureFormat *wanted,
     ImagerAlignment alignment, gsize device_stride)
 {
-  int sample_bytes = format->bits > 8 && !format->packed ? 2 : 1;
+  int sample_bytes = format->bits > 8 && !unpack_is_packed (format->packing) ? 2 : 1;
   int top_bit = alignment == IMAGER_ALIGNMENT_LOW ? wanted->bits
       : alignment == IMAGER_ALIGNMENT_HIGH        ? 8 * sample_bytes
                                                   : format->bits;
-  UnpackFormat stored = { format->packed ? UNPACK_MIPI : UNPACK_NONE, format->bits, sample_bytes };
+  UnpackFormat stored = { format->packing, format->bits, sample_bytes };
   gsize row_bytes = unpack_stored_bytes (&stored, wanted->width);
   gsize stride = MAX (device_stride, row_bytes);
 
   return (ImagerV4l2Layout){ stride, stride * (wanted->height - 1) + row_bytes, sample_bytes,
-    top_bit - wanted->bits, format->packed };
+    top_bit - wanted->bits, format->packing };
 }
 
 gboolean

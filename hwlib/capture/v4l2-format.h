@@ -16,7 +16,7 @@ typedef struct {
   guint32 fourcc;
   ImagerColor color;
   int bits; /* low-aligned, in 1 byte up to 8 and else in 2 */
-  gboolean packed; /* or else as MIPI CSI-2 packs them */
+  UnpackPacking packing; /* or else packed in this way */
 } ImagerV4l2Format;
 
 typedef struct {
@@ -24,7 +24,7 @@ typedef struct {
   gsize min_bytes; /* of a whole picture */
   int sample_bytes;
   int shift;
-  gboolean packed;
+  UnpackPacking packing;
 } ImagerV4l2Layout;
 
 gboolean imager_v4l2_is_node (const char *path);

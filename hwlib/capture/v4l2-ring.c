@@ -220,7 +220,7 @@ lend_slot (ImagerV4l2Ring *ring, const struct v4l2_buffer *info, const struct v4
     .shift = layout->shift,
     .broken = !whole || (info->flags & V4L2_BUF_FLAG_ERROR),
     .scarce = ring->n_queued < MIN_QUEUED,
-    .packed = layout->packed,
+    .packing = layout->packing,
     .release = release_slot,
   };
   imager_capture_buffer_make_native (&slot->buffer, layout->min_bytes);

@@ -2,7 +2,6 @@
 #include <imager/v4l2.h>
 #include <math.h>
 
-#include "../../gst/kernels/unpack/unpack.h"
 #include "bus/node.h"
 #include "v4l2-camera/v4l2-camera.h"
 
@@ -147,7 +146,7 @@ start (ImagerContext *context, GError **error)
 static ImagerFrame *
 unpack (const ImagerFormat *format, ImagerCaptureBuffer *buffer, GError **error)
 {
-  const UnpackFormat packing = { UNPACK_MIPI, format->bits, 2 };
+  const UnpackFormat packing = { buffer->packing, format->bits, 2, 0, unpack_has_vectors () };
   ImagerFrame *frame = imager_frame_allocate (format, error);
 
   if (!frame) {
@@ -181,8 +180,9 @@ decode (ImagerContext *context, ImagerCaptureBuffer *buffer, GError **error)
     return NULL;
   }
 
-  ImagerFrame *frame = buffer->packed ? unpack (&context->format, buffer, error)
-                                      : imager_frame_wrap (&context->format, buffer);
+  ImagerFrame *frame = unpack_is_packed (buffer->packing)
+      ? unpack (&context->format, buffer, error)
+      : imager_frame_wrap (&context->format, buffer);
   if (!frame)
     return NULL;
   frame->sequence = camera->last_sequence;

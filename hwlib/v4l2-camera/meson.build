@@ -1,2 +1,3 @@
 hwlib_sources += files('auto-exposure.c', 'controls.c', 'driver.c', 'exposure.c', 'list.c',
-  'modes.c', 'rate.c', 'resolve.c', '../../gst/kernels/unpack/unpack.c')
+  'modes.c', 'rate.c', 'resolve.c')
+hwlib_dependencies += unpack_dep

@@ -11,7 +11,7 @@ if cc.has_function('__libc_malloc')
 endif
 
 foreach table : ['machine', 'speed-488p', 'speed-1080p', 'speed-2160p', 'curve', 'threads',
-  'scaling', 'memory', 'defects', 'shading', 'ramp', 'demosaic-quality', 'demosaic-speed',
+  'scaling', 'memory', 'defects', 'shading', 'unpack', 'ramp', 'demosaic-quality', 'demosaic-speed',
   'emulator']
   benchmark(table, python, args: ['-B', files('run.py'), '--build', meson.project_build_root(), table],
     depends: benchmark_programs, verbose: true, timeout: 0)

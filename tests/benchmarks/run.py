@@ -72,6 +72,7 @@ TABLES: dict[str, Callable[[], str]] = {
     "bad-pixel-speed": speed.bad_pixel_pictures,
     "shading": speed.shading,
     "dngenc": speed.dngenc,
+    "unpack": speed.unpack,
     "ramp": ramp.report,
     "demosaic-quality": demosaic.quality,
     "demosaic-speed": demosaic.speed,

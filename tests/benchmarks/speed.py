@@ -143,3 +143,29 @@ def dngenc() -> str:
              verdict(DNG_TARGET_FPS, 1000 / ms[name] > DNG_TARGET_FPS)] for name in ("Bayer", "mono")]
     return paragraphs(unit_line(frame, ms["memcpy"]),
                       table(["dngenc", "ms", "Multiple", "Frames a second", "Target"], rows))
+
+
+def unpack_row(packing: str, depth: int, stored_bits: int) -> list[str]:
+    width, height = FULL_HD
+    random, size = np.random.default_rng(3), width * height * stored_bits // 8
+    stored = random.integers(0, 256, size, np.uint8)
+    output = np.zeros((height, width), np.uint16 if depth > 8 else np.uint8)
+    output.view(np.uint8).reshape(-1)[:size] = stored
+    line = f"rawframeparse width={width} height={height} order=rggb bit-depth={depth} packing={packing}"
+
+    def on_path(path: str) -> Contender:
+        element = Element(line, "application/octet-stream", path)
+        return lambda work: element(work.view(np.uint8).reshape(-1)[:size])
+
+    best, target = paths()[0], 10 if packing == "pisp-comp1" else 4
+    ms = race(output, {"memcpy": memcpy(output), "best": on_path(best), "c": on_path("c")}, 0.15)
+    ratio = ms["best"] / ms["memcpy"]
+    return [f"{packing}, {depth} bits", figure(ms["best"]), verdict(target, ratio <= target),
+            figure(ratio), figure(ms["c"] / ms["memcpy"])]
+
+
+def unpack() -> str:
+    kinds = [("none", 8, 8), ("none", 16, 16), ("big-endian", 16, 16), ("high-aligned", 12, 16),
+             *((packing, depth, depth) for packing in ("mipi", "genicam") for depth in (10, 12, 14)),
+             ("gige", 10, 12), ("gige", 12, 12), ("pisp-comp1", 16, 8)]
+    return table(["1920x1080", "ms", "Target", paths()[0], "c"], [unpack_row(*kind) for kind in kinds])

@@ -107,6 +107,9 @@ static const struct {
       BAYER ("gbrg14le") },
   { "bit-depth=10 packing=gige", BAYER ("gbrg"), { PACK_GIGE, 10, 70, 9, 108 },
       BAYER ("gbrg10le") },
+  /* A header and a trailer in each buffer, round padded rows. */
+  { "frame-header=32 frame-trailer=64", BAYER ("rggb12m"),
+      { PACK_MIPI, 12, 64, 9, 112, 32 + 9 * 112 + 64, 32 }, BAYER ("rggb12le") },
   /* Properties go first. ic4src's 12p is GenICam's. */
   { "packing=genicam", BAYER ("rggb12p"), { PACK_GENICAM, 12, 64, 9 }, BAYER ("rggb12le") },
   { "order=bggr framerate=5/1", BAYER ("rggb12m,framerate=60/1"), { PACK_MIPI, 12, 64, 9 },

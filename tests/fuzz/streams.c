@@ -68,8 +68,10 @@ fuzz_frameparse (const guint8 *data, gsize size)
   GstHarness *harness = gst_harness_new ("rawframeparse");
   g_object_set (harness->element, "width", data[WIDTH], "height", data[HEIGHT], "bit-depth",
       data[DEPTH] % 33, "stride", data[STRIDE], "offset", (guint64) data[OFFSET], NULL);
-  if (data[PACKING] % 8 < 6)
+  if (data[PACKING] % 8 < 7)
     g_object_set (harness->element, "packing", data[PACKING] % 8, NULL);
+  g_object_set (harness->element, "frame-header", data[PACKING] >> 3 & 3, "frame-trailer",
+      data[PACKING] >> 5, NULL);
   gst_util_set_object_arg (
       G_OBJECT (harness->element), "order", orders[data[ORDER] % G_N_ELEMENTS (orders)]);
 

@@ -14,7 +14,7 @@ foreach source : filter_sources
 endforeach
 # Not the other kernels, which take minutes to compile with the sanitizers.
 fuzz_sources += files('../../gst/kernels/base/path.c', '../../gst/kernels/base/plane.c',
-  '../../gst/kernels/base/workers.c', '../../gst/kernels/unpack/unpack.c')
+  '../../gst/kernels/base/workers.c')
 fuzz_sources += files('../fuzz/dng-record.c', '../../gst/files/dngenc-record.c')
 
 have_libfuzzer = '-fsanitize=fuzzer-no-link' in get_option('c_args')

@@ -117,6 +117,8 @@ bytes_before_frame (GstRawFrameParse *self, const Bytes *bytes)
 {
   if (bytes->offset < self->settings.offset_bytes)
     return MIN (self->settings.offset_bytes - bytes->offset, bytes->size);
+  if (self->ser && self->ser->count && bytes->offset >= self->ser->end)
+    return bytes->size;
   if (!self->index)
     return 0;
 
@@ -139,7 +141,9 @@ describe_frame (GstRawFrameParse *self, Bytes *bytes, StoredFrame *stored, GErro
   gboolean size_is_set = self->settings.width && self->settings.height;
   PnmHeader header;
 
-  if (!self->index || self->has_headers) {
+  if (self->ser) {
+    self->has_headers = FALSE;
+  } else if (!self->index || self->has_headers) {
     g_autoptr (GError) header_error = NULL;
     PnmParseResult result = pnm_parse_header (bytes->data, bytes->size, &header, &header_error);
 
@@ -178,7 +182,9 @@ is_whole (GstRawFrameParse *self, Bytes *bytes, const StoredFrame *stored, GErro
         " has %zu of its %zu bytes%s",
         stored->format.width, stored->format.height, bytes->offset, bytes->size,
         stored->total_bytes,
-        self->has_headers ? "" : "; check width, height, bit-depth, packing, stride and offset");
+        self->has_headers || self->ser
+            ? ""
+            : "; check width, height, bit-depth, packing, stride and offset");
   return FALSE;
 }
 
@@ -207,7 +213,7 @@ take_settings (GstRawFrameParse *self, const Bytes *bytes, GError **error)
   ParseSettings settings = properties;
   const gboolean is_one_buffer =
       self->arrival && gst_buffer_get_size (self->arrival) == bytes->size;
-  const gboolean has_raw_caps = !may_be_pgm (self, bytes) &&
+  const gboolean has_raw_caps = !self->ser && !may_be_pgm (self, bytes) &&
       sink_caps_read (caps, is_one_buffer ? bytes->size : 0, &self->sent);
   StoredFrame stored;
 
@@ -215,6 +221,8 @@ take_settings (GstRawFrameParse *self, const Bytes *bytes, GError **error)
       self, "%s the input's caps %" GST_PTR_FORMAT, has_raw_caps ? "using" : "ignoring", caps);
   if (has_raw_caps)
     sink_caps_complete (&settings, &self->sent);
+  if (self->ser && !ser_complete (self->ser, &settings, error))
+    return FALSE;
   self->caps_are_new = FALSE;
   self->buffer_is_frame = has_raw_caps && is_one_buffer && !self->index &&
       stored_frame_init (&stored, &settings, NULL, NULL) &&
@@ -234,6 +242,20 @@ take_settings (GstRawFrameParse *self, const Bytes *bytes, GError **error)
   return FALSE;
 }
 
+/* The first frame of SER video shows how its samples are aligned. */
+static gboolean
+settle_ser_frame (GstRawFrameParse *self, const Bytes *bytes, StoredFrame *stored, GError **error)
+{
+  if (!self->index && !self->settings.packing_is_set) {
+    ser_check_alignment (self->ser, bytes->data);
+    if (!take_settings (self, bytes, error) ||
+        !stored_frame_init (stored, &self->settings, NULL, error))
+      return FALSE;
+  }
+  stored->is_ser = TRUE;
+  return TRUE;
+}
+
 /* Leaves the frame's size in `bytes`, if it makes one. */
 static GstFlowReturn
 read_frame (GstRawFrameParse *self, GstBaseParseFrame *frame, Bytes *bytes, GError **error)
@@ -241,6 +263,10 @@ read_frame (GstRawFrameParse *self, GstBaseParseFrame *frame, Bytes *bytes, GErr
   const gboolean has_settings = !self->caps_are_new && (self->index || self->buffer_is_frame);
   StoredFrame stored = { 0 };
 
+  if (bytes->size && !parse_detect_ser (self, bytes->data, bytes->size, bytes->offset, error)) {
+    bytes->wanted_bytes = bytes->size + 1;
+    return GST_FLOW_OK;
+  }
   if (bytes->size == 0 || (!has_settings && !take_settings (self, bytes, error)))
     return GST_FLOW_OK;
   if (self->buffer_is_frame) {
@@ -254,7 +280,8 @@ read_frame (GstRawFrameParse *self, GstBaseParseFrame *frame, Bytes *bytes, GErr
   }
   bytes->skip_bytes = bytes_before_frame (self, bytes);
   if (bytes->skip_bytes || !describe_frame (self, bytes, &stored, error) ||
-      !is_whole (self, bytes, &stored, error))
+      !is_whole (self, bytes, &stored, error) ||
+      (self->ser && !settle_ser_frame (self, bytes, &stored, error)))
     return GST_FLOW_OK;
   /* The next PGM picture may be smaller, and must not wait for bytes beyond its end. */
   bytes->wanted_bytes = self->has_headers ? 1 : stored.total_bytes;
@@ -291,7 +318,11 @@ parse_handle_frame (GstBaseParse *parse, GstBaseParseFrame *frame, gint *skip_by
     return flow;
   if (!(frame->flags & GST_BASE_PARSE_FRAME_FLAG_DROP))
     raw_stamp_write (frame->out_buffer, self->output.stamp);
+  self->frame_end = bytes.offset + bytes.size;
   flow = gst_base_parse_finish_frame (parse, frame, bytes.size);
+  if (flow == GST_FLOW_OK && self->ser && parse_stream_bytes (self) == (gint64) self->frame_end &&
+      !parse_check_ser_end (self, self->frame_end))
+    return GST_FLOW_ERROR;
   self->segment_is_over = flow == GST_FLOW_EOS;
   return flow;
 }

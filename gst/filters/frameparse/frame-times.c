@@ -5,7 +5,27 @@
 GstClockTime
 parse_time_of_frame (const ParseSettings *settings, guint64 number)
 {
+  if (settings->times)
+    return settings->times[MIN (number, settings->n_frames)];
   return gst_util_uint64_scale_ceil (number, GST_SECOND * settings->fps_d, settings->fps_n);
+}
+
+static guint64
+find_frame_at (const ParseSettings *settings, GstClockTime time)
+{
+  guint64 low = 0, high = settings->n_frames;
+
+  if (!settings->times) /* One more, for callers who round a frame's time down. */
+    return gst_util_uint64_scale (time + 1, settings->fps_n, GST_SECOND * settings->fps_d);
+  while (low < high) {
+    const guint64 middle = (low + high + 1) / 2;
+
+    if (settings->times[middle] <= time)
+      low = middle;
+    else
+      high = middle - 1;
+  }
+  return low;
 }
 
 static gboolean
@@ -16,10 +36,12 @@ convert_locked (GstRawFrameParse *self, GstFormat from, guint64 value, GstFormat
 
   if (from == GST_FORMAT_BYTES)
     number = frame_index_count_before (self->index, value);
-  else if (from == GST_FORMAT_TIME) /* One more, for callers who round a frame's time down. */
-    number = gst_util_uint64_scale (value + 1, settings->fps_n, GST_SECOND * settings->fps_d);
+  else if (from == GST_FORMAT_TIME)
+    number = find_frame_at (settings, value);
   else if (from != GST_FORMAT_DEFAULT)
     return FALSE;
+  if (self->ser && self->ser->count)
+    number = MIN (number, self->ser->count);
 
   if (to == GST_FORMAT_BYTES)
     *result = frame_index_offset_of (self->index, number);
@@ -76,6 +98,8 @@ parse_index_frame (GstRawFrameParse *self, guint64 offset, const StoredFrame *st
   if (bytes > 0 && !self->upstream_has_times) {
     gsize last_padding = stored->total_bytes - stored->least_bytes;
     guint64 count = MAX (frame_index_count_before (self->index, bytes + last_padding), number + 1);
+    if (self->ser && self->ser->count)
+      count = MIN (count, self->ser->count);
     gst_base_parse_set_duration (
         parse, GST_FORMAT_TIME, parse_time_of_frame (&self->settings, count), 0);
   }

@@ -1,9 +1,9 @@
 /**
  * SECTION:element-rawframeparse
  *
- * Cuts a stream of bytes into raw frames, unpacks them and gives them timestamps. A PGM header
- * supplies the size and depth itself. Behind a camera, the caps supply size, order, depth, packing
- * and frame rate, and each buffer is one frame.
+ * Cuts a stream of bytes into raw frames, unpacks them and gives them timestamps. A PGM or SER
+ * header supplies the size and depth itself. Behind a camera, the caps supply size, order, depth,
+ * packing and frame rate, and each buffer is one frame.
  *
  * |[
  * gst-launch-1.0 filesrc location=capture.raw ! rawframeparse width=1920 height=1080 order=bggr \
@@ -48,6 +48,8 @@ parse_get_properties (GstRawFrameParse *self)
   GST_OBJECT_LOCK (self);
   ParseSettings properties = self->properties;
   GST_OBJECT_UNLOCK (self);
+  if (properties.packing == UNPACK_PISP_COMP1 && !properties.bit_depth)
+    properties.bit_depth = 16;
   return properties;
 }
 
@@ -98,6 +100,10 @@ sink_event (GstBaseParse *parse, GstEvent *event)
   GstRawFrameParse *self = GST_RAW_FRAME_PARSE (parse);
   const GstSegment *segment;
 
+  /* A stream of known size has been checked at its last frame. */
+  if (GST_EVENT_TYPE (event) == GST_EVENT_EOS && self->ser && !self->segment_is_over &&
+      parse_stream_bytes (self) <= 0)
+    parse_check_ser_end (self, self->frame_end);
   if (GST_EVENT_TYPE (event) != GST_EVENT_SEGMENT)
     return GST_BASE_PARSE_CLASS (gst_raw_frame_parse_parent_class)->sink_event (parse, event);
   gst_event_parse_segment (event, &segment);
@@ -131,9 +137,12 @@ stop (GstBaseParse *parse)
 
   GST_OBJECT_LOCK (self);
   g_clear_pointer (&self->index, frame_index_free);
+  g_clear_pointer (&self->ser, ser_free);
+  self->settings.times = NULL;
   self->seeks = (Seeks){ 0 };
   GST_OBJECT_UNLOCK (self);
   frame_output_clear (&self->output);
+  self->frame_end = 0;
   self->upstream_has_times = self->segment_is_over = self->buffer_is_frame = FALSE;
   self->warned_of_dropped_bits = self->warned_of_size = FALSE;
   return TRUE;
@@ -197,6 +206,6 @@ gst_raw_frame_parse_class_init (GstRawFrameParseClass *klass)
   gst_element_class_add_pad_template (
       element_class, gst_pad_template_new ("src", GST_PAD_SRC, GST_PAD_ALWAYS, src_caps));
   gst_element_class_set_static_metadata (element_class, "Raw frame parser", "Codec/Parser/Video",
-      "Makes sensor frames of raw files, PGM pictures and packed camera formats",
+      "Makes sensor frames of raw files, PGM pictures, SER video and packed camera formats",
       "The gst-imager authors");
 }

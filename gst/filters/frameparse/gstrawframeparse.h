@@ -6,6 +6,7 @@
 #include "frame-index.h"
 #include "frame-output.h"
 #include "seeks.h"
+#include "ser.h"
 #include "stored-frame.h"
 
 GST_DEBUG_CATEGORY_EXTERN (raw_frame_parse_debug);
@@ -29,6 +30,8 @@ struct _GstRawFrameParse {
   gboolean buffer_is_frame;
   ParseSettings sent; /* what the caps say, if so */
 
+  Ser *ser; /* NULL unless the stream is SER video */
+  guint64 frame_end; /* the byte after the last frame that was read */
   gboolean has_headers;
   gboolean upstream_has_times;
   gboolean segment_is_over; /* its stop has been reached, or downstream wants no more */
@@ -51,6 +54,13 @@ guint64 parse_index_frame (GstRawFrameParse *self, guint64 offset, const StoredF
 void parse_stamp (GstRawFrameParse *self, GstBuffer *out, GstBuffer *in, guint64 number);
 GstFlowReturn parse_pre_push_frame (GstBaseParse *parse, GstBaseParseFrame *frame);
 gboolean parse_is_in_segment (GstRawFrameParse *self, guint64 number);
+
+/* ser-reader.c */
+/* Sets `ser` if these bytes start SER video. FALSE without an error: more bytes are wanted. */
+gboolean parse_detect_ser (
+    GstRawFrameParse *self, const guint8 *data, gsize size, guint64 offset, GError **error);
+/* Posts an error if SER video that ends at this byte lacks frames. */
+gboolean parse_check_ser_end (GstRawFrameParse *self, guint64 end);
 
 /* frame-reader.c */
 GstFlowReturn parse_handle_frame (GstBaseParse *parse, GstBaseParseFrame *frame, gint *skip_bytes);

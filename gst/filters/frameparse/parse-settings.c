@@ -11,6 +11,8 @@ enum {
   PROP_STRIDE,
   PROP_OFFSET,
   PROP_FRAMERATE,
+  PROP_FRAME_HEADER,
+  PROP_FRAME_TRAILER,
 };
 
 static const GEnumValue order_values[] = {
@@ -29,6 +31,8 @@ static const GEnumValue packing_values[] = {
   { UNPACK_MIPI, "MIPI CSI-2 RAW8, RAW10, RAW12 or RAW14", "mipi" },
   { UNPACK_GENICAM, "GenICam 10p, 12p or 14p: a stream of bits, the lowest first", "genicam" },
   { UNPACK_GIGE, "GigE Vision 10Packed or 12Packed: two samples in three bytes", "gige" },
+  { UNPACK_PISP_COMP1, "Raspberry Pi 5 compression, mode 1: 16-bit samples, a byte each",
+      "pisp-comp1" },
   { 0 },
 };
 
@@ -46,7 +50,9 @@ int_property (ParseSettings *properties, guint id)
     [PROP_ORDER] = &properties->order,
     [PROP_BIT_DEPTH] = &properties->bit_depth,
     [PROP_PACKING] = &properties->packing,
-    [PROP_STRIDE] = &properties->stride_bytes };
+    [PROP_STRIDE] = &properties->stride_bytes,
+    [PROP_FRAME_HEADER] = &properties->header_bytes,
+    [PROP_FRAME_TRAILER] = &properties->trailer_bytes };
   return members[id];
 }
 
@@ -87,14 +93,14 @@ parse_settings_install_properties (GObjectClass *klass)
   const GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY;
   GParamSpec *specs[] = {
     [PROP_WIDTH] = g_param_spec_int ("width", "Width",
-        "Pixels in a row (0: from the caps or a PGM header)", 0, RAW_MAX_SIZE, 0, flags),
+        "Pixels in a row (0: from the caps or a PGM or SER header)", 0, RAW_MAX_SIZE, 0, flags),
     [PROP_HEIGHT] = g_param_spec_int ("height", "Height",
-        "Rows in a frame (0: from the caps or a PGM header)", 0, RAW_MAX_SIZE, 0, flags),
+        "Rows in a frame (0: from the caps or a PGM or SER header)", 0, RAW_MAX_SIZE, 0, flags),
     [PROP_ORDER] = g_param_spec_enum ("order", "Order",
-        "Colours of the top left 2x2 pixels (unset: from the caps)",
+        "Colours of the top left 2x2 pixels (unset: from the caps or a SER header)",
         g_enum_register_static ("GstRawFrameParseOrder", order_values), PARSE_ORDER_MONO, flags),
     [PROP_BIT_DEPTH] = g_param_spec_int ("bit-depth", "Bit depth",
-        "Bits of a sample (0: from the caps or a PGM header)", 0, 32, 0, flags),
+        "Bits of a sample (0: from the caps or a PGM or SER header)", 0, 32, 0, flags),
     [PROP_PACKING] = g_param_spec_enum ("packing", "Packing",
         "How samples lie in the bytes (unset: from the caps)",
         g_enum_register_static ("GstRawFrameParsePacking", packing_values), UNPACK_NONE, flags),
@@ -104,7 +110,12 @@ parse_settings_install_properties (GObjectClass *klass)
     [PROP_OFFSET] = g_param_spec_uint64 (
         "offset", "Offset", "Bytes to skip before the first frame", 0, G_MAXINT64, 0, flags),
     [PROP_FRAMERATE] = gst_param_spec_fraction ("framerate", "Frame rate",
-        "Frames a second (unset: from the caps)", 1, 86400, 1000000, 1, DEFAULT_FPS, 1, flags),
+        "Frames a second (unset: from the caps or a SER file's timestamps)", 1, 86400, 1000000, 1,
+        DEFAULT_FPS, 1, flags),
+    [PROP_FRAME_HEADER] = g_param_spec_int ("frame-header", "Frame header",
+        "Bytes to skip before every frame", 0, PARSE_MAX_FRAME_BYTES, 0, flags),
+    [PROP_FRAME_TRAILER] = g_param_spec_int ("frame-trailer", "Frame trailer",
+        "Bytes to skip after every frame", 0, PARSE_MAX_FRAME_BYTES, 0, flags),
   };
 
   g_object_class_install_properties (klass, G_N_ELEMENTS (specs), specs);

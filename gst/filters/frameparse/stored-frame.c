@@ -1,9 +1,8 @@
 #include "stored-frame.h"
 
 #include "common/raw-stride.h"
+#include "kernels/base/path.h"
 
-/* GstBaseParse counts a frame's bytes in an int. */
-#define MAX_FRAME_BYTES (1u << 30)
 #define PAGE_BYTES 4096
 
 #define REFUSE(...) \
@@ -26,6 +25,9 @@ adopt_header (ParseSettings *settings, const PnmHeader *header, GError **error)
   if (settings->stride_bytes &&
       settings->stride_bytes != (int) (header->width * header->sample_bytes))
     return REFUSE ("stride: a PGM picture's rows have no padding; leave it unset");
+  if (settings->header_bytes || settings->trailer_bytes)
+    return REFUSE (
+        "frame-header, frame-trailer: a PGM picture has its own header; leave them unset");
   if (settings->bit_depth && unpack_sample_bytes (settings->bit_depth) != header->sample_bytes)
     return REFUSE ("bit-depth: %d does not suit a PGM picture with a maxval of %u; leave it unset",
         settings->bit_depth, header->maxval);
@@ -67,13 +69,19 @@ place_rows (StoredFrame *frame, gsize header_bytes, gsize stride_bytes, GError *
 
   guint64 bytes = stride_bytes ? (guint64) stride_bytes * height
                                : unpack_stored_bytes (&frame->stored, (guint64) width * height);
-  if (bytes > MAX_FRAME_BYTES || header_bytes > MAX_FRAME_BYTES)
+  if (bytes > PARSE_MAX_FRAME_BYTES)
     return REFUSE ("height, stride: %d rows of %zu bytes are over the limit of 1 GiB a frame",
         height, MAX (stride_bytes, row_bytes));
+  if (header_bytes > PARSE_MAX_FRAME_BYTES ||
+      header_bytes + bytes + frame->trailer_bytes > PARSE_MAX_FRAME_BYTES)
+    return REFUSE ("frame-header, frame-trailer: with %zu bytes before it and %zu after it, a "
+                   "frame is over the limit of 1 GiB",
+        header_bytes, frame->trailer_bytes);
   frame->header_bytes = header_bytes;
   frame->stride_bytes = stride_bytes;
-  frame->total_bytes = header_bytes + bytes;
-  frame->least_bytes = frame->total_bytes - (stride_bytes ? stride_bytes - row_bytes : 0);
+  frame->total_bytes = header_bytes + bytes + frame->trailer_bytes;
+  frame->least_bytes =
+      frame->total_bytes - (stride_bytes && !frame->trailer_bytes ? stride_bytes - row_bytes : 0);
   return TRUE;
 }
 
@@ -95,9 +103,10 @@ stored_frame_init (
   const UnpackFormat stored = stored_format (&s);
   if (!unpack_stored_bytes (&stored, 1))
     return REFUSE ("bit-depth: packing=%s bits, not %d",
-        s.packing == UNPACK_MIPI       ? "mipi has 8, 10, 12 or 14"
-            : s.packing == UNPACK_GIGE ? "gige has 8, 10 or 12"
-                                       : "genicam has 8, 10, 12 or 14",
+        s.packing == UNPACK_MIPI             ? "mipi has 8, 10, 12 or 14"
+            : s.packing == UNPACK_PISP_COMP1 ? "pisp-comp1 has 16"
+            : s.packing == UNPACK_GIGE       ? "gige has 8, 10 or 12"
+                                             : "genicam has 8, 10, 12 or 14",
         s.bit_depth);
 
   gboolean mono = s.order == PARSE_ORDER_MONO;
@@ -112,10 +121,12 @@ stored_frame_init (
         .black = s.black },
     .stored = stored,
     .is_pgm = header != NULL,
+    .trailer_bytes = s.trailer_bytes,
   };
   frame->max_code =
       MIN (raw_format_max_code (&frame->format), header ? header->maxval : G_MAXUINT32);
-  return place_rows (frame, header ? header->header_bytes : 0, s.stride_bytes, error);
+  return place_rows (
+      frame, header ? header->header_bytes : (gsize) s.header_bytes, s.stride_bytes, error);
 }
 
 static RawRows
@@ -150,10 +161,12 @@ infer_stride (const StoredFrame *frame, const ParseSettings *sent, gsize size, c
   if (is_part)
     rows = sent_rows;
 
-  const gboolean ends_inside_byte = !is_part && frame->total_bytes < row_bytes * format->height;
+  const gsize around_bytes = frame->header_bytes + frame->trailer_bytes;
+  const gsize rows_bytes = frame->total_bytes - around_bytes;
+  const gboolean ends_inside_byte = !is_part && rows_bytes < row_bytes * format->height;
   if (size / rows.n_rows < rows.row_bytes ||
       (ends_inside_byte && size != row_bytes * format->height &&
-          size == GST_ROUND_UP_N (frame->total_bytes, PAGE_BYTES)))
+          size == GST_ROUND_UP_N (rows_bytes, PAGE_BYTES)))
     return 0;
 
   const RawStrideGuess guess = raw_stride_infer (&rows, size);
@@ -174,9 +187,10 @@ stored_frame_fit_buffer (StoredFrame *frame, const ParseSettings *settings,
     return REFUSE ("The buffer's GstVideoMeta gives rows of %d bytes, too few for %d pixels; check "
                    "width, bit-depth and packing, or set stride",
         meta->stride[0], frame->format.width);
+  const gsize rows_size = size - MIN (size, frame->header_bytes + frame->trailer_bytes);
   if (!stride)
-    stride = meta ? (gsize) meta->stride[0] : infer_stride (frame, sent, size, doubt);
-  if (!place_rows (frame, meta ? meta->offset[0] : 0, stride, error))
+    stride = meta ? (gsize) meta->stride[0] : infer_stride (frame, sent, rows_size, doubt);
+  if (!place_rows (frame, (meta ? meta->offset[0] : 0) + frame->header_bytes, stride, error))
     return FALSE;
   if (size < frame->least_bytes)
     return REFUSE ("The buffer is too short: %zu bytes, where a %dx%d frame of %d bits needs %zu; "
@@ -188,6 +202,10 @@ stored_frame_fit_buffer (StoredFrame *frame, const ParseSettings *settings,
 static gboolean
 refuse_sample (const StoredFrame *frame, int y, guint32 sample, GError **error)
 {
+  if (frame->is_ser)
+    return REFUSE ("bit-depth: row %d of a SER frame holds %u, which does not fit into %d bits; "
+                   "set bit-depth=%d, or check packing",
+        y, sample, frame->format.depth, 8 * frame->format.sample_bytes);
   if (!frame->is_pgm)
     return REFUSE ("bit-depth: row %d holds %u, which does not fit into %d bits; check bit-depth, "
                    "packing, stride and offset",
@@ -204,9 +222,11 @@ stored_frame_unpack (const StoredFrame *frame, const guint8 *data, const RawFram
 {
   const RawPlane *plane = &out->planes[0];
   UnpackFindings findings = { 0 };
+  UnpackFormat stored = frame->stored;
 
+  stored.use_vectors = raw_path_best () >= RAW_PATH_NEON;
   for (int y = 0; y < plane->height; y++) {
-    unpack_row (&frame->stored, data + frame->header_bytes + y * frame->stride_bytes,
+    unpack_row (&stored, data + frame->header_bytes + y * frame->stride_bytes,
         frame->stride_bytes ? 0 : (gsize) y * plane->width, raw_plane_row (plane, y), plane->width,
         out->format.shift, &findings);
     if (findings.highest > frame->max_code)

@@ -9,8 +9,9 @@ typedef struct {
   RawFormat format; /* once unpacked: low-aligned and little-endian */
   UnpackFormat stored;
   guint32 max_code;
-  gboolean is_pgm;
+  gboolean is_pgm, is_ser;
   gsize header_bytes; /* before the first row */
+  gsize trailer_bytes; /* after the last row's padding */
   gsize stride_bytes; /* 0: rows run on, and may start inside a byte */
   gsize total_bytes;
   gsize least_bytes; /* without the last row's padding, which a file's last frame may lack */

@@ -2,6 +2,19 @@
 
 #include <string.h>
 
+#include "../base/path.h"
+#include "unpack-private.h"
+
+gboolean
+unpack_has_vectors (void)
+{
+#if RAW_HAVE_X86
+  return __builtin_cpu_supports ("avx2") != 0;
+#else
+  return RAW_HAVE_NEON;
+#endif
+}
+
 guint
 unpack_sample_bytes (guint bit_depth)
 {
@@ -20,6 +33,8 @@ unpack_stored_bytes (const UnpackFormat *format, guint64 count)
 {
   const guint depth = format->bit_depth;
 
+  if (format->packing == UNPACK_PISP_COMP1)
+    return depth == 16 ? (count + PISP_BLOCK - 1) / PISP_BLOCK * PISP_BLOCK : 0;
   if (!unpack_is_packed (format->packing) || depth == 8)
     return count * format->sample_bytes;
   if (depth != 10 && depth != 12 && (depth != 14 || format->packing == UNPACK_GIGE))
@@ -162,8 +177,8 @@ DEFINE_UNPACK_WORDS (unpack_bytes, guint8, KEEP, KEEP)
 DEFINE_UNPACK_WORDS (unpack_words, guint16, SWAP_16, GUINT16_TO_LE)
 DEFINE_UNPACK_WORDS (unpack_longs, guint32, __builtin_bswap32, GUINT32_TO_LE)
 
-void
-unpack_row (const UnpackFormat *format, const guint8 *in, gsize first, guint8 *out, guint width,
+static void
+unpack_in_c (const UnpackFormat *format, const guint8 *in, gsize first, guint8 *out, guint width,
     guint out_shift, UnpackFindings *findings)
 {
   const UnpackPacking packing = format->packing;
@@ -175,10 +190,36 @@ unpack_row (const UnpackFormat *format, const guint8 *in, gsize first, guint8 *o
     unpack_longs (in, out, width, swap, format->in_shift, out_shift, findings);
   else if (!unpack_is_packed (packing))
     unpack_words (in, out, width, swap, format->in_shift, out_shift, findings);
+  else if (packing == UNPACK_PISP_COMP1)
+    unpack_pisp (in, out, width);
   else if (format->bit_depth == 10)
     unpack_packed (packing, in, first, out, width, 10, out_shift);
   else if (format->bit_depth == 12)
     unpack_packed (packing, in, first, out, width, 12, out_shift);
   else
     unpack_packed (packing, in, first, out, width, 14, out_shift);
+}
+
+void
+unpack_row (const UnpackFormat *format, const guint8 *in, gsize first, guint8 *out, guint width,
+    guint out_shift, UnpackFindings *findings)
+{
+#if RAW_HAVE_X86 || RAW_HAVE_NEON
+  /* Vectors start where a sample starts on a byte, as every fourth does. */
+  const guint head = (4 - first % 4) % 4;
+
+  if (format->use_vectors && width > head) {
+    if (head)
+      unpack_in_c (format, in, first, out, head, out_shift, findings);
+    in += unpack_stored_bytes (format, first + head);
+    out += (gsize) head * format->sample_bytes;
+
+    const guint done = unpack_vectors (format, in, out, width - head, out_shift, findings);
+    in += unpack_stored_bytes (format, done);
+    out += (gsize) done * format->sample_bytes;
+    width -= head + done;
+    first = 0;
+  }
+#endif
+  unpack_in_c (format, in, first, out, width, out_shift, findings);
 }

@@ -10,6 +10,7 @@ typedef enum {
   UNPACK_MIPI,
   UNPACK_GENICAM,
   UNPACK_GIGE,
+  UNPACK_PISP_COMP1,
 } UnpackPacking;
 
 typedef struct {
@@ -17,12 +18,16 @@ typedef struct {
   guint bit_depth;
   guint sample_bytes; /* once unpacked, and of a stored word: 1, 2 or 4 */
   guint in_shift; /* bits of a stored word that lie below the sample */
+  gboolean use_vectors; /* only if unpack_has_vectors () */
 } UnpackFormat;
 
 typedef struct {
   guint32 highest; /* the largest sample, where the packing leaves room for one above the depth */
   guint32 dropped_bits; /* every bit that was set below a sample */
 } UnpackFindings;
+
+/* Whether this processor has AVX2 or NEON. */
+gboolean unpack_has_vectors (void);
 
 /* The fewest bytes that hold a sample: 1, 2 or 4. */
 guint unpack_sample_bytes (guint bit_depth);

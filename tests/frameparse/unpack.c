@@ -1,0 +1,121 @@
+/* The vector code against the C reference, and PiSP decoding against an encoder. */
+#include <string.h>
+
+#include "unpack/unpack.h"
+
+static const UnpackFormat formats[] = { { UNPACK_NONE, 8, 1 }, { UNPACK_HIGH_ALIGNED, 6, 1, 2 },
+  { UNPACK_NONE, 12, 2 }, { UNPACK_BIG_ENDIAN, 14, 2 }, { UNPACK_HIGH_ALIGNED, 10, 2, 6 },
+  { UNPACK_BIG_ENDIAN, 20, 4 }, { UNPACK_HIGH_ALIGNED, 24, 4, 8 }, { UNPACK_MIPI, 8, 1 },
+  { UNPACK_MIPI, 10, 2 }, { UNPACK_MIPI, 12, 2 }, { UNPACK_MIPI, 14, 2 }, { UNPACK_GENICAM, 8, 1 },
+  { UNPACK_GENICAM, 10, 2 }, { UNPACK_GENICAM, 12, 2 }, { UNPACK_GENICAM, 14, 2 },
+  { UNPACK_GIGE, 10, 2 }, { UNPACK_GIGE, 12, 2 }, { UNPACK_PISP_COMP1, 16, 2 } };
+
+/* Each block of memory has the exact size, so that a sanitizer sees any overrun. */
+static void
+compare_row (UnpackFormat format, guint width)
+{
+  const gsize first = unpack_rows_run_on (format.packing) ? g_test_rand_int_range (0, 9) : 0;
+  const gsize size = unpack_stored_bytes (&format, first + width);
+  const gsize out_size = (gsize) width * format.sample_bytes;
+  const guint shift = g_test_rand_bit () ? 8 * format.sample_bytes - format.bit_depth : 0;
+  g_autofree guint8 *in = g_malloc (size);
+  g_autofree guint8 *expected = g_malloc0 (out_size);
+  g_autofree guint8 *got = g_malloc0 (out_size);
+  UnpackFindings findings[2] = { { 0 } };
+
+  for (gsize i = 0; i < size; i++)
+    in[i] = g_test_rand_int ();
+  unpack_row (&format, in, first, expected, width, shift, &findings[0]);
+  format.use_vectors = TRUE;
+  unpack_row (&format, in, first, got, width, shift, &findings[1]);
+  g_assert_cmpmem (got, out_size, expected, out_size);
+  g_assert_cmpmem (&findings[0], sizeof *findings, &findings[1], sizeof *findings);
+}
+
+static void
+test_vectors (void)
+{
+  if (!unpack_has_vectors ()) {
+    g_test_skip ("This processor has neither AVX2 nor NEON");
+    return;
+  }
+  for (guint i = 0; i < G_N_ELEMENTS (formats); i++) {
+    for (guint width = 1; width < 200; width++)
+      compare_row (formats[i], width);
+    compare_row (formats[i], 200000);
+  }
+}
+
+/* The rest follows the encoder's side, as Linux documents it for V4L2_PIX_FMT_PISP_COMP1_RGGB. */
+static int
+value_of_level (int mode, int level)
+{
+  const int full = 65536;
+
+  if (mode == 0)
+    return level <= 320 ? level * full / 4096 : 320 * full / 4096 + (level - 320) * full / 2048;
+  if (mode == 3)
+    return level <= 94 ? level * full / 256 : 94 * full / 256 + (level - 94) * full / 128;
+  return level * full / (mode == 1 ? 1024 : 512);
+}
+
+/* FALSE if the mode cannot hold these levels. */
+static gboolean
+encode (guint32 mode, const int q[4], guint32 *word)
+{
+  if (mode == 3) {
+    *word = 3 | (guint32) (2816 * (q[0] >> 4) + 16 * q[1] + (q[0] & 15)) << 2 |
+        (guint32) (2816 * (q[2] >> 4) + 16 * q[3] + (q[2] & 15)) << 17;
+    return TRUE;
+  }
+
+  const gboolean bright = mode == 2 && q[1] >= 384 && q[2] >= 384;
+  const guint32 fields[] = { bright ? q[1] : MIN (q[1], q[2]),
+    bright ? q[2] & 127 : q[2] - q[1] + 64,
+    q[0] - (mode == 2 && q[1] >= 448 ? 384 : MAX (0, q[1] - 64)),
+    q[3] - (mode == 2 && q[2] >= 448 ? 384 : MAX (0, q[2] - 64)) };
+
+  *word = mode | fields[0] << 2 | fields[1] << 11 | fields[2] << 18 | fields[3] << 25;
+  return fields[0] < 512 && (fields[1] | fields[2] | fields[3]) < 128;
+}
+
+static void
+test_pisp (void)
+{
+  enum {
+    WIDTH = 80000
+  };
+  static const int n_levels[] = { 640, 640, 512, 176 };
+  static guint32 words[WIDTH / 4];
+  static guint16 expected[WIDTH], got[WIDTH];
+
+  for (int n = 0; n < WIDTH / 4; n++) {
+    const int mode = g_test_rand_int_range (0, 4);
+    int q[4];
+
+    do {
+      const int start = g_test_rand_int_range (0, n_levels[mode]);
+      for (int i = 0; i < 4; i++)
+        q[i] = (start + g_test_rand_int_range (0, 176)) % n_levels[mode];
+    } while (!encode (mode, q, &words[n]));
+    words[n] = GUINT32_TO_LE (words[n]);
+    for (int i = 0; i < 4; i++)
+      expected[n / 2 * 8 + n % 2 + 2 * i] =
+          GUINT16_TO_LE (MIN (value_of_level (mode, q[i]) + 2048, 65535));
+  }
+  for (int vectors = 0; vectors <= unpack_has_vectors (); vectors++) {
+    memset (got, 0, sizeof got);
+    unpack_row (&(UnpackFormat){ UNPACK_PISP_COMP1, 16, 2, 0, vectors }, (const guint8 *) words, 0,
+        (guint8 *) got, WIDTH, 0, &(UnpackFindings){ 0 });
+    g_assert_cmpmem (got, sizeof got, expected, sizeof expected);
+  }
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, NULL);
+  g_test_add_func ("/unpack/vectors", test_vectors);
+  g_test_add_func ("/unpack/pisp", test_pisp);
+  return g_test_run ();
+}
