@@ -15,7 +15,7 @@ import train  # noqa: E402
 
 PROGRAM = sys.argv.pop(1)
 PICTURES = Path("/usr/lib/python3/dist-packages/skimage/data")
-PRIOR_ODDS_FACTOR = 2
+PRIOR_ODDS_FACTOR, CLIPPED_ODDS_FACTOR = 4, 3
 WEIGHTS = ROOT / "gst/kernels/badpixel/weights.inc"
 
 
@@ -43,16 +43,19 @@ class Features(unittest.TestCase):
             for exposure in 300, 3000:
                 frame, bayer, x = picture(exposure, site), site > 0, np.arange(3, 297)
                 x = x[x % 2 == site % 2] if bayer else x
-                taps, value = frame[100 + train.DY, x[:, None] + train.DX] / 4095, frame[100, x] / 4095
+                taps = frame[100 + train.DY, x[:, None] + train.DX].astype(float)
+                span = np.clip(4.5 * taps.max(1), 4095 / 8, 4095)
+                taps, value = taps / span[:, None], np.minimum(frame[100, x] / span, 1)
                 expected, _ = train.predict(predictor, train.describe(taps, bayer))
                 inputs, odds, _ = train.weigh(predictor, taps, value, bayer)
                 correction = np.clip(network.forward(detector, inputs)[-1][:, 0], -20, 20)
                 odds *= PRIOR_ODDS_FACTOR * (1 + correction / 256) ** 256
+                odds *= np.where(value == 1, CLIPPED_ODDS_FACTOR, 1)
                 results, bright = from_c(frame, 1 + bayer)[1][x - 3].T, value > expected
                 for c_expected, c_probability in zip(results[::2], results[1::2]):
                     unsure = bright & (c_probability < 1)
                     self.assertGreater(unsure.sum(), 20)
-                    np.testing.assert_allclose(c_expected[bright], 4095 * expected[bright], atol=0.05)
+                    np.testing.assert_allclose(c_expected[bright], (span * expected)[bright], atol=0.05)
                     np.testing.assert_allclose(c_probability[unsure], (odds / (odds + 1))[unsure], rtol=0.01)
 
     def test_noise_is_true_and_steady(self):

@@ -16,9 +16,15 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
+
+SKIPPED = 77
+try:
+    import cv2
+except ImportError:
+    print("Skipped: OpenCV is missing. Run ./bootstrap benchmark")
+    sys.exit(SKIPPED)
 
 Samples = NDArray[np.uint16]
 Scene = NDArray[np.float64]
@@ -27,7 +33,6 @@ TARGET_DB = 5
 WARM_TARGET_DB, WARM_LEAST_DB = 3, 1
 # Stops under a full exposure, and the full well in electrons.
 LIGHTS = [(0, 20000), (-3, 20000), (-6, 20000), (0, 400)]
-SKIPPED = 77
 # Bits, exponent of the scene's values, and the noise at white as a share of full scale.
 EXPOSURES = [(12, 2.2, 0.01), (8, 1.0, 0.01), (10, 1.0, 0.003), (14, 2.2, 0.003), (12, 1.0, 0.02)]
 OTHER_PICTURES = ["chelsea.png", "retina.jpg", "coins.png", "gravel.png", "moon.png"]

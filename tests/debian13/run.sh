@@ -6,7 +6,7 @@ cd "$(dirname "$0")/../.."
 [ "${1-}" = --inside ] || exec tests/debian13/enter.sh tests/debian13/run.sh --inside
 
 # Tests of the library alone, and the slow ones of the examples, run on Debian 12 only.
-left_out='^(hwlib|emulator|backends|calibration|imagerctl|embedding|examples-scan|badpixel-quality'
+left_out='^(hwlib|emulator|backends|calibration|imagerctl|embedding|examples-scan|badpixel-(quality|training)'
 left_out+='|stress-source-(bus-faults|solver|streams))'
 
 ./bootstrap --no-build test manual kernel

@@ -12,18 +12,21 @@
 /* The defects that the rule expects, as a share of all pixels. */
 #define DEFECT_RATE 6e-4f
 /* A widened span reaches this far beyond the brightest neighbour, which is not to look clipped. */
-#define HEADROOM 1.5f
+#define HEADROOM 4
+/* A display's gamma stretches the shadows, so a dark place gets a span of only so many times its
+ * light, but at least this share of the picture's. */
+#define LOCAL_SPAN 4.5f
+#define LEAST_SPAN_SHARE 0.125f
 #define LEAST_SPREAD 1e-6f
 /* Of the Student distribution of a prediction's error. */
 #define DEGREES_OF_FREEDOM 5
-/* The detector knows no defect weaker than this. One that is so many scales off is certain. */
-#define WEAK_ERROR 0.04f
-#define WEAK_SCALES 7
-/* So far off, any is; the more there is at stake, the farther. */
-#define CERTAIN_SCALES(error) (15 + 50 * (error))
+/* A pixel that is so many scales off is certain to be a defect; the more at stake, the farther. */
+#define CERTAIN_SCALES(error) (30 + 100 * (error))
 /* The fitting pictures have more fine points than a lens passes, which biases the detector's odds
  * low. */
-#define PRIOR_ODDS_FACTOR 2
+#define PRIOR_ODDS_FACTOR 4
+/* All defects that are stronger than the span pile up at its top. */
+#define CLIPPED_ODDS_FACTOR 3
 /* A clipped highlight has no spread, so any dip in it would look certain. A pixel that keeps half
  * its light has to stand out from all its neighbours by this much. */
 #define DIP_DEVIATIONS 10
@@ -224,6 +227,7 @@ weigh (const RawNetworks *networks, const Context *c, Prediction p, Lanes value)
   const Lanes density = pick (error > 0, ALL (1), 1 / (p.expected + 0.05f));
   const Lanes tail = 1 + lesser (z_squared, ALL (1e5)) / DEGREES_OF_FREEDOM;
   Lanes odds = DEFECT_RATE * density * (p.up + p.down) * tail * tail * tail;
+  const Integers is_clipped = value > 0.99999f;
   Lanes inputs[DETECTOR_INPUTS], first[FIRST_LAYER], second[SECOND_LAYER], out[1];
   Lanes *input = compare (inputs, c, value, error);
 
@@ -232,7 +236,7 @@ weigh (const RawNetworks *networks, const Context *c, Prediction p, Lanes value)
   *input++ = 4 * z_squared / (z_squared + 50);
   *input++ = 2 * odds / (odds + 1);
   *input++ = 2 * value;
-  *input++ = pick (value > 0.99999f, ALL (2), ALL (0));
+  *input++ = pick (is_clipped, ALL (2), ALL (0));
   *input++ = 4 * lesser (value / (p.expected + 0.002f), ALL (1));
   *input++ = 4 * size;
   *input = 4 * size / (size + 0.05f);
@@ -241,11 +245,11 @@ weigh (const RawNetworks *networks, const Context *c, Prediction p, Lanes value)
   LAYER (second, first, networks->detector_second, TRUE);
   LAYER (out, second, networks->detector_last, FALSE);
   odds *= PRIOR_ODDS_FACTOR * exponential (out[0]);
+  odds *= pick (is_clipped, ALL (CLIPPED_ODDS_FACTOR), ALL (1));
 
-  const Lanes enough = pick (size < WEAK_ERROR, ALL (WEAK_SCALES), CERTAIN_SCALES (size));
   const Integers is_dip =
       (error < 0) & (size < value) & (size < DIP_DEVIATIONS * c->mean_deviation);
-  return pick (is_dip, ALL (0), pick (scales > enough, ALL (1), odds / (odds + 1)));
+  return pick (is_dip, ALL (0), pick (scales > CERTAIN_SCALES (size), ALL (1), odds / (odds + 1)));
 }
 
 /* Dark, in quiet surroundings in which no more than a twin has lost a quarter of its light. */
@@ -284,7 +288,10 @@ load_candidates (Context *c, Window *window, const RawBatch *batch, int first, R
     most = greater (most, c->taps[i]);
   }
 
-  const Lanes top = greater (least + HEADROOM * (most - least), ALL (span.top));
+  const float whole = span.top - span.bottom;
+  const Lanes local = greater (LOCAL_SPAN * (most - span.bottom), ALL (LEAST_SPAN_SHARE * whole));
+  const Lanes top = greater (
+      least + HEADROOM * (most - least), span.bottom + (Lanes) lesser (local, ALL (whole)));
   *window = (Window){ least, greater ((Lanes) lesser (top, ALL (span.white)) - least, ALL (1)) };
 
   const Lanes scale = 1 / window->size;

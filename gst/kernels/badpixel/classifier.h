@@ -30,8 +30,9 @@ typedef struct {
   float probability[RAW_CLASSIFIER_BATCH];
 } RawBatch;
 
-/* The networks take the samples from `bottom` to `top` for full scale. For a candidate with
- * neighbours outside it, the span widens, at most to 0 and `white`. */
+/* The networks take the samples from `bottom` to `top` for full scale. For a candidate in a dark
+ * place the span narrows. For one with neighbours near or outside its ends it widens, at most to 0
+ * and `white`. */
 typedef struct {
   float bottom, top, white;
 } RawSpan;

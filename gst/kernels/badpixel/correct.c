@@ -12,11 +12,11 @@
 /* The automatic thresholds, in deviations of the noise, and their least value in codes. */
 #define AUTO_DEVIATIONS 3
 #define LEAST_AUTO_CODES 2
-/* They also grow by this share of the light, since a weaker defect does not show. */
-#define UNSEEN_SHARE 0.04
+/* They also grow by this share of the light, since a weaker defect hardly shows. */
+#define UNSEEN_SHARE 0.125
 /* The networks were fitted on pictures that fill a good part of full scale. So they get a span that
  * reaches only so many of the picture's ranges below and above its black. */
-#define RANGES_BELOW 0.5
+#define RANGES_BELOW 0.3
 #define RANGES_ABOVE 2.5
 
 typedef struct {

@@ -15,8 +15,8 @@
 #define LEAST_DEVIATIONS 4
 /* A faint one, off by less than this share of the networks' span, also needs some contrast: its
  * distance over the mean difference between the pixels round it. */
-#define FAINT_SHARE 0.02f
-#define FAINT_CONTRAST 2
+#define FAINT_SHARE 0.08f
+#define FAINT_CONTRAST 3
 #define PLAIN_CONTRAST 8
 /* For each sample of distance, where the prefilter has no whole window: that of a doubtful defect.
  */
