@@ -16,7 +16,7 @@ except ImportError as missing:
     print(missing)
     sys.exit(skips.EXIT_SKIPPED)
 gi.require_version("Gst", "1.0")
-from gi.repository import Gst
+from gi.repository import Gst  # noqa: E402
 
 LIBRARIES = sys.argv[1:]
 TUNING = Path(os.environ.get("TEST_SHARED_DIR", "../shared")).resolve() / "data/tuning"
@@ -42,7 +42,8 @@ def run(line, frame, caps=MONO):
     pipeline = Gst.parse_launch(f"appsrc name=in caps={caps},width={width},height={height},framerate=1/1 "
                                 f"! {line} ! appsink name=out sync=false")
     stored = frame[[1, 2, 0]] if frame.ndim == 3 else frame
-    pipeline.get_by_name("in").emit("push-buffer", Gst.Buffer.new_wrapped(stored.round().astype("<u2").tobytes()))
+    data = stored.round().astype("<u2").tobytes()
+    pipeline.get_by_name("in").emit("push-buffer", Gst.Buffer.new_wrapped(data))
     pipeline.set_state(Gst.State.PAUSED)
     try:
         message = pipeline.get_bus().timed_pop_filtered(
@@ -50,7 +51,8 @@ def run(line, frame, caps=MONO):
         if message.type == Gst.MessageType.ERROR:
             raise Refused(message.parse_error()[0].message)
         buffer = pipeline.get_by_name("out").emit("pull-preroll").get_buffer()
-        out = np.frombuffer(buffer.extract_dup(0, buffer.get_size()), "<u2").reshape(frame.shape).astype(float)
+        out = np.frombuffer(buffer.extract_dup(0, buffer.get_size()), "<u2")
+        out = out.reshape(frame.shape).astype(float)
         return out[[2, 0, 1]] if frame.ndim == 3 else out
     finally:
         pipeline.set_state(Gst.State.NULL)
@@ -63,7 +65,8 @@ def falloff(height, width, depth=0.9):
 
 
 def colors(height, width):
-    return np.array([top * falloff(height, width, depth) for top, depth in ((0.6, 1.1), (1, 0.8), (0.7, 0.4))])
+    return np.array([top * falloff(height, width, depth)
+                     for top, depth in ((0.6, 1.1), (1, 0.8), (0.7, 0.4))])
 
 
 def mosaic(planes):
@@ -146,14 +149,16 @@ class Files(Case):
             start = tiff.pages[0].dataoffsets[0]
         Path("damaged").write_bytes(whole[:start] + bytes(20) + whole[start + 20:])
         Path("png").write_bytes(b"\x89PNG\r\n\x1a\n")
+        causes = dict(float="floating", bytes="8-bit", deep="no 12-bit", wide="limit", cut="cut short",
+                      head="cut short", damaged="or damaged", png="TIFF or DNG")
         with tempfile.TemporaryFile() as log:
             stderr = os.dup(2)
             os.dup2(log.fileno(), 2)
             try:
-                for name, pattern in dict(float="floating", bytes="8-bit", deep="no 12-bit", wide="limit", cut="cut short",
-                                          head="cut short", damaged="or damaged", png="TIFF or DNG").items():
+                for name, pattern in causes.items():
                     for element in BOTH:
-                        self.assert_refused(f"{element.split()[1]}: {name}.*{pattern}", f"{element}={name}", self.dark)
+                        self.assert_refused(f"{element.split()[1]}: {name}.*{pattern}",
+                                            f"{element}={name}", self.dark)
             finally:
                 os.dup2(stderr, 2)
             log.seek(0)
@@ -261,7 +266,8 @@ class Tuning(Case):
         self.assert_near(run(line, np.full((24, 32), 1000)), 1000)
 
     def test_file_without_tables_and_missing_file(self):
-        Path("bare.json").write_text('{"version": 2.0, "algorithms": [{"rpi.black_level": {"black_level": 4096}}]}')
+        Path("bare.json").write_text(
+            '{"version": 2.0, "algorithms": [{"rpi.black_level": {"black_level": 4096}}]}')
         self.assert_near(run("rawshading tuning-file=bare.json", np.full((4, 4), 1000)), 1000)
         self.assert_refused("tuning-file: .*none.json", "rawshading tuning-file=none.json", np.zeros((4, 4)))
 
