@@ -4,6 +4,7 @@
 #include "filters/shading/reference-file.h"
 #include "fuzz.h"
 #include "pnm/pnm.h"
+#include "raw-file/tiff-tags.h"
 #include "text/curve.h"
 #include "text/defect-map.h"
 
@@ -95,4 +96,24 @@ fuzz_breakpoints (const guint8 *data, gsize size)
 
   if (fuzz_outcome (curve != NULL, &error))
     check_curve (curve);
+}
+
+void
+fuzz_tiff_tags (const guint8 *data, gsize size)
+{
+  static const guint wanted[] = { TAG_WIDTH, TAG_TILE_OFFSETS, TAG_BLACK_LEVEL, TAG_FRAME_RATE };
+  TiffTags tags;
+  int n, d;
+
+  if (!tiff_tags_scan (&tags, data, size))
+    return;
+  g_assert_true (tags.end >= tags.tags_end && tags.tags_end >= 8);
+  for (guint i = 0; i < G_N_ELEMENTS (wanted); i++) {
+    TiffValues values = tiff_tags_get_shared (&tags, wanted[i]);
+
+    for (guint32 j = 0; j <= values.count; j++)
+      g_assert_true (isfinite (tiff_values_get (&values, j)));
+    if (tiff_values_get_fraction (&values, &n, &d))
+      g_assert_true (n > 0 && d > 0);
+  }
 }

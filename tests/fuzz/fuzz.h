@@ -6,7 +6,8 @@
 typedef void FuzzTarget (const guint8 *data, gsize size);
 
 FuzzTarget fuzz_pnm, fuzz_pfm, fuzz_tables, fuzz_breakpoints, fuzz_calibration, fuzz_controls,
-    fuzz_pins, fuzz_framer, fuzz_frameparse, fuzz_caps, fuzz_presets, fuzz_dng_record, fuzz_tuning;
+    fuzz_pins, fuzz_framer, fuzz_frameparse, fuzz_caps, fuzz_presets, fuzz_tiff_tags,
+    fuzz_dng_record, fuzz_tuning;
 
 /* Writes the bytes to a file of this process. The path lasts until the next call. */
 const char *fuzz_file (const char *name, const guint8 *data, gsize size);

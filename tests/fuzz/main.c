@@ -12,7 +12,7 @@ static const struct {
   { "breakpoints", fuzz_breakpoints }, { "calibration", fuzz_calibration },
   { "controls", fuzz_controls }, { "pins", fuzz_pins }, { "framer", fuzz_framer },
   { "frameparse", fuzz_frameparse }, { "caps", fuzz_caps }, { "presets", fuzz_presets },
-  { "dng-record", fuzz_dng_record }, { "tuning", fuzz_tuning } };
+  { "tiff-tags", fuzz_tiff_tags }, { "dng-record", fuzz_dng_record }, { "tuning", fuzz_tuning } };
 
 static char *folder, *path;
 

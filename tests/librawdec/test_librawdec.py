@@ -19,6 +19,7 @@ from gi.repository import Gst  # noqa: E402
 CANON = Path(os.environ["TEST_SHARED_DIR"]) / "data/canon550d_chart.dng"
 FILE = "filesrc location=in.dng ! librawdec"
 CROPPED = FILE + " ! rawblacklevel mode=fixed level=0 crop=true"
+DECODEBIN = "! decodebin caps=video/x-bayer;video/x-raw"
 XYZ_FROM_SRGB = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
 CAMERA_FROM_XYZ = np.array([[0.7, -0.1, -0.08], [-0.4, 1.2, 0.25], [-0.05, 0.15, 0.6]])
 rng = np.random.default_rng(1)
@@ -214,7 +215,7 @@ class Streams(Case):
     def test_folder(self):
         files = self.write_clip(file_tags={51044: (SRATIONAL, [(24000, 1001)])})
         Path("1.dng").write_bytes(files[1] + b"appended by some program")
-        for line in "! librawdec", "! decodebin", "caps=image/x-adobe-dng ! librawdec":
+        for line in "! librawdec", DECODEBIN, "caps=image/x-adobe-dng ! librawdec":
             self.assert_clip(self.play("multifilesrc location=%d.dng " + line), (24000, 1001))
         self.assert_clip(self.play("multifilesrc location=%d.dng caps=image/x-adobe-dng,framerate=50/1 ! librawdec"), (50, 1))
 
@@ -229,7 +230,7 @@ class Streams(Case):
         for tags_last in False, True:
             files = self.write_clip(tags_last=tags_last, file_tags={51044: (SRATIONAL, [(25, 1)])})
             Path("take").write_bytes(files[0] + files[1] + bytes(5000) + files[2])
-            for line in "! librawdec", "blocksize=7 ! queue ! librawdec", "blocksize=999999 ! librawdec", "! decodebin":
+            for line in "! librawdec", "blocksize=7 ! queue ! librawdec", "blocksize=999999 ! librawdec", DECODEBIN:
                 self.assert_clip(self.play("filesrc location=take " + line), (25, 1))
             self.assert_clip(self.play("filesrc location=take ! librawdec", rewind=True)[3:], (25, 1))
         Path("take").write_bytes(files[0] + files[1][2:] + files[2])
@@ -238,7 +239,7 @@ class Streams(Case):
 
     def test_decodebin_pulls_or_is_pushed_to(self):
         samples = noise(12, (300, 400))
-        for line, options in ("! decodebin", {"tags_last": True}), ("! queue ! decodebin", {"preview": True}):
+        for line, options in (DECODEBIN, {"tags_last": True}), ("! queue " + DECODEBIN, {"preview": True}):
             frame = self.open(make_dng(samples, 12, **options), "filesrc location=in.dng " + line)
             np.testing.assert_array_equal(frame.samples, samples)
 

@@ -75,27 +75,6 @@ find_blocks (const TiffTags *tags, guint32 width, guint32 height, Blocks *blocks
 
 /* LibRaw stops at a JPEG header that it cannot use, and leaves the rest of the picture unset. */
 static gboolean
-has_jpeg_header (const guint8 *bytes, gsize size, guint64 min_samples)
-{
-  guint64 n_samples = 0;
-  gboolean has_codes = FALSE;
-
-  if (size < 2 || bytes[0] != 0xff || bytes[1] != 0xd8)
-    return FALSE;
-  for (gsize at = 2; at + 10 <= size && bytes[at] == 0xff;) {
-    const guint8 *marker = bytes + at;
-
-    if (marker[1] == 0xda)
-      return has_codes && n_samples >= min_samples;
-    has_codes |= marker[1] == 0xc4;
-    if ((marker[1] == 0xc3 || marker[1] == 0xc1) && marker[4] && marker[4] <= 16 && marker[9] <= 4)
-      n_samples = (guint64) (marker[5] << 8 | marker[6]) * (marker[7] << 8 | marker[8]) * marker[9];
-    at += 2 + (marker[2] << 8 | marker[3]);
-  }
-  return FALSE;
-}
-
-static gboolean
 check_jpeg_blocks (const TiffTags *tags, const Blocks *blocks, guint32 height, GError **error)
 {
   guint64 n_across = blocks->count / ((height - 1) / blocks->height + 1);
@@ -107,10 +86,16 @@ check_jpeg_blocks (const TiffTags *tags, const Blocks *blocks, guint32 height, G
     guint64 offset = tiff_values_get_uint (&blocks->offsets, i);
     guint64 size = tiff_values_get_uint (&blocks->sizes, i);
     guint64 rows = MIN (blocks->height, height - i / n_across * blocks->height);
+    JpegHeader jpeg;
 
-    if (offset + size > tags->size ||
-        !has_jpeg_header ((const guint8 *) tags->source + offset, size, rows * blocks->width))
+    if (!dng_jpeg_read_header (tags, offset, size, &jpeg) ||
+        (guint64) jpeg.width * jpeg.height * jpeg.n_components < rows * blocks->width)
       return raw_file_refuse (error, RAW_FILE_CUT ": tile or strip %u is no whole JPEG", i);
+    if (!blocks->is_tiled && jpeg.n_components > 1 &&
+        jpeg.n_components * jpeg.n_components * jpeg.width == blocks->width)
+      return raw_file_refuse (error,
+          "LibRaw cannot read a JPEG strip that splits the picture's rows. Save the DNG with "
+          "tiles");
   }
   return TRUE;
 }

@@ -6,7 +6,6 @@
 #define FILTERS_X_TRANS 9
 /* Lower values of LibRaw's `filters` name a mosaic; the others spell out 8 rows of 2 colours. */
 #define FILTERS_FIRST_PATTERN 1000
-#define FILTERS_RGGB 0x94949494
 
 gboolean
 raw_file_check_size (guint32 width, guint32 height, GError **error)
@@ -97,20 +96,6 @@ note_data_error (void *is_damaged, const char *name, const int offset)
   *(gboolean *) is_damaged = TRUE;
 }
 
-/* LibRaw scrambles a JPEG tile that is wider than the picture, and a mono one that is coded as
- * several components. It reads both rightly as part of a mosaic that is a tile wide. */
-static void
-prepare_jpeg_tiles (libraw_data_t *raw, const TiffTags *dng)
-{
-  guint32 tile_width = tiff_tags_get_uint (dng, TAG_TILE_WIDTH, 0);
-
-  if (!tile_width || tiff_tags_get_uint (dng, TAG_COMPRESSION, 0) != COMPRESSION_LOSSLESS_JPEG)
-    return;
-  raw->sizes.raw_width = MAX (raw->sizes.raw_width, tile_width);
-  if (!raw->idata.filters)
-    raw->idata.filters = FILTERS_RGGB;
-}
-
 static gboolean
 unpack (RawFile *file, libraw_data_t *raw, const gboolean *is_damaged, GError **error)
 {
@@ -184,7 +169,7 @@ decode (RawFile *file, const guint8 *bytes, gsize size, const TiffTags *dng, Raw
   file->width = raw->sizes.raw_width;
   file->height = raw->sizes.raw_height;
   if (dng)
-    prepare_jpeg_tiles (raw, dng);
+    dng_jpeg_prepare (raw, dng);
   if (dng && (flags & RAW_FILE_STORED_CODES))
     for (guint code = 0; code < G_N_ELEMENTS (raw->color.curve); code++)
       raw->color.curve[code] = code;
@@ -221,6 +206,9 @@ raw_file_decode (RawFile *file, const guint8 *bytes, gsize size, RawFileFlags fl
   if (tags.is_dng && !dng_check (&tags, error))
     return FALSE;
 
+  g_autoptr (GBytes) copy = tags.is_dng ? dng_jpeg_add_spare_tiles (&tags) : NULL;
+  if (copy)
+    bytes = g_bytes_get_data (copy, &size);
   file->decoder = libraw_init (0);
   if (!file->decoder)
     return check_result (LIBRAW_UNSUFFICIENT_MEMORY, error);

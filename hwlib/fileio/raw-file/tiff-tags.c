@@ -65,8 +65,8 @@ find_values (const TiffTags *tags, const TiffDirectory *directory, guint tag)
     const guint8 *bytes =
         size <= 4 ? entry + 8 : peek_bytes (tags, read_uint (entry + 8, 4, big), size);
     if (size && bytes)
-      return (
-          TiffValues){ bytes, read_uint (entry + 2, 2, big), read_uint (entry + 4, 4, big), big };
+      return (TiffValues){ bytes, read_uint (entry + 2, 2, big), read_uint (entry + 4, 4, big), big,
+        entry };
   }
   return (TiffValues){ 0 };
 }

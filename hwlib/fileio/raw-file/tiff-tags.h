@@ -75,6 +75,7 @@ typedef struct {
   guint type;
   guint32 count; /* 0 if the tag is absent */
   gboolean big_endian;
+  const guint8 *entry; /* in its directory */
 } TiffValues;
 
 /* FALSE unless the bytes begin as a TIFF file does. They may be only its start. */
