@@ -161,6 +161,9 @@ class Samples(Case):
         self.assertEqual(frame.meta("black-level") + frame.meta("white-level"), [2056, 15000])
         np.testing.assert_allclose(frame.meta("red-gain") + frame.meta("blue-gain"), [2.477, 2.477 / 1.462], 1e-4)
         self.assertGreater(frame.samples[26:, :152].std(), 1, "the masked columns are the camera's own")
+        self.assertTrue(np.all(frame.samples[:, -2:] == 2056), "one of these columns is lit in the file")
+        self.play(FILE + " ! rawblacklevel crop=true")
+        self.assertEqual(self.warnings, [])
         self.assert_equals_dcraw(self.play(CROPPED)[0].samples)
 
 

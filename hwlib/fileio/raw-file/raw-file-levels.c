@@ -155,7 +155,7 @@ is_named_as_masked (const TiffTags *dng, const Area *border)
   return FALSE;
 }
 
-/* Whether most of the border lies near the black level, and is no padding of zeros. */
+/* Whether nearly all of the border lies near the black level, and is no padding of zeros. */
 static gboolean
 is_black (const RawFile *file, const Area *border)
 {
@@ -171,7 +171,7 @@ is_black (const RawFile *file, const Area *border)
 
     n_black += fabs (sample - black) <= file->white_level / 128 && (sample > 0 || black < 1);
   }
-  return n_black > BORDER_PROBES / 2;
+  return n_black > BORDER_PROBES * 15 / 16;
 }
 
 static void
