@@ -37,6 +37,8 @@ file_splitter_push (FileSplitter *splitter, GstBuffer *buffer, gboolean may_be_w
 {
   splitter->is_first_buffer = may_be_whole_file && splitter->place == FILE_SPLITTER_IN_FILE &&
       !gst_adapter_available (splitter->adapter);
+  if (!gst_adapter_available (splitter->adapter))
+    splitter->duration = GST_BUFFER_DURATION (buffer);
   gst_adapter_push (splitter->adapter, buffer);
 }
 
@@ -46,17 +48,10 @@ take_file (FileSplitter *splitter, gsize size)
   GstAdapter *adapter = splitter->adapter;
   guint64 distance;
   GstClockTime pts = gst_adapter_prev_pts (adapter, &distance);
-  GstClockTime duration = GST_CLOCK_TIME_NONE;
-
-  if (distance == 0 && GST_CLOCK_TIME_IS_VALID (pts)) {
-    g_autoptr (GstBuffer) first =
-        gst_adapter_get_buffer (adapter, gst_adapter_available_fast (adapter));
-    duration = GST_BUFFER_DURATION (first);
-  }
 
   GstBuffer *file = gst_buffer_make_writable (gst_adapter_take_buffer (adapter, size));
   GST_BUFFER_PTS (file) = distance == 0 ? pts : GST_CLOCK_TIME_NONE;
-  GST_BUFFER_DURATION (file) = duration;
+  GST_BUFFER_DURATION (file) = distance == 0 ? splitter->duration : GST_CLOCK_TIME_NONE;
   return file;
 }
 

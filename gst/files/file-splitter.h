@@ -12,6 +12,7 @@ typedef struct {
   gboolean has_signature;
   guint64 wanted_bytes; /* there is no use in looking again before so many are here */
   gboolean is_first_buffer; /* the adapter has only the buffer that the file began in */
+  GstClockTime duration; /* of that buffer */
   enum {
     FILE_SPLITTER_IN_FILE,
     FILE_SPLITTER_IN_PADDING, /* after a DNG, where another may follow */
