@@ -10,7 +10,7 @@ static const int times_ms[FRAMES + 1] = { 0, 10, 50, 60, 80 };
 /* Frames of 4x2. Each byte pair of frame n is `word`, little-endian, plus n * `step`. */
 typedef struct {
   guint32 color, byte_order, depth, count, word, step;
-  int cut_bytes;
+  gsize cut_bytes;
   const char *properties, *outcome;
   guint32 sample; /* of the first frame */
 } Video;
