@@ -1,4 +1,5 @@
 """The training scripts against the C code, and against themselves. Takes print-classified as its argument."""
+import importlib.util
 import subprocess
 import sys
 import tempfile
@@ -9,8 +10,12 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
 sys.path[:0] = [str(ROOT / "tools/training"), str(ROOT / "tests/support")]
-import network  # noqa: E402
 import skips  # noqa: E402
+
+if not importlib.util.find_spec("cv2"):
+    print("Skipped: OpenCV is missing. Run ./bootstrap benchmark")
+    sys.exit(skips.EXIT_SKIPPED)
+import network  # noqa: E402
 import train  # noqa: E402
 
 PROGRAM = sys.argv.pop(1)

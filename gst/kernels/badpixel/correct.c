@@ -16,7 +16,7 @@
 #define UNSEEN_SHARE 0.125
 /* The networks were fitted on pictures that fill a good part of full scale. So they get a span that
  * reaches only so many of the picture's ranges below and above its black. */
-#define RANGES_BELOW 0.3
+#define RANGES_BELOW 0.4
 #define RANGES_ABOVE 2.5
 
 typedef struct {
