@@ -132,6 +132,25 @@ frame_meta_get_color_matrix (GstBuffer *buffer, double matrix[9])
   return TRUE;
 }
 
+guint
+frame_meta_get_white_curve (GstBuffer *buffer, FrameMetaWhite whites[FRAME_META_MAX_WHITES])
+{
+  const GstStructure *s = find (buffer);
+  const GValue *array = s ? gst_structure_get_value (s, FRAME_META_WHITE_CURVE) : NULL;
+  const guint n = array && GST_VALUE_HOLDS_ARRAY (array) ? gst_value_array_get_size (array) / 3 : 0;
+  double numbers[3 * FRAME_META_MAX_WHITES] = { 0 };
+
+  if (n > FRAME_META_MAX_WHITES || !read_numbers (array, numbers, 3 * n))
+    return 0;
+  for (gsize i = 0; i < n; i++) {
+    whites[i] = (FrameMetaWhite){ numbers[3 * i], numbers[3 * i + 1], numbers[3 * i + 2] };
+    if (whites[i].temperature_k <= (i ? whites[i - 1].temperature_k : 0) || whites[i].red <= 0 ||
+        whites[i].blue <= 0)
+      return 0;
+  }
+  return n;
+}
+
 gboolean
 frame_meta_get_boolean (GstBuffer *buffer, const char *field, gboolean *value)
 {
@@ -208,6 +227,20 @@ void
 frame_meta_set_color_matrix (GstBuffer *buffer, const double matrix[9])
 {
   set_numbers (buffer, FRAME_META_COLOR_MATRIX, matrix, 9);
+}
+
+void
+frame_meta_set_white_curve (GstBuffer *buffer, const FrameMetaWhite *whites, guint n_whites)
+{
+  double numbers[3 * FRAME_META_MAX_WHITES];
+
+  g_return_if_fail (n_whites > 0 && n_whites <= FRAME_META_MAX_WHITES);
+  for (gsize i = 0; i < n_whites; i++) {
+    numbers[3 * i] = whites[i].temperature_k;
+    numbers[3 * i + 1] = whites[i].red;
+    numbers[3 * i + 2] = whites[i].blue;
+  }
+  set_numbers (buffer, FRAME_META_WHITE_CURVE, numbers, 3 * n_whites);
 }
 
 void

@@ -18,7 +18,16 @@
 #define FRAME_META_RED_GAIN "red-gain" /* double, as shot; green is 1 */
 #define FRAME_META_BLUE_GAIN "blue-gain" /* double */
 #define FRAME_META_COLOR_MATRIX "color-matrix" /* array of 9 doubles */
+#define FRAME_META_WHITE_CURVE "white-curve" /* array of doubles: kelvin, R/G, B/G, ... */
 #define FRAME_META_SETTLING "settling" /* boolean */
+
+#define FRAME_META_MAX_WHITES 64
+
+/* A white surface under one light, as the camera sees it. */
+typedef struct {
+  double temperature_k;
+  double red, blue; /* over green */
+} FrameMetaWhite;
 
 /* Call it from class_init, so that applications can add the meta. Any number of calls is fine. */
 void frame_meta_register (void);
@@ -39,6 +48,8 @@ gboolean frame_meta_get_black_levels (GstBuffer *buffer, double levels[4]);
 gboolean frame_meta_get_white_balance (GstBuffer *buffer, double *red_gain, double *blue_gain);
 /* From white-balanced camera RGB to linear sRGB, row by row. */
 gboolean frame_meta_get_color_matrix (GstBuffer *buffer, double matrix[9]);
+/* The number of lights. 0 unless all numbers are above 0 and the temperatures rise. */
+guint frame_meta_get_white_curve (GstBuffer *buffer, FrameMetaWhite whites[FRAME_META_MAX_WHITES]);
 
 void frame_meta_set_uint64 (GstBuffer *buffer, const char *field, guint64 value);
 void frame_meta_set_double (GstBuffer *buffer, const char *field, double value);
@@ -48,4 +59,6 @@ void frame_meta_set_string (GstBuffer *buffer, const char *field, const char *va
 void frame_meta_set_black_levels (GstBuffer *buffer, const double levels[4]);
 void frame_meta_set_white_balance (GstBuffer *buffer, double red_gain, double blue_gain);
 void frame_meta_set_color_matrix (GstBuffer *buffer, const double matrix[9]);
+/* From 1 to FRAME_META_MAX_WHITES lights, in rising temperature. */
+void frame_meta_set_white_curve (GstBuffer *buffer, const FrameMetaWhite *whites, guint n_whites);
 void frame_meta_remove_field (GstBuffer *buffer, const char *field);

@@ -296,6 +296,7 @@ process_video (GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GEr
   frame_meta_remove_field (out->buffer, FRAME_META_BLACK_SUBTRACTED);
   frame_meta_remove_field (out->buffer, FRAME_META_BREAKPOINTS);
   frame_meta_remove_field (out->buffer, FRAME_META_CURVE_ORIGIN);
+  frame_meta_remove_field (out->buffer, FRAME_META_WHITE_CURVE);
   if (gst_raw_filter_wants_messages (filter))
     post_report (filter, in->buffer, &report);
   return TRUE;
