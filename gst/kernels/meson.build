@@ -13,6 +13,7 @@ subdir('badpixel')
 subdir('linearize')
 subdir('shading')
 subdir('develop')
+subdir('chart')
 
 orcc = find_program('orcc')
 orcc_args = ['--include', 'glib.h', '--internal', '-o', '@OUTPUT@', '@INPUT@']
