@@ -1,1 +1,1 @@
-kernel_sources += files('colorchecker.c')
+kernel_sources += files('blobs.c', 'colorchecker.c', 'find.c', 'lattice.c', 'likeness.c')
