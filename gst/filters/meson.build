@@ -5,6 +5,7 @@ subdir('badpixel')
 subdir('linearize')
 subdir('shading')
 subdir('develop')
+subdir('chart')
 subdir('frameparse')
 
 rawfilters_plugin = shared_module('gstrawfilters', filter_sources,

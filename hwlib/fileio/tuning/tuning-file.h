@@ -7,6 +7,8 @@
 #define TUNING_MAX_DEPTH 32
 /* Of each list that goes by colour temperature. */
 #define TUNING_MAX_LIGHTS 64
+#define TUNING_LEAST_K 500
+#define TUNING_MOST_K 50000
 #define TUNING_MAX_CELLS (32 * 32)
 
 /* Gains at the centres of equal cells that cover the whole sensor, row by row. */

@@ -8,7 +8,7 @@ typedef struct {
   double least, most;
 } Range;
 
-static const Range temperatures_k = { 500, 50000 };
+static const Range temperatures_k = { TUNING_LEAST_K, TUNING_MOST_K };
 static const Range ratios = { 1.0 / 64, 64 };
 static const Range shares = { 0, 1 };
 

@@ -1,0 +1,1 @@
+filter_sources += files('gstrawchart.c', 'average.c', 'measure.c', 'temperature.c')

@@ -1,0 +1,18 @@
+/* White balance and colour matrix from the patches of a ColorChecker Classic. */
+#pragma once
+
+#include "patches.h"
+
+typedef struct {
+  double red_gain, blue_gain;
+  /* From balanced sensor RGB to linear sRGB, row by row. Each row sums to 1. */
+  double matrix[9];
+  /* Mean CIEDE2000 of the unclipped patches at the best exposure, without and with the matrix. */
+  double error_before, error_after;
+} ChartFit;
+
+/* FALSE if the unclipped grey patches lack light in some colour. */
+gboolean chart_fit (const ChartPatches *patches, ChartFit *fit);
+
+/* Between two colours in L*a*b*. */
+double chart_ciede2000 (const double first[3], const double second[3]);
