@@ -8,6 +8,7 @@ hwlib_sources = files(
   'chips/camera/exposure.c',
   'chips/camera/kac9617.c',
   'chips/camera/kac9617-response.c',
+  'chips/camera/lm9627-color.c',
   'chips/camera/lm96x7.c',
   'chips/camera/plan.c',
   'chips/camera/power.c',

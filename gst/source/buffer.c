@@ -114,6 +114,23 @@ set_if_known (GstBuffer *buffer, const char *field, double value)
 }
 
 static void
+add_color_meta (GstBuffer *buffer, const ImagerFrame *frame)
+{
+  FrameMetaWhite whites[IMAGER_MAX_WHITES];
+
+  G_STATIC_ASSERT (IMAGER_MAX_WHITES <= FRAME_META_MAX_WHITES);
+  for (guint i = 0; i < frame->n_whites; i++) {
+    const ImagerWhite *white = &frame->whites[i];
+
+    whites[i] = (FrameMetaWhite){ white->temperature_k, white->red, white->blue };
+  }
+  if (frame->n_whites > 0)
+    frame_meta_set_white_curve (buffer, whites, frame->n_whites);
+  if (frame->has_color_matrix)
+    frame_meta_set_color_matrix (buffer, frame->color_matrix);
+}
+
+static void
 add_frame_meta (GstBuffer *buffer, const ImagerFrame *frame)
 {
   frame_meta_set_uint64 (buffer, FRAME_META_SEQUENCE, frame->sequence);
@@ -121,6 +138,7 @@ add_frame_meta (GstBuffer *buffer, const ImagerFrame *frame)
   set_if_known (buffer, FRAME_META_EXPOSURE, frame->exposure_us);
   set_if_known (buffer, FRAME_META_GAIN, frame->gain);
   set_if_known (buffer, FRAME_META_BLACK_LEVEL, frame->black_level);
+  add_color_meta (buffer, frame);
   if (frame->n_breakpoints == 0)
     return;
 

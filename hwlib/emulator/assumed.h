@@ -46,6 +46,16 @@
 #define EMU_MONO_RED 0.2126f
 #define EMU_MONO_BLUE 0.0722f
 
+/* What the red, green and blue filters pass of the scene's primaries. The datasheet has its
+ * spectral response only as a figure; these make a chart about as pale as real cameras do. */
+#define EMU_FILTER_SHARES \
+  { \
+    { 0.64f, 0.29f, 0.07f }, { 0.17f, 0.64f, 0.19f }, \
+    { \
+      0.07f, 0.33f, 0.60f \
+    } \
+  }
+
 /* The "inner 4" black rows and columns (7.2) are the middle ones of each 8. */
 #define EMU_BLACK_INSET 2
 #define EMU_BLACK_USED 4

@@ -23,6 +23,7 @@ typedef struct {
   guint stuck_high, stuck_low; /* faulty data lines: bit 10 x colour + n is line n of that colour */
   guint swapped; /* likewise; the two lines that are set are crossed */
   double curve_error; /* how far the true response is off the nominal model: 0.2 is 20 % */
+  double crosstalk; /* from 0 for ideal colour filters to 1 for real ones */
   /* The bus transfer, counted from 1, that fails; 0 for none. With `gpio_bus`, each access to a pin
    * is one. */
   guint fail_transfer;
@@ -31,6 +32,7 @@ typedef struct {
   gboolean noise; /* shot and read noise, fixed pattern and PRNU */
   const char *scene; /* a built-in name or a picture file; NULL or empty for the default */
   double light;
+  double light_k; /* its colour temperature; 0 for daylight */
   double temperature_c;
   double mains_hz; /* the light flickers at twice this; 0 for steady light */
 } ImagerEmulatorSettings;

@@ -201,6 +201,10 @@ void camera_stage_exposure (ImagerContext *context);
 /* The factor on the light that auto-exposure asks for: 1 within its dead band. */
 double camera_meter (const ImagerSettings *settings, const ImagerFrame *frame);
 
+/* lm9627-color.c */
+
+void lm9627_describe_color (ImagerContext *context, const guint8 *image, ImagerFrame *frame);
+
 /* snapshot.c */
 
 /* Before the registers are written, and after. */

@@ -20,7 +20,8 @@ const ImagerControlEntry camera_controls[] = {
   CONTROL_TEXT (CTL_BUS, AT_OPEN,
       "The register bus: /dev/i2c-N. With neither this nor device, the chip is emulated"),
   CONTROL_TEXT (CTL_EMULATOR_SCENE, LIVE, "What the emulated chip sees: a built-in scene "
-      "(harbor, chart, ramp, linear-ramp, flat, dark, wedge), or a PGM, PPM, PNG or JPEG file"),
+      "(harbor, chart, ramp, linear-ramp, flat, dark, wedge, color-chart), or a PGM, PPM, PNG or "
+      "JPEG file"),
   CONTROL_INTEGER (CTL_ADDRESS, AT_OPEN, "7-bit I2C address", 0x08, 0x77, 0x55,
       "0x55 with the sadr pin low, 0x33 with it high"),
   CONTROL_INTEGER (CTL_MCLK, AT_OPEN, "Hz", 12000000, 48000000, 48000000,

@@ -70,6 +70,15 @@ static const ImagerControlEntry controls[] = {
   CONTROL_SWITCH (CTL_IRQ_INVERT, AT_START, FALSE, "The irq pin is active low", IRQ_POL),
   { 0 },
 };
+
+static const ImagerControlEntry color_controls[] = {
+  CONTROL_REAL (CTL_EMULATOR_CROSSTALK, AT_OPEN, "share", 0, 1, 0,
+      "How far the emulated colour filters overlap: 0 gives pure sRGB, and 1 the pale colours and "
+      "uneven sensitivities of a real chip"),
+  CONTROL_REAL (CTL_EMULATOR_COLOR_TEMPERATURE, LIVE, "kelvin", 2500, 10000, 6500,
+      "Colour temperature of the emulated light; 6500 leaves the scene's colours as they are"),
+  { 0 },
+};
 /* clang-format on */
 
 static gboolean
@@ -109,8 +118,9 @@ lm_stage (ImagerContext *context)
 #define LM_CHIP(chip_name, chip_title, is_bayer, chip_description) \
   { \
     .name = chip_name, .title = chip_title, .description = chip_description, \
-    .controls = { camera_controls, controls }, .registers = registers, \
-    .fields = { camera_fields, fields }, .pin_names = pin_names, .driver = &camera_driver, \
+    .controls = { camera_controls, controls, (is_bayer) ? color_controls : NULL }, \
+    .registers = registers, .fields = { camera_fields, fields }, .pin_names = pin_names, \
+    .driver = &camera_driver, \
     .variant = &(const CameraVariant){ \
       .bayer = is_bayer, \
       .hclk_gen = BYTE (VCLKGEN), \
@@ -121,6 +131,7 @@ lm_stage (ImagerContext *context)
       .check = lm_check, \
       .max_itime = lm_max_itime, \
       .stage = lm_stage, \
+      .describe = (is_bayer) ? lm9627_describe_color : NULL, \
     }, \
   }
 

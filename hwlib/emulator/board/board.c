@@ -206,6 +206,7 @@ apply_view (Board *self)
     ambient->scene = self->view;
   if (self->view && self->scenery == &camera_scenery) {
     ambient->light = 1;
+    ambient->light_k = 0;
     ambient->mains_hz = 0;
   }
 }
@@ -327,6 +328,7 @@ imager_emulator_update (ImagerBoard *board, const ImagerEmulatorSettings *settin
     self->scene_name = g_strdup (name);
   }
   ambient->light = settings->light;
+  ambient->light_k = settings->light_k;
   ambient->noise = settings->noise;
   ambient->temperature_c = settings->temperature_c;
   ambient->mains_hz = settings->mains_hz;

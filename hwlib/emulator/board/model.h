@@ -12,6 +12,7 @@ typedef struct EmuReceiver EmuReceiver;
 typedef struct {
   EmuScene *scene;
   double light;
+  double light_k;
   gboolean noise;
   double temperature_c;
   double mains_hz;

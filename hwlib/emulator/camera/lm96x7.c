@@ -140,12 +140,16 @@ decode (const EmuRegisters *registers, EmuCameraSetup *setup)
   setup->fault = find_fault (r, framer);
 }
 
-/* The scene's lamp makes up for the sensitivities, so the sites' responses are relative. */
-#define LM_CHIP(...) \
+/* The sensor specifications, in kLSBs/(lux.s). */
+static const EmuSensitivity lm9627_sensitivity = { 2850, { 14.5, 7.5, 5.1 } };
+
+/* The sites' responses are those without crosstalk, where grey gives the same on every chip. */
+#define LM_CHIP(color_sensitivity, ...) \
   { \
     .registers = register_map, \
     .pixels = { \
       .site_response = { __VA_ARGS__ }, \
+      .sensitivity = color_sensitivity, \
       .dark_codes_per_s = EMU_LM_DARK_CODES_PER_S, \
       .read_noise_codes = 5.3f, \
       .fixed_pattern_codes = 0.0035f * (EMU_ADC_MAX + 1), \
@@ -159,9 +163,10 @@ decode (const EmuRegisters *registers, EmuCameraSetup *setup)
     .decode = decode, \
   }
 
-static const EmuCameraChip lm9617 = LM_CHIP ({ MONO_SITE, MONO_SITE }, { MONO_SITE, MONO_SITE });
+static const EmuCameraChip lm9617 =
+    LM_CHIP (NULL, { MONO_SITE, MONO_SITE }, { MONO_SITE, MONO_SITE });
 static const EmuCameraChip lm9627 =
-    LM_CHIP ({ { 0, 1, 0 }, { 1, 0, 0 } }, { { 0, 0, 1 }, { 0, 1, 0 } });
+    LM_CHIP (&lm9627_sensitivity, { { 0, 1, 0 }, { 1, 0, 0 } }, { { 0, 0, 1 }, { 0, 1, 0 } });
 
 EmuModel *
 emu_lm9617_new (EmuHost *host, const ImagerEmulatorSettings *settings, GError **error)

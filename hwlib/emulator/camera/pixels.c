@@ -28,12 +28,14 @@ enum {
 struct EmuPixels {
   const EmuPixelFigures *figures;
   guint32 seed;
+  double crosstalk;
   int offset_codes;
   double drift_constant;
   double level_errors[2], slope_errors[2]; /* factors on the nominal knees */
   guint8 *defects[EMU_ROWS]; /* NULL for a row without any */
 
   EmuAmbient ambient;
+  EmuColor site_response[2][2]; /* in this frame's light */
   double end_s, duration_s; /* of this row's exposure */
   double dark_s; /* the time at 25 C that gives this row's dark signal */
   guint32 frame_key;
@@ -95,6 +97,7 @@ emu_pixels_new (
 
   self->figures = figures;
   self->seed = seed;
+  self->crosstalk = figures->sensitivity ? settings->crosstalk : 0;
   self->offset_codes = figures->offset_codes.first +
       emu_hash (seed, KEY_OFFSET) % emu_span_get_length (figures->offset_codes);
   self->drift_constant =
@@ -120,6 +123,14 @@ emu_pixels_begin_frame (EmuPixels *self, const EmuAmbient *ambient, guint32 fram
   self->ambient = *ambient;
   emu_scene_ref (ambient->scene);
   self->frame_key = emu_hash (emu_hash (self->seed, KEY_TEMPORAL), frame);
+  for (int row = 0; row < 2; row++) {
+    for (int column = 0; column < 2; column++) {
+      EmuColor filter = emu_add_crosstalk (
+          self->figures->site_response[row][column], self->figures->sensitivity, self->crosstalk);
+
+      self->site_response[row][column] = emu_change_light (filter, ambient->light_k);
+    }
+  }
 }
 
 void
@@ -171,7 +182,7 @@ collect_light (EmuPixels *self, int row, float *signal)
 {
   EmuScene *scene = self->ambient.scene;
   EmuColor radiance[EMU_SCENE_WIDTH];
-  const EmuColor *response = self->figures->site_response[row & 1];
+  const EmuColor *response = self->site_response[row & 1];
   float scale = MIN (self->ambient.light * get_lit_s (self) / EMU_SCENE_EXPOSURE_S, 1e12);
 
   scene->render_row (scene, row - EMU_BORDER, self->end_s, radiance);
@@ -183,6 +194,9 @@ collect_light (EmuPixels *self, int row, float *signal)
   }
   for (int x = 0; x < EMU_COLUMNS; x++)
     signal[x] = MIN (signal[x] * scale, SIGNAL_MAX_CODES);
+  /* An ideal filter would give less than nothing for a colour outside sRGB. */
+  for (int x = 0; x < EMU_COLUMNS; x++)
+    signal[x] = MAX (signal[x], 0);
 }
 
 static void

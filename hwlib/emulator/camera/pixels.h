@@ -2,6 +2,7 @@
 #pragma once
 
 #include "emulator/board/model.h"
+#include "emulator/camera/color.h"
 
 #define EMU_BORDER 8
 #define EMU_COLUMNS (EMU_SCENE_WIDTH + 2 * EMU_BORDER)
@@ -23,6 +24,7 @@ emu_span_get_length (EmuSpan span)
 /* A datasheet's figures, in ADC codes at unity gain. Sites are [row & 1][column & 1]. */
 typedef struct {
   EmuColor site_response[2][2]; /* to the scene's red, green and blue */
+  const EmuSensitivity *sensitivity; /* NULL without colour filters */
   double dark_codes_per_s; /* at 25 C */
   float read_noise_codes;
   float fixed_pattern_codes;

@@ -87,6 +87,7 @@ static const struct {
   { "flat", .slope = { 2000 } },
   { "dark", .slope = { 0 } },
   { "wedge", .create = wedge_new },
+  { "color-chart", .create = emu_scene_color_chart_new },
 };
 
 EmuScene *

@@ -39,6 +39,7 @@ void emu_scene_unref (EmuScene *scene);
 /* Each kind allocates itself with g_rc_box_new0 (). */
 EmuScene *emu_scene_harbor_new (guint32 seed);
 EmuScene *emu_scene_chart_new (guint32 seed);
+EmuScene *emu_scene_color_chart_new (guint32 seed);
 EmuScene *emu_scene_picture_new (const char *path, GError **error);
 
 static inline EmuColor

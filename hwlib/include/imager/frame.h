@@ -6,10 +6,17 @@
 G_BEGIN_DECLS
 
 #define IMAGER_MAX_BREAKPOINTS 4
+#define IMAGER_MAX_WHITES 16
 
 typedef struct {
   double code, linear;
 } ImagerBreakpoint;
+
+/* A white surface as the camera sees it under one light. */
+typedef struct {
+  double temperature_k;
+  double red, blue; /* over green */
+} ImagerWhite;
 
 /* Samples in memory. */
 typedef struct {
@@ -43,6 +50,12 @@ typedef struct {
   guint n_breakpoints;
   ImagerBreakpoint breakpoints[IMAGER_MAX_BREAKPOINTS];
   gboolean curve_measured; /* by calibration; otherwise it follows the nominal model */
+
+  /* The camera's nominal response to real lights, in rising temperature. None: it is unknown. */
+  guint n_whites;
+  ImagerWhite whites[IMAGER_MAX_WHITES];
+  gboolean has_color_matrix;
+  double color_matrix[9]; /* nominal; from white-balanced camera RGB to linear sRGB, row by row */
 } ImagerFrame;
 
 /**
