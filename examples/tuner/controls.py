@@ -8,6 +8,8 @@ WIDEST_SLIDER = 20000  # beyond this range a slider is too coarse to be of use
 
 def is_tunable(spec: GObject.ParamSpec) -> bool:
     while_playing = Gst.PARAM_CONTROLLABLE | Gst.PARAM_MUTABLE_PLAYING
+    if spec.name == "post-messages":  # the tuner's own business
+        return False
     return bool(spec.flags & GObject.ParamFlags.WRITABLE and int(spec.flags) & while_playing)
 
 
@@ -70,10 +72,12 @@ class Controls:
             value = round(float(value))
         self.element.set_property(spec.name, None if value == "" else value)
 
-    def refresh(self) -> None:
+    def refresh(self, *only: str) -> None:
         """Shows the element's values. They are not bound: a streaming thread must not touch GTK."""
         self.refreshing = True
         for name, (holder, field) in self.inputs.items():
+            if only and name not in only:
+                continue
             value = self.element.get_property(name)
             if field == "active-id":
                 value = str(int(value))

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from toolkit import Gdk, GdkPixbuf, GLib, Gst, Gtk
+from toolkit import Gdk, GdkPixbuf, GLib, Gst, Gtk, Pango
 
 BINS = 256
+MOST_COUNTED = 1 << 20  # pixels in a histogram, to keep the window responsive
+WIDEST_PICTURE = 1280
 
 
 def get_size(sample: Gst.Sample) -> tuple[int, int]:
@@ -28,9 +30,42 @@ def get_depths(sample: Gst.Sample) -> tuple[int, int]:
     return bpp, fields.get_value("sensor-bits") or bpp
 
 
+def get_sample_type(sample: Gst.Sample) -> str:
+    caps = sample.get_caps()
+    name = caps.get_structure(0).get_value("format").lower()
+    bits = int((re.findall(r"\d+", name) or [8])[0])
+    return (">" if name.endswith("be") else "<") + ("u1" if bits == 8 else "u2" if bits <= 16 else "u4")
+
+
+def get_meta(sample: Gst.Sample, field: str) -> Any:
+    buffer = sample.get_buffer()
+    meta = buffer.get_custom_meta("ImagerFrameMeta")
+    return meta and meta.get_structure().get_value(field)
+
+
+class Readout:
+    """What the camera and rawdevelop chose for the latest frame."""
+
+    def __init__(self) -> None:
+        self.widget = Gtk.Label(xalign=0, ellipsize=Pango.EllipsizeMode.END)
+        self.camera = self.develop = ""
+
+    def show(self, sample: Gst.Sample) -> None:
+        exposure_us, gain = get_meta(sample, "exposure"), get_meta(sample, "gain")
+        self.camera = f"Exposure {round(exposure_us / 1000, 3):g} ms    " if exposure_us else ""
+        self.camera += f"Gain {gain:.2f}    " if gain else ""
+        self.widget.set_text(self.camera + self.develop)
+
+    def show_message(self, fields: Gst.Structure) -> None:
+        self.develop = f"Digital gain {fields.get_value('exposure-stops'):+.1f} stops"
+        if kelvin := fields.get_value("color-temperature"):
+            self.develop += f"    Light {round(kelvin, -1):.0f} K"
+        self.widget.set_text(self.camera + self.develop)
+
+
 class View:
     def __init__(self, title: str, height: int) -> None:
-        self.area = Gtk.DrawingArea(width_request=400, height_request=height, hexpand=True)
+        self.area = Gtk.DrawingArea(width_request=240, height_request=height, hexpand=True)
         self.area.connect("draw", lambda area, cairo: self.draw(
             cairo, area.get_allocated_width(), area.get_allocated_height()))
         self.widget = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=6)
@@ -43,7 +78,7 @@ class View:
 
 class Picture(View):
     def __init__(self, title: str) -> None:
-        super().__init__(title, 300)
+        super().__init__(title, 150)
         self.area.set_vexpand(True)
         self.pixbuf: GdkPixbuf.Pixbuf | None = None
 
@@ -51,6 +86,9 @@ class Picture(View):
         (width, height), data = get_size(sample), get_bytes(sample)
         self.pixbuf = GdkPixbuf.Pixbuf.new_from_bytes(
             GLib.Bytes.new(data), GdkPixbuf.Colorspace.RGB, False, 8, width, height, len(data) // height)
+        if width > WIDEST_PICTURE:
+            self.pixbuf = self.pixbuf.scale_simple(
+                WIDEST_PICTURE, max(height * WIDEST_PICTURE // width, 1), GdkPixbuf.InterpType.NEAREST)
         self.area.queue_draw()
 
     def draw(self, cairo: Any, width: int, height: int) -> None:
@@ -65,7 +103,7 @@ class Plot(View):
     """Values over the sensor's codes, on a logarithmic axis."""
 
     def __init__(self, title: str, color: tuple[float, float, float]) -> None:
-        super().__init__(title, 220)
+        super().__init__(title, 160)
         self.color = color
         self.values = [0.0] * BINS
         self.codes = 4096
@@ -113,9 +151,11 @@ class Histogram(Plot):
 
     def show(self, sample: Gst.Sample) -> None:
         (width, height), (bpp, sensor_bits) = get_size(sample), get_depths(sample)
-        rows = np.frombuffer(get_bytes(sample), "<u2" if bpp > 8 else "u1").reshape(height, -1)
-        counts = np.bincount(rows[:, :width].ravel() >> (bpp - 8), minlength=BINS)
-        self.plot(counts[:BINS].tolist(), 1 << sensor_bits)
+        rows = np.frombuffer(get_bytes(sample), get_sample_type(sample)).reshape(height, -1)
+        step = math.ceil(math.sqrt(width * height / MOST_COUNTED)) | 1  # odd, to meet every colour
+        bins = (rows[::step, :width:step].ravel().astype(np.int64) * BINS) >> bpp
+        counts = np.bincount(np.minimum(bins, BINS - 1), minlength=BINS)
+        self.plot((counts * step * step).tolist(), 1 << sensor_bits)
 
 
 class Curve(Plot):
@@ -124,8 +164,6 @@ class Curve(Plot):
 
     def show(self, sample: Gst.Sample) -> None:
         codes = 1 << get_depths(sample)[1]
-        buffer = sample.get_buffer()
-        meta = buffer.get_custom_meta("ImagerFrameMeta")
-        text = meta and meta.get_structure().get_value("breakpoints") or f"0:0,{codes}:{codes}"
+        text = get_meta(sample, "breakpoints") or f"0:0,{codes}:{codes}"
         points = np.array([point.split(":") for point in text.split(",")], float)
         self.plot(np.interp(np.linspace(0, codes, BINS), points[:, 0], points[:, 1]).tolist(), codes)

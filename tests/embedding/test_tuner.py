@@ -5,9 +5,11 @@ import sys
 import tempfile
 import time
 import unittest
+from pathlib import Path
 
 import numpy as np
 
+import skips
 from programs import SCRIPTS, launch, require
 
 if "TUNER_ON_XVFB" not in os.environ:
@@ -17,11 +19,12 @@ if "TUNER_ON_XVFB" not in os.environ:
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(TUNER_ON_XVFB="1", XDG_DATA_HOME=home, GDK_BACKEND="x11", GTK_THEME="Adwaita:dark",
                           NO_AT_BRIDGE="1", GSETTINGS_BACKEND="memory", GIO_USE_VFS="local")
-        xvfb = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x900x24"]
+        xvfb = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24"]
         sys.exit(subprocess.call([*xvfb, sys.executable, *sys.argv]))
 
 sys.path.insert(0, str(SCRIPTS / "tuner"))
-from toolkit import Gdk, Gst, Gtk  # noqa: E402
+from sources import SourceError  # noqa: E402
+from toolkit import Gdk, GLib, Gst, Gtk  # noqa: E402
 from tuner import Tuner  # noqa: E402
 
 Gst.init(None)
@@ -41,17 +44,35 @@ def get_brightness(view):
     return get_pixels(grab(view.area)).mean()
 
 
-class Tuning(unittest.TestCase):
+class Case(unittest.TestCase):
     def setUp(self):
         # PyGObject only prints what a callback raises.
         self.raised = []
         sys.excepthook = lambda *error: self.raised.append(error[1])
-        self.tuner = Tuner()
-        self.addCleanup(self.tuner.window.destroy)
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.tuner = None
+        self.addCleanup(self.close)
+
+    def close(self):
+        if self.tuner:
+            self.tuner.window.destroy()
+        self.tuner = None
+
+    def open(self, *words):
+        self.close()
+        self.tuner = Tuner([str(word) for word in words]) if words else Tuner()
+
+    def play(self, *words):
+        self.open(*words)
         self.wait_for(lambda: self.tuner.before.pixbuf and self.tuner.after.pixbuf
                       and any(self.tuner.curve.values))
-        drawn = time.monotonic() + 1
-        self.wait_for(lambda: time.monotonic() > drawn and get_brightness(self.tuner.after) > 70)
+
+    def assert_fits(self):
+        """In 1366x768, less a desktop's panel and dock."""
+        self.wait_for(lambda: self.tuner.after.area.get_allocated_width() > 1)
+        window = self.tuner.window
+        self.assertLessEqual(max(window.get_allocated_width(), window.get_preferred_width()[0]), 1300)
+        self.assertLessEqual(max(window.get_allocated_height(), window.get_preferred_height()[0]), 700)
 
     def wait_for(self, condition):
         deadline = time.monotonic() + 60
@@ -63,6 +84,14 @@ class Tuning(unittest.TestCase):
     def turn(self, page, name, value):
         holder, field = self.tuner.pages[page].inputs[name]
         holder.set_property(field, value)
+
+
+class Tuning(Case):
+    def setUp(self):
+        super().setUp()
+        self.play()
+        drawn = time.monotonic() + 1
+        self.wait_for(lambda: time.monotonic() > drawn and get_brightness(self.tuner.after) > 70)
 
     def test_plots_show_the_sensor(self):
         self.assertEqual(sum(self.tuner.histogram.values), 664 * 504)
@@ -122,4 +151,88 @@ class Tuning(unittest.TestCase):
             self.assertIn(answer, self.tuner.header.get_subtitle())
 
 
-unittest.main()
+class Sources(Case):
+    def test_the_window_fits_a_small_screen(self):
+        for source in "kac9617", "lm9617", "lm9627", "lm9810", "lm9820", "lm98519":
+            with self.subTest(source):
+                self.open(source + "src")
+                self.tuner.say("long " * 200)
+                self.tuner.chart.finish("long " * 200)
+                self.assert_fits()
+
+    def test_a_missing_v4l2_camera_is_named(self):
+        device = self.folder / "no ! camera"
+        self.open("rawv4l2src", f"device={device}")
+        self.wait_for(lambda: self.tuner.halted)
+        self.assertIn(str(device), self.tuner.header.get_subtitle())
+        for name in "exposure", "auto-exposure", "controls":
+            self.assertIn(name, self.tuner.pages["Camera"].inputs)
+        self.assert_fits()
+
+    def test_the_exposure_that_was_chosen_is_shown(self):
+        self.play("lm9627src", "exposure=200")
+        control = self.tuner.pages["Camera"].inputs["exposure"][0]
+
+        def get_shown_us():
+            return 1000 * float(self.tuner.readout.widget.get_text().split()[1])
+
+        self.assertAlmostEqual(get_shown_us(), 200, delta=70)
+        self.turn("Camera", "auto-exposure", True)
+        self.wait_for(lambda: get_shown_us() > 2000 and abs(control.get_value() - get_shown_us()) < 10)
+        self.wait_for(lambda: "stops" in self.tuner.readout.widget.get_text())
+        self.turn("Camera", "auto-exposure", False)
+        self.wait_for(lambda: get_shown_us() < 300 and control.get_value() < 300)
+
+    def test_a_still_follows_the_controls(self):
+        codes = np.tile(np.repeat([400, 2000], 32), (48, 1))
+        pgm, raw = self.folder / "a \"b\" ! $c\\.pgm", self.folder / "frame.raw"
+        pgm.write_bytes(b"P5 64 48 4095\n" + codes.astype(">u2").tobytes())
+        raw.write_bytes(codes.astype("<u2").tobytes())
+        for words in [pgm], [pgm, "order=rggb"], [raw, "width=64", "height=48", "bit-depth=12", "order=bggr"]:
+            with self.subTest(words):
+                self.play(*words)
+                for code in 400, 2000:
+                    self.assertEqual(self.tuner.histogram.values[code // 16], 32 * 48)
+                self.assert_fits()
+                after = get_pixels(self.tuner.after.pixbuf).mean()
+                self.turn("Develop", "exposure-stops", -4)
+                self.wait_for(lambda: get_pixels(self.tuner.after.pixbuf).mean() < 0.6 * after)
+
+    def test_a_still_returns_after_an_error(self):
+        path = self.folder / "frame.pgm"
+        path.write_bytes(b"P5 32 32 255\n" + bytes(range(256)) * 4)
+        self.open(path)
+        self.turn("Black level", "level", 5000)
+        self.wait_for(lambda: self.tuner.halted)
+        self.turn("Black level", "level", 5)
+        self.wait_for(lambda: self.tuner.after.pixbuf)
+
+    def test_several_frames_play_in_a_loop(self):
+        path = self.folder / "frames.raw"
+        path.write_bytes(b"".join(bytes([code]) * 1024 for code in (50, 100, 150)))
+        self.play(path, "width=32", "height=32", "bit-depth=8")
+        for code in 150, 50, 100:
+            self.wait_for(lambda: self.tuner.histogram.values[code] == 1024)
+
+    def test_a_dng_is_known_by_its_content(self):
+        if not Gst.ElementFactory.find("librawdec"):
+            self.skipTest("built without LibRaw")
+        path = self.folder / "take"
+        launch("lm9627src num-buffers=1 exposure=10000 ! dngenc ! filesink", f"location={path}")
+        self.play(path)
+        self.assertAlmostEqual(float(self.tuner.readout.widget.get_text().split()[1]), 10, delta=0.1)
+        self.assert_fits()
+
+    def test_bad_arguments_are_named(self):
+        path = self.folder / "frame.raw"
+        path.write_bytes(bytes(100))
+        for words, cause in (([self.folder / "none.pgm"], "no file or element"), ([path], "width"),
+                             ([path, "width=64", "height=48", "bit-depth=8"], "100"),
+                             ([path, "order=red"], "red"), (["lm9627src", "!", "fakesink"], "'!'"),
+                             (["lm9627src", 'gain=1" ! fakesink name="a'], "not a value"),
+                             (["lm9627src", "@preset=none"], "no preset"), (["rawdevelop"], "not a source")):
+            with self.subTest(words), self.assertRaisesRegex((SourceError, GLib.Error), cause):
+                self.open(*words)
+
+
+skips.main()
