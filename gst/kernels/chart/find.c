@@ -8,10 +8,13 @@
 #include <math.h>
 #include <string.h>
 
-#define MIN_LIKENESS 0.75
-/* Patches seen as blobs: the least for a chart, and enough to end the search. */
+#define MIN_LIKENESS 0.8
+/* The patches that have to be seen as blobs. */
 #define MIN_NODES 8
-#define AMPLE_NODES 20
+/* Support is the number of such patches. Small ones have less exact centres, and count half at
+ * this pitch in the reduced image. */
+#define HALF_SUPPORT_PITCH 4.0
+#define AMPLE_SUPPORT 18.0
 /* The image is reduced by this first, then by half of it, and so on. */
 #define COARSEST_SCALE 4
 #define MIN_SIDE 16
@@ -22,9 +25,9 @@
 typedef struct {
   const ChartImage *image;
   ChartSignature reference;
-  /* The best chart so far, and how many of its patches were blobs. */
+  /* The best chart so far. */
   ChartPlace place;
-  int n_nodes;
+  double support;
 } Search;
 
 /* The rectangle of cells that the chart covers, and which of 8 ways it lies there. */
@@ -154,7 +157,7 @@ place_of (const Lattice *lattice, Layout layout)
 }
 
 static void
-try_lattice (Search *search, Lattice *lattice)
+try_lattice (Search *search, Lattice *lattice, int scale)
 {
   CellColors cells;
   Layout layout = { 0 };
@@ -165,12 +168,14 @@ try_lattice (Search *search, Lattice *lattice)
   gboolean upright = !(layout.orientation & TRANSPOSE);
   lattice_crop (lattice, layout.u, layout.v, upright ? CHART_COLUMNS : CHART_ROWS,
       upright ? CHART_ROWS : CHART_COLUMNS);
-  if (lattice->n_nodes < MIN_NODES || lattice->n_nodes <= search->n_nodes)
+  ChartPlace place = place_of (lattice, layout);
+  double support = lattice->n_nodes * place.pitch / (place.pitch + HALF_SUPPORT_PITCH * scale);
+  if (lattice->n_nodes < MIN_NODES || support <= search->support)
     return;
   sample_cells (search->image, lattice, &cells);
   if (layout_likeness (search, &cells, layout) > MIN_LIKENESS) {
-    search->place = place_of (lattice, layout);
-    search->n_nodes = lattice->n_nodes;
+    search->place = place;
+    search->support = support;
   }
 }
 
@@ -182,7 +187,7 @@ search_grey (Search *search, const float *grey, int scale)
   g_autofree guint8 *visits = g_new0 (guint8, blobs->len);
   const ChartBlob *first = (const ChartBlob *) (void *) blobs->data;
 
-  for (guint i = 0; i < blobs->len && search->n_nodes < AMPLE_NODES; i++) {
+  for (guint i = 0; i < blobs->len && search->support < AMPLE_SUPPORT; i++) {
     Lattice lattice;
     /* A blob that several lattices have held would only seed the same one again. */
     if (visits[i] >= 3 || !lattice_grow (&lattice, blobs, first + i, width, height) ||
@@ -192,7 +197,7 @@ search_grey (Search *search, const float *grey, int scale)
       guint8 *count = &visits[lattice.nodes[n].blob - first];
       *count += *count < G_MAXUINT8;
     }
-    try_lattice (search, &lattice);
+    try_lattice (search, &lattice, scale);
   }
 }
 
@@ -235,7 +240,7 @@ search_scale (Search *search, int scale)
     return;
   g_autofree float *grey = reduce_to_grey (search->image, scale);
   search_grey (search, grey, scale);
-  if (search->n_nodes >= AMPLE_NODES)
+  if (search->support >= AMPLE_SUPPORT)
     return;
   for (int y = 0; y < height; y++)
     smooth_line (grey + (gsize) y * width, width, 1);
@@ -249,9 +254,9 @@ chart_find (const ChartImage *image, ChartPlace *place)
 {
   Search search = { .image = image, .reference = chart_reference_signature () };
 
-  for (int scale = COARSEST_SCALE; scale >= 1 && search.n_nodes < AMPLE_NODES; scale /= 2)
+  for (int scale = COARSEST_SCALE; scale >= 1 && search.support < AMPLE_SUPPORT; scale /= 2)
     search_scale (&search, scale);
-  if (search.n_nodes > 0)
+  if (search.support > 0)
     *place = search.place;
-  return search.n_nodes > 0;
+  return search.support > 0;
 }

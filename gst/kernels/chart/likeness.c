@@ -79,16 +79,13 @@ greys_fall (const ChartColors *colors)
 double
 chart_likeness (const ChartSignature *reference, const ChartColors *colors)
 {
-  double lowest = 1;
+  double sum = 0;
 
   if (!greys_fall (colors))
     return 0;
   ChartSignature signature = signature_of (colors);
-  for (int axis = 0; axis < 3; axis++) {
-    double correlation = 0;
+  for (int axis = 0; axis < 3; axis++)
     for (int p = 0; p < CHART_PATCHES; p++)
-      correlation += signature.axes[axis][p] * reference->axes[axis][p];
-    lowest = MIN (lowest, correlation);
-  }
-  return lowest;
+      sum += signature.axes[axis][p] * reference->axes[axis][p];
+  return sum / 3;
 }

@@ -15,6 +15,6 @@ typedef struct {
 
 ChartSignature chart_reference_signature (void);
 
-/* The lowest of the three axes' correlations, up to 1. It is 0 unless the greys fall from white to
+/* The mean of the three axes' correlations, up to 1. It is 0 unless the greys fall from white to
  * black. */
 double chart_likeness (const ChartSignature *reference, const ChartColors *colors);
