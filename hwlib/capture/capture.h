@@ -57,8 +57,6 @@ typedef struct {
   gpointer prepare_data;
 } ImagerCaptureFormat;
 
-#include "../../gst/kernels/unpack/unpack.h"
-
 typedef struct ImagerCaptureBuffer ImagerCaptureBuffer;
 
 struct ImagerCaptureBuffer {
@@ -71,7 +69,7 @@ struct ImagerCaptureBuffer {
   gboolean second_field; /* the first field of a frame has an even `sequence`, the second an odd */
   gboolean broken; /* the receiver saw an error, or another size than it was told */
   gboolean scarce; /* the receiver is short of buffers: copy this one, do not keep it */
-  UnpackPacking packing; /* any but UNPACK_NONE: the rows are bytes; only with `exact` */
+  guint packing; /* an UnpackPacking; with any but 0 the rows are bytes; only with `exact` */
   /* From any thread, and also after the capture has been stopped or freed. */
   void (*release) (ImagerCaptureBuffer *buffer);
 };

@@ -5,6 +5,8 @@
 
 #include "capture/linux-capture.h"
 
+#include "../../gst/kernels/unpack/unpack.h"
+
 typedef struct {
   int fd;
   char *path;

@@ -5,6 +5,8 @@
 #include "bus/node.h"
 #include "v4l2-camera/v4l2-camera.h"
 
+#include "../../gst/kernels/unpack/unpack.h"
+
 #define RATE_WARNING_SHARE 0.01
 
 /* clang-format off */
