@@ -93,12 +93,14 @@ class Case(unittest.TestCase):
             self.skipTest("dcraw is absent")
         picture = subprocess.check_output("dcraw -D -4 -t 0 -c in.dng".split())
         head = re.match(rb"P5\s+(\d+)\s+(\d+)\s+\d+\s", picture)
-        np.testing.assert_array_equal(samples, np.frombuffer(picture, ">u2", offset=head.end()).reshape(-1, int(head[1])))
+        np.testing.assert_array_equal(samples, np.frombuffer(picture, ">u2",
+                                                             offset=head.end()).reshape(-1, int(head[1])))
 
 
 class Samples(Case):
     def test_layouts(self):
-        layouts = [{}, {"strip_rows": 5}, {"endian": ">", "preview": True}, {"tags_last": True}, {"mosaic": None},
+        layouts = [{}, {"strip_rows": 5}, {"endian": ">", "preview": True}, {"tags_last": True},
+                   {"mosaic": None},
                    {"jpeg": True}, {"jpeg": True, "tile": 32, "gap": 3, "preview": True},
                    {"jpeg": True, "tile": 80, "endian": ">"}, {"jpeg": True, "tile": 32, "mosaic": None}]
         for bits in 8, 10, 12, 14, 16:
@@ -108,7 +110,8 @@ class Samples(Case):
                     frame = self.open(make_dng(samples, bits, **layout))
                     np.testing.assert_array_equal(frame.samples, samples)
                     self.assertEqual(frame.meta("white-level"), [(1 << bits) - 1])
-                    self.assertEqual(frame.format, ("GRAY8" if bits == 8 else "GRAY16_LE") if "mosaic" in layout
+                    self.assertEqual(frame.format,
+                                     ("GRAY8" if bits == 8 else "GRAY16_LE") if "mosaic" in layout
                                      else "rggb" if bits == 8 else f"rggb{bits}le")
                     # dcraw scrambles these mono tiles, and tiles that are wider than the picture.
                     if not ("jpeg" in layout and "mosaic" in layout) and layout.get("tile") != 80:
@@ -119,11 +122,13 @@ class Samples(Case):
             for layout in {"tile": 32}, {"tile": 32, "mosaic": None}, {"mosaic": None}:
                 with self.subTest(width=width, **layout):
                     samples = noise(12, (64, width))
-                    np.testing.assert_array_equal(self.open(make_dng(samples, 12, jpeg=True, **layout)).samples, samples)
+                    np.testing.assert_array_equal(self.open(make_dng(samples, 12, jpeg=True,
+                                                                     **layout)).samples, samples)
 
     def test_linearisation_table(self):
         samples, table = noise(10), np.arange(1024) ** 2 // 150
-        frame = self.open(make_dng(samples, 10, raw_tags={50712: (SHORT, table.tolist()), 50717: (LONG, [6900])}))
+        frame = self.open(make_dng(samples, 10,
+                                   raw_tags={50712: (SHORT, table.tolist()), 50717: (LONG, [6900])}))
         np.testing.assert_array_equal(frame.samples, table[samples])
         self.assertEqual((frame.caps.get_value("bpp"), frame.meta("white-level")), (13, [6900]))
         self.assert_equals_dcraw(frame.samples)
@@ -136,12 +141,14 @@ class Samples(Case):
                     picture = samples[top:47, left:66]
                     picture += noise(11, picture.shape)
                     black = [200, 202.5, 205, 207]
-                    frame = self.open(make_dng(samples, 12, mosaic=mosaic, black=black, active_area=(top, left, 47, 66)))
+                    frame = self.open(make_dng(samples, 12, mosaic=mosaic, black=black,
+                                               active_area=(top, left, 47, 66)))
                     np.testing.assert_array_equal(frame.samples, samples)
                     self.assertEqual(frame.borders, [left, 4, top, 1])
                     whole = np.roll(np.reshape(list(mosaic), (2, 2)), (top, left), (0, 1))
                     self.assertEqual(frame.format, "".join(whole.ravel()) + "12le")
-                    self.assertEqual(frame.meta("black-levels"), [black[mosaic.index("r") ^ i] for i in range(4)])
+                    self.assertEqual(frame.meta("black-levels"),
+                                     [black[mosaic.index("r") ^ i] for i in range(4)])
                     [cropped] = self.play(CROPPED)
                     self.assertEqual(cropped.format, mosaic + "12le")
                     np.testing.assert_array_equal(cropped.samples, picture)
@@ -151,7 +158,8 @@ class Samples(Case):
             samples = np.pad(np.full((40, 40), 500), ((0, 0), (8, 0)), constant_values=border)
             data = make_dng(samples, 12, black=16, active_area=(0, 8, 40, 48))
             self.assertTrue(np.all(self.open(data, FILE + " ! rawblacklevel crop=true").samples == 484))
-        data = make_dng(samples, 12, black=16, active_area=(0, 8, 40, 48), raw_tags={50830: (LONG, [0, 0, 40, 8])})
+        data = make_dng(samples, 12, black=16, active_area=(0, 8, 40, 48),
+                        raw_tags={50830: (LONG, [0, 0, 40, 8])})
         np.testing.assert_array_equal(self.open(data).samples, samples)
 
     @unittest.skipUnless(CANON.exists(), "the shared data folder is absent")
@@ -159,7 +167,8 @@ class Samples(Case):
         frame = self.open(CANON.read_bytes())
         self.assertEqual((frame.format, frame.borders), ("rggb14le", [152, 2, 26, 0]))
         self.assertEqual(frame.meta("black-level") + frame.meta("white-level"), [2056, 15000])
-        np.testing.assert_allclose(frame.meta("red-gain") + frame.meta("blue-gain"), [2.477, 2.477 / 1.462], 1e-4)
+        np.testing.assert_allclose(frame.meta("red-gain") + frame.meta("blue-gain"), [2.477, 2.477 / 1.462],
+                                   1e-4)
         self.assertGreater(frame.samples[26:, :152].std(), 1, "the masked columns are the camera's own")
         self.assertTrue(np.all(frame.samples[:, -2:] == 2056), "one of these columns is lit in the file")
         self.play(FILE + " ! rawblacklevel crop=true")
@@ -183,7 +192,8 @@ class Meta(Case):
         frame = self.open(make_dng(noise(12), 12, file_tags={
             50721: (SRATIONAL, CAMERA_FROM_XYZ.ravel().tolist()), 50729: (RATIONAL, [0.4, 0.38])}))
         red, green, blue = CAMERA_FROM_XYZ @ [0.4, 0.38, 0.22]
-        np.testing.assert_allclose(frame.meta("red-gain") + frame.meta("blue-gain"), [green / red, green / blue])
+        np.testing.assert_allclose(frame.meta("red-gain") + frame.meta("blue-gain"),
+                                   [green / red, green / blue])
 
     def test_nothing_is_invented(self):
         frame = self.open(make_dng(noise(12), 12))
@@ -194,10 +204,12 @@ class Meta(Case):
         self.assertEqual(frame.meta("black-levels"), [61, 61, 58, 58])
 
     def test_tags(self):
-        for code, name in enumerate(["rotate-0", "flip-rotate-0", "rotate-180", "flip-rotate-180", "flip-rotate-270",
+        for code, name in enumerate(["rotate-0", "flip-rotate-0", "rotate-180", "flip-rotate-180",
+                                     "flip-rotate-270",
                                      "rotate-90", "flip-rotate-90", "rotate-270"], 1):
             self.open(make_dng(noise(12), 12, file_tags={274: (SHORT, [code])}))
-            self.assertEqual([self.tags.get_string(tag)[1] for tag in ("image-orientation", "device-model")], [name, "One"])
+            self.assertEqual([self.tags.get_string(tag)[1] for tag in ("image-orientation", "device-model")],
+                             [name, "One"])
 
 
 class Streams(Case):
@@ -220,7 +232,8 @@ class Streams(Case):
         Path("1.dng").write_bytes(files[1] + b"appended by some program")
         for line in "! librawdec", DECODEBIN, "caps=image/x-adobe-dng ! librawdec":
             self.assert_clip(self.play("multifilesrc location=%d.dng " + line), (24000, 1001))
-        self.assert_clip(self.play("multifilesrc location=%d.dng caps=image/x-adobe-dng,framerate=50/1 ! librawdec"), (50, 1))
+        timed = "multifilesrc location=%d.dng caps=image/x-adobe-dng,framerate=50/1 ! librawdec"
+        self.assert_clip(self.play(timed), (50, 1))
 
     def test_bad_file_in_a_folder(self):
         files = self.write_clip()
@@ -233,7 +246,8 @@ class Streams(Case):
         for tags_last in False, True:
             files = self.write_clip(tags_last=tags_last, file_tags={51044: (SRATIONAL, [(25, 1)])})
             Path("take").write_bytes(files[0] + files[1] + bytes(5000) + files[2])
-            for line in "! librawdec", "blocksize=7 ! queue ! librawdec", "blocksize=999999 ! librawdec", DECODEBIN:
+            for line in ("! librawdec", "blocksize=7 ! queue ! librawdec", "blocksize=999999 ! librawdec",
+                         DECODEBIN):
                 self.assert_clip(self.play("filesrc location=take " + line), (25, 1))
             self.assert_clip(self.play("filesrc location=take ! librawdec", rewind=True)[3:], (25, 1))
         Path("take").write_bytes(files[0] + files[1][2:] + files[2])
@@ -249,7 +263,8 @@ class Streams(Case):
     def test_types(self):
         for tags, wanted in ({}, "image/x-adobe-dng"), ({50706: None}, "image/x-dcraw"):
             for photometric in 32803, 1:
-                Path("in.dng").write_bytes(make_dng(noise(16), 16, file_tags=tags, raw_tags={262: (SHORT, [photometric])}))
+                Path("in.dng").write_bytes(make_dng(noise(16), 16, file_tags=tags,
+                                                    raw_tags={262: (SHORT, [photometric])}))
                 found = subprocess.check_output(["gst-typefind-1.0", "in.dng"], text=True)
                 self.assertIn("image/tiff" if tags and photometric == 1 else wanted, found)
 

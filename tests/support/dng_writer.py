@@ -13,7 +13,8 @@ def pack_values(kind, values, endian):
     if kind in (RATIONAL, SRATIONAL):
         pairs = [value if isinstance(value, tuple) else (round(value * 10000), 10000) for value in values]
         return len(pairs), b"".join(struct.pack(endian + "ii", *pair) for pair in pairs)
-    return len(values), struct.pack(f"{endian}{len(values)}{ {BYTE: 'B', SHORT: 'H', LONG: 'I'}[kind]}", *values)
+    return len(values), struct.pack(f"{endian}{len(values)}{ {BYTE: 'B', SHORT: 'H', LONG: 'I'}[kind]}",
+                                    *values)
 
 
 def pack_directory(tags, offset, endian):
@@ -52,7 +53,8 @@ def pack_lossless_jpeg(tile, bits):
             code += f"{(difference - (difference < 0)) % (1 << size):0{size}b}"
     code += "1" * (-len(code) % 8)
     return (b"\xff\xd8" + segment(0xc4, bytes([0, 0, 0, 0, 0, 17, *[0] * 11, *range(17)]))
-            + segment(0xc3, struct.pack(">BHHB", bits, len(tile), tile.shape[1] // 2, 2) + b"\0\x11\0\1\x11\0")
+            + segment(0xc3,
+                      struct.pack(">BHHB", bits, len(tile), tile.shape[1] // 2, 2) + b"\0\x11\0\1\x11\0")
             + segment(0xda, bytes([2, 0, 0, 1, 0, 1, 0, 0]))
             + int(code, 2).to_bytes(len(code) // 8, "big").replace(b"\xff", b"\xff\0") + b"\xff\xd9")
 
@@ -67,7 +69,8 @@ def cut_into_blocks(samples, strip_rows, tile):
 
 def describe_picture(shape, bits, mosaic, black, active_area):
     channels = shape[2] if len(shape) == 3 else 1
-    tags = {254: (LONG, [0]), 256: (LONG, [shape[1]]), 257: (LONG, [shape[0]]), 258: (SHORT, [bits] * channels),
+    tags = {254: (LONG, [0]), 256: (LONG, [shape[1]]), 257: (LONG, [shape[0]]),
+            258: (SHORT, [bits] * channels),
             262: (SHORT, [32803 if mosaic else 34892]), 277: (SHORT, [channels]), 284: (SHORT, [1])}
     if mosaic:
         tags |= {33421: (SHORT, [round(len(mosaic) ** 0.5)] * 2), 33422: (BYTE, [COLORS[c] for c in mosaic])}
@@ -79,7 +82,8 @@ def describe_picture(shape, bits, mosaic, black, active_area):
     return tags
 
 
-def make_dng(samples, bits, *, mosaic="rggb", black=None, active_area=None, endian="<", strip_rows=None, tile=None,
+def make_dng(samples, bits, *, mosaic="rggb", black=None, active_area=None, endian="<", strip_rows=None,
+             tile=None,
              jpeg=False, gap=0, preview=False, tags_last=False, raw_tags=None, file_tags=None):
     """`mosaic` and `black` start at the active area. A tag is number: (type, values), or None to drop it."""
     strip_rows = strip_rows or len(samples)
@@ -91,13 +95,16 @@ def make_dng(samples, bits, *, mosaic="rggb", black=None, active_area=None, endi
 
     def pack_directories(start, data_start):
         offsets = [data_start + sum(sizes[:i]) + gap * i for i in range(len(sizes))]
-        raw = describe_picture(samples.shape, bits, mosaic, black, active_area) | {259: (SHORT, [7 if jpeg else 1])}
-        raw |= ({322: (LONG, [tile]), 323: (LONG, [tile]), 324: (LONG, offsets), 325: (LONG, sizes)} if tile else
+        raw = describe_picture(samples.shape, bits, mosaic, black,
+                               active_area) | {259: (SHORT, [7 if jpeg else 1])}
+        raw |= ({322: (LONG, [tile]), 323: (LONG, [tile]), 324: (LONG, offsets),
+                 325: (LONG, sizes)} if tile else
                 {273: (LONG, offsets), 278: (LONG, [strip_rows]), 279: (LONG, sizes)}) | (raw_tags or {})
         first = {271: (ASCII, "Acme"), 272: (ASCII, "One"), 50706: (BYTE, [1, 4, 0, 0]),
                  50708: (ASCII, "Acme One")} | (file_tags or {})
         if not preview:
-            return pack_directory({tag: value for tag, value in (first | raw).items() if value}, start, endian)
+            return pack_directory({tag: value for tag, value in (first | raw).items() if value}, start,
+                                  endian)
         first |= describe_picture((24, 32, 3), 8, None, None, None) | {
             254: (LONG, [1]), 259: (SHORT, [1]), 262: (SHORT, [2]), 278: (LONG, [24]), 279: (LONG, [2304]),
             273: (LONG, [data_start + len(data) - 2304]), 330: (LONG, [0])}

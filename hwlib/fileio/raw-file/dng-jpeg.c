@@ -68,13 +68,14 @@ GBytes *
 dng_jpeg_add_spare_tiles (const TiffTags *dng)
 {
   const guint32 width = tiff_tags_get_uint (dng, TAG_WIDTH, 0);
+  const guint32 tile_width = get_tile_width (dng);
   const gboolean big = dng->big_endian;
 
-  if (!needs_spare_column (dng) || width % get_tile_width (dng))
+  if (!tile_width || width < tile_width || width % tile_width || !needs_spare_column (dng))
     return NULL;
 
   TiffValues offsets = tiff_tags_get (dng, TAG_TILE_OFFSETS);
-  const guint32 n_across = width / get_tile_width (dng);
+  const guint32 n_across = width / tile_width;
   const guint32 count = offsets.count / n_across * (n_across + 1);
   guint8 *copy = g_malloc (dng->size + 4 * count);
 

@@ -179,7 +179,7 @@ fill_with_black (RawFile *file, const Area *area)
 {
   for (int y = area->top; y < area->bottom; y++)
     for (int x = area->left; x < area->right; x++)
-      file->samples[y * file->stride + x] = file->black_levels[get_color (file, x, y)] + 0.5;
+      file->samples[y * file->stride + x] = lround (file->black_levels[get_color (file, x, y)]);
 }
 
 void
