@@ -9,6 +9,7 @@
  * ]|
  */
 #include "common/frame-meta.h"
+#include "common/gdp-meta.h"
 #include "common/raw-stamp.h"
 #include "dngenc-tiff.h"
 #include "dngenc-write.h"
@@ -147,6 +148,14 @@ finalize (GObject *object)
   G_OBJECT_CLASS (gst_dng_enc_parent_class)->finalize (object);
 }
 
+static GstStateChangeReturn
+change_state (GstElement *element, GstStateChange transition)
+{
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED)
+    gdp_meta_serve_pipeline (element);
+  return GST_ELEMENT_CLASS (gst_dng_enc_parent_class)->change_state (element, transition);
+}
+
 static void
 gst_dng_enc_class_init (GstDngEncClass *klass)
 {
@@ -162,6 +171,7 @@ gst_dng_enc_class_init (GstDngEncClass *klass)
       element_class, gst_pad_template_new ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, frames));
   gst_element_class_add_pad_template (
       element_class, gst_pad_template_new ("src", GST_PAD_SRC, GST_PAD_ALWAYS, files));
+  element_class->change_state = change_state;
   gst_element_class_set_static_metadata (element_class, "DNG encoder", "Codec/Encoder/Image",
       "Saves each mono or Bayer frame as a DNG file, with its meta", "The gst-imager authors");
 }

@@ -4,6 +4,7 @@
  *     ! rawbadpixel ! rawdevelop ! videoconvert ! pngenc ! filesink location=photo.png
  *
  * GstVideoDecoder is no base for this, since it cannot give Bayer caps. */
+#include "common/gdp-meta.h"
 #include "elements.h"
 #include "file-splitter.h"
 #include "frame-meta.h"
@@ -359,6 +360,8 @@ change_state (GstElement *element, GstStateChange transition)
   GstStateChangeReturn result =
       GST_ELEMENT_CLASS (gst_librawdec_parent_class)->change_state (element, transition);
 
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED)
+    gdp_meta_serve_pipeline (element);
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) {
     restart (self);
     self->caps_rate_n = 0;
