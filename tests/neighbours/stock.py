@@ -3,7 +3,8 @@ import os
 import subprocess
 import sys
 import tempfile
-import unittest
+
+import skips
 
 LIMIT_S = 20
 os.environ["G_DEBUG"] = "fatal-warnings"
@@ -24,4 +25,4 @@ def main(*elements):
             sys.exit(77)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        unittest.main()
+        skips.main()

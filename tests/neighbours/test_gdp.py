@@ -98,6 +98,13 @@ class Gdp(unittest.TestCase):
                 self.assertIn("exposure", sent[0][1])
                 self.assertEqual(self.replay(), sent)
 
+    @unittest.skipUnless(all(map(Gst.ElementFactory.find, ("dngenc", "librawdec"))), "no DNG elements")
+    def test_to_dng_and_back(self):
+        sent = self.record(f"{CAMERA} num-buffers=1")
+        self.play("filesrc location=take ! gdpdepay ! dngenc ! identity name=tap ! filesink location=a.dng")
+        self.record("filesrc location=a.dng ! librawdec")
+        self.assertEqual([frame[1] for frame in self.replay()], [sent[0][1]])
+
     def test_repeated_and_scaled_frames(self):
         sent = self.record("lm9617src is-live=false num-buffers=3 ! videorate ! videoscale"
                            " ! video/x-raw,framerate=100/1,width=64,height=48")
