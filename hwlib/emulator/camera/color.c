@@ -17,8 +17,11 @@ transform (const EmuColor rows[3], EmuColor color)
 {
   EmuColor result = { 0 };
 
-  for (int c = 0; c < 3; c++)
-    result[c] = rows[c][0] * color[0] + rows[c][1] * color[1] + rows[c][2] * color[2];
+  for (int c = 0; c < 3; c++) {
+    EmuColor terms = rows[c] * color;
+
+    result[c] = terms[0] + terms[1] + terms[2];
+  }
   return result;
 }
 
