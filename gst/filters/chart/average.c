@@ -1,8 +1,10 @@
 #include "average.h"
 
+#include <math.h>
+
 #include "common/raw-memory.h"
-#include "filters/base/gstrawfilter.h"
 #include "filters/base/meta-update.h"
+#include "filters/base/tuning-setting.h"
 
 /* The longer side of the picture that the finder gets. */
 #define FINDER_PIXELS 640
@@ -48,20 +50,34 @@ allocate (ChartAverage *average, const RawFormat *format, GError **error)
   return TRUE;
 }
 
+/* FALSE if nothing states them. */
+static gboolean
+read_black (const RawFrame *frame, const TuningFile *tuning, double black[4])
+{
+  gboolean is_subtracted = FALSE;
+
+  frame_meta_get_boolean (frame->buffer, FRAME_META_BLACK_SUBTRACTED, &is_subtracted);
+  return tuning_setting_get_black (tuning, is_subtracted, &frame->format, black) ||
+      frame_meta_get_black_levels (frame->buffer, black) || is_subtracted;
+}
+
 gboolean
-chart_average_add (ChartAverage *average, const RawFrame *frame, GError **error)
+chart_average_add (
+    ChartAverage *average, const RawFrame *frame, const TuningFile *tuning, GError **error)
 {
   const double white = white_meta_get (frame->buffer, &frame->format).clip;
-  const double black = black_meta_level (frame->buffer);
-  Levels levels = { .range_codes = white - black };
+  Levels levels = { 0 };
 
+  /* A tuning file cannot hold the level of deeper frames. */
+  average->lacks_black = !read_black (frame, tuning, levels.black) && frame->format.depth <= 16;
+  average->white_16bit = ldexp (white, 16 - frame->format.depth);
+  levels.range_codes = white - levels.black[1];
   if (!(levels.range_codes > 0))
     return gst_raw_filter_refuse (error,
         "The frame's black level of %.0f is not below its white level of %.0f; check bit-depth",
-        black, white);
+        levels.black[1], white);
   if (!average->rgb && !allocate (average, &frame->format, error))
     return FALSE;
-  black_meta_levels (frame->buffer, levels.black);
 
   const float share = 1.0f / ++average->n_frames;
   float *mean = average->rgb, *clipped = average->clipped;

@@ -29,10 +29,11 @@ struct _GstRawChart {
   guint n_frames;
   double temperature_k;
 
-  gboolean is_done;
+  gboolean is_done, has_seen_settling;
   gboolean has_corners;
   double corner_pixels[CORNER_NUMBERS];
   ChartAverage average;
+  TuningFile *earlier; /* at `location`, when the average began */
   /* Of the last frame in the average. */
   TuningBalance nominal;
   GstClockTime pts;
@@ -69,6 +70,7 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
 
   if (self->n_frames == 0) {
     chart_average_clear (&self->average);
+    self->has_seen_settling = FALSE;
     return TRUE;
   }
   if (in->kind == RAW_KIND_MONO || MIN (in->width, in->height) < LEAST_PIXELS) {
@@ -92,7 +94,7 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
       gst_raw_filter_was_set (filter, &self->n_frames) ||
       gst_raw_filter_was_set (filter, &self->temperature_k)) {
     chart_average_clear (&self->average);
-    self->is_done = FALSE;
+    self->is_done = self->has_seen_settling = FALSE;
   }
   return TRUE;
 }
@@ -138,25 +140,37 @@ refuse_location (GError **error, int code, const GError *cause)
 }
 
 static gboolean
+load_earlier (GstRawChart *self, GError **error)
+{
+  g_autoptr (GError) cause = NULL;
+
+  g_clear_pointer (&self->earlier, tuning_file_free);
+  if (self->location && g_file_test (self->location, G_FILE_TEST_EXISTS))
+    self->earlier = tuning_file_load (self->location, &cause);
+  return !cause || refuse_location (error, GST_RESOURCE_ERROR_OPEN_READ_WRITE, cause);
+}
+
+static gboolean
 conclude (GstRawChart *self, GError **error)
 {
   static const TuningBalance no_lights;
-  g_autoptr (TuningFile) earlier = NULL;
   g_autoptr (GError) cause = NULL;
   ChartResult result;
 
   if (!chart_measure (
           &self->average, self->has_corners ? self->corner_pixels : NULL, &result, error))
     return FALSE;
-  if (self->location && g_file_test (self->location, G_FILE_TEST_EXISTS) &&
-      !(earlier = tuning_file_load (self->location, &cause)))
-    return refuse_location (error, GST_RESOURCE_ERROR_OPEN_READ_WRITE, cause);
 
   TuningWhite white = { self->temperature_k, 1 / result.fit.red_gain, 1 / result.fit.blue_gain };
   if (white.temperature_k == 0)
-    white.temperature_k = chart_estimate_temperature_k (
-        white.red, white.blue, earlier ? &earlier->balance : &no_lights, &self->nominal);
-  if (self->location && !tuning_file_add_light (self->location, &white, result.fit.matrix, &cause))
+    white.temperature_k = chart_estimate_temperature_k (white.red, white.blue,
+        self->earlier ? &self->earlier->balance : &no_lights, &self->nominal);
+  if (result.black_16bit > 0)
+    RAW_FILTER_LOG (INFO, self, "the frames state no black level; the chart gives %.0f of 65536",
+        result.black_16bit);
+  if (self->location &&
+      !tuning_file_add_light (
+          self->location, &white, result.fit.matrix, result.black_16bit, &cause))
     return refuse_location (error, GST_RESOURCE_ERROR_WRITE, cause);
   post_result (self, &result, white.temperature_k);
   return TRUE;
@@ -179,6 +193,7 @@ is_idle (GstRawFilter *filter, GstBuffer *buffer)
   gboolean is_settling = FALSE;
 
   frame_meta_get_boolean (buffer, FRAME_META_SETTLING, &is_settling);
+  self->has_seen_settling |= is_settling && self->n_frames > 0;
   return self->is_done || self->n_frames == 0 || is_settling;
 }
 
@@ -204,7 +219,8 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
   }
   if (is_idle (filter, in->buffer))
     return TRUE;
-  if (!chart_average_add (&self->average, in, error))
+  if ((self->average.n_frames == 0 && !load_earlier (self, error)) ||
+      !chart_average_add (&self->average, in, self->earlier, error))
     return FALSE;
   self->pts = GST_BUFFER_PTS (in->buffer);
   read_nominal_lights (in->buffer, &self->nominal);
@@ -218,11 +234,11 @@ sink_event (GstBaseTransform *trans, GstEvent *event)
   GstRawChart *self = GST_RAW_CHART (trans);
   g_autoptr (GError) error = NULL;
 
-  if (GST_EVENT_TYPE (event) == GST_EVENT_EOS && !self->is_done && self->n_frames > 0) {
-    if (self->average.n_frames == 0)
+  if (GST_EVENT_TYPE (event) == GST_EVENT_EOS && !self->is_done) {
+    if (self->average.n_frames == 0 && self->has_seen_settling)
       GST_ELEMENT_ERROR (self, STREAM, FAILED,
           ("The stream ended before a settled frame could be measured; give more frames"), (NULL));
-    else if (!finish (self, &error))
+    else if (self->average.n_frames > 0 && !finish (self, &error))
       gst_element_message_full (GST_ELEMENT (self), GST_MESSAGE_ERROR, error->domain, error->code,
           g_strdup (error->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
   }
@@ -239,7 +255,8 @@ static gboolean
 stop (GstBaseTransform *trans)
 {
   reset (GST_RAW_FILTER (trans));
-  GST_RAW_CHART (trans)->is_done = FALSE;
+  g_clear_pointer (&GST_RAW_CHART (trans)->earlier, tuning_file_free);
+  GST_RAW_CHART (trans)->has_seen_settling = FALSE;
   return GST_BASE_TRANSFORM_CLASS (gst_raw_chart_parent_class)->stop (trans);
 }
 

@@ -48,11 +48,12 @@ measure_at (
   if (result->n_clipped > MOST_CLIPPED_PATCHES)
     return FAIL (error, "%d of the chart's 24 patches are clipped; lower the exposure or the gain",
         result->n_clipped);
-  if (!chart_fit (&patches, &result->fit) ||
+  if (!chart_fit (&patches, average->lacks_black, &result->fit) ||
       fmax (fabs (log (fit->red_gain)), fabs (log (fit->blue_gain))) > log (MOST_GAIN))
     return FAIL (error,
         "The chart's grey patches are clipped, or black in some colour; use white light, and check "
         "the exposure and the black level");
+  result->black_16bit = fit->black * average->white_16bit;
   return check_fit (fit, error);
 }
 

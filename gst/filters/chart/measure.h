@@ -7,6 +7,7 @@
 typedef struct {
   double centres[2 * CHART_PATCHES]; /* x and y, in the frame's pixels */
   int n_clipped;
+  double black_16bit; /* estimated from the chart, or 0 */
   ChartFit fit;
 } ChartResult;
 

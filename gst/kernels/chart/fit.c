@@ -7,17 +7,24 @@
 /* The white patch is slightly yellow, and the black one is mostly flare and noise. */
 #define FIRST_GREY 19
 #define LAST_GREY 22
-/* The logarithm of the exposure, then two factors for each row. */
-#define UNKNOWNS 7
+/* The logarithm of the exposure, then two factors for each row, then the black level as a share of
+ * the darkest value. */
+#define UNKNOWNS 8
+#define BLACK 7
 #define SEARCH_STEPS 400
 /* A simplex can collapse short of the minimum, so it is set up anew. */
 #define SEARCHES 4
+/* Flare and uneven light also look like a little black level. */
+#define CLEARLY_BETTER(error) (0.8 * (error) -0.2)
 #define DEGREES (G_PI / 180)
 
 typedef struct {
   int count;
-  double rgb[CHART_PATCHES][3]; /* balanced, and exposed by the greys */
+  double rgb[CHART_PATCHES][3];
   double lab[CHART_PATCHES][3];
+  double darkest;
+  int n_greys;
+  double grey[3], reflectance; /* sums over the greys */
 } Samples;
 
 typedef struct {
@@ -34,8 +41,8 @@ vividness (double chroma)
 }
 
 /* CIE 142-2001, with all three weights at 1. */
-double
-chart_ciede2000 (const double first[3], const double second[3])
+static double
+ciede2000 (const double first[3], const double second[3])
 {
   const double stretch =
       1.5 - 0.5 * vividness ((hypot (first[1], first[2]) + hypot (second[1], second[2])) / 2);
@@ -88,22 +95,34 @@ to_matrix (const double at[UNKNOWNS], double matrix[9])
   }
 }
 
+/* Gives the black level. The gains take the greys to their reflectance. */
+static double
+to_levels (const Samples *samples, const double at[UNKNOWNS], double gains[3])
+{
+  const double black = CLAMP (at[BLACK], 0, 0.99) * samples->darkest;
+
+  for (int color = 0; color < 3; color++)
+    gains[color] = samples->reflectance / (samples->grey[color] - samples->n_greys * black);
+  return black;
+}
+
 static void
 evaluate (const Samples *samples, Vertex *vertex)
 {
-  const double exposure = exp (vertex->at[0]);
-  double matrix[9], total = 0;
+  double matrix[9], gains[3], total = 0;
+  const double exposure = exp (vertex->at[0]), black = to_levels (samples, vertex->at, gains);
 
   to_matrix (vertex->at, matrix);
   for (int i = 0; i < samples->count; i++) {
     double rgb[3] = { 0 }, lab[3];
 
     for (int entry = 0; entry < 9; entry++)
-      rgb[entry / 3] += exposure * matrix[entry] * samples->rgb[i][entry % 3];
+      rgb[entry / 3] +=
+          exposure * matrix[entry] * gains[entry % 3] * (samples->rgb[i][entry % 3] - black);
     for (int color = 0; color < 3; color++)
       rgb[color] = MAX (rgb[color], 0);
     srgb_to_lab (rgb, lab);
-    total += chart_ciede2000 (lab, samples->lab[i]);
+    total += ciede2000 (lab, samples->lab[i]);
   }
   vertex->error = total / samples->count;
 }
@@ -181,38 +200,55 @@ search (const Samples *samples, Vertex start, int n)
   return simplex[0];
 }
 
-gboolean
-chart_fit (const ChartPatches *patches, ChartFit *fit)
+static gboolean
+gather (const ChartPatches *patches, Samples *samples)
 {
-  double grey[3] = { 0 }, reflectance = 0;
-  Samples samples = { 0 };
-
-  for (int i = FIRST_GREY; i <= LAST_GREY; i++) {
-    if (patches->is_clipped[i])
-      continue;
-    reflectance += pow ((colorchecker_lab[i][0] + 16) / 116.0, 3);
-    for (int color = 0; color < 3; color++)
-      grey[color] += patches->rgb[i][color];
-  }
-  if (!(grey[0] > 0 && grey[1] > 0 && grey[2] > 0))
-    return FALSE;
+  *samples = (Samples){ .darkest = 1 };
   for (int i = 0; i < CHART_PATCHES; i++) {
+    const gboolean is_grey = i >= FIRST_GREY && i <= LAST_GREY;
+
     if (patches->is_clipped[i])
       continue;
     for (int color = 0; color < 3; color++) {
-      samples.rgb[samples.count][color] = patches->rgb[i][color] * reflectance / grey[color];
-      samples.lab[samples.count][color] = colorchecker_lab[i][color];
+      samples->rgb[samples->count][color] = patches->rgb[i][color];
+      samples->lab[samples->count][color] = colorchecker_lab[i][color];
+      samples->grey[color] += is_grey ? patches->rgb[i][color] : 0;
+      samples->darkest = CLAMP (patches->rgb[i][color], 0, samples->darkest);
     }
-    samples.count++;
+    samples->reflectance += is_grey ? pow ((colorchecker_lab[i][0] + 16) / 116, 3) : 0;
+    samples->n_greys += is_grey;
+    samples->count++;
   }
+  return samples->grey[0] > 0 && samples->grey[1] > 0 && samples->grey[2] > 0;
+}
 
-  Vertex best = search (&samples, (Vertex){ 0 }, 1);
-  fit->error_before = best.error;
+static Vertex
+search_well (const Samples *samples, Vertex start, int n)
+{
   for (int i = 0; i < SEARCHES; i++)
-    best = search (&samples, best, UNKNOWNS);
+    start = search (samples, start, n);
+  return start;
+}
+
+gboolean
+chart_fit (const ChartPatches *patches, gboolean lacks_black, ChartFit *fit)
+{
+  Samples samples;
+  double gains[3];
+
+  if (!gather (patches, &samples))
+    return FALSE;
+
+  Vertex best = search_well (&samples, (Vertex){ 0 }, BLACK);
+  if (lacks_black) {
+    const Vertex lowered = search_well (&samples, (Vertex){ .at[BLACK] = 0.7 }, UNKNOWNS);
+    best = lowered.error < CLEARLY_BETTER (best.error) ? lowered : best;
+  }
+  fit->error_before = search (&samples, (Vertex){ .at[BLACK] = best.at[BLACK] }, 1).error;
   fit->error_after = best.error;
-  fit->red_gain = grey[1] / grey[0];
-  fit->blue_gain = grey[1] / grey[2];
+  fit->black = to_levels (&samples, best.at, gains);
+  fit->red_gain = gains[0] / gains[1];
+  fit->blue_gain = gains[2] / gains[1];
   to_matrix (best.at, fit->matrix);
   return TRUE;
 }

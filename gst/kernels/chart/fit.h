@@ -4,6 +4,7 @@
 #include "patches.h"
 
 typedef struct {
+  double black; /* that was fitted, or 0 */
   double red_gain, blue_gain;
   /* From balanced sensor RGB to linear sRGB, row by row. Each row sums to 1. */
   double matrix[9];
@@ -11,8 +12,6 @@ typedef struct {
   double error_before, error_after;
 } ChartFit;
 
-/* FALSE if the unclipped grey patches lack light in some colour. */
-gboolean chart_fit (const ChartPatches *patches, ChartFit *fit);
-
-/* Between two colours in L*a*b*. */
-double chart_ciede2000 (const double first[3], const double second[3]);
+/* With `lacks_black` the patches may still have a black level in them, which is then fitted too.
+ * FALSE if the unclipped grey patches lack light in some colour. */
+gboolean chart_fit (const ChartPatches *patches, gboolean lacks_black, ChartFit *fit);

@@ -106,8 +106,8 @@ append_item (GString *text, const char *plain, const char *container, const char
 
 /* Sets the key in the section `name`, or else in `other_name`, or else in a new section. */
 static gboolean
-set_list (GString *text, const char *name, const char *other_name, const char *key,
-    const char *items, GError **error)
+set_member (GString *text, const char *name, const char *other_name, const char *key,
+    const char *json, GError **error)
 {
   g_autofree char *plain = g_strdup (text->str);
   g_autoptr (JsonNode) parsed = json_text_parse (plain, TUNING_MAX_DEPTH, error);
@@ -121,14 +121,13 @@ set_list (GString *text, const char *name, const char *other_name, const char *k
     section = find_section (sections, other_name);
 
   const char *value = section ? find_member (section, key) : NULL;
-  g_autofree char *list = g_strdup_printf ("[%s\n%16s]", items, "");
-  g_autofree char *member = g_strdup_printf ("\n%16s\"%s\": %s", "", key, list);
+  g_autofree char *member = g_strdup_printf ("\n%16s\"%s\": %s", "", key, json);
   g_autofree char *named = g_strdup_printf ("\n%12s\"%s\": {%s\n%12s}", "", name, member, "");
   g_autofree char *entry = g_strdup_printf ("\n%8s{%s\n%8s}", "", named, "");
 
   if (value) {
     g_string_erase (text, value - plain, skip_value (value) - value);
-    g_string_insert (text, value - plain, list);
+    g_string_insert (text, value - plain, json);
   } else if (section) {
     append_item (text, plain, section, member);
   } else {
@@ -169,8 +168,8 @@ insert_light (void *entries, int *count, gsize size, const void *light)
 static gboolean
 set_lights (GString *text, const TuningFile *tuning, GError **error)
 {
-  g_autoptr (GString) curve = g_string_new (NULL);
-  g_autoptr (GString) matrices = g_string_new (NULL);
+  g_autoptr (GString) curve = g_string_new ("[");
+  g_autoptr (GString) matrices = g_string_new ("[");
 
   for (int i = 0; i < tuning->balance.n_whites; i++) {
     const TuningWhite *white = &tuning->balance.whites[i];
@@ -185,8 +184,10 @@ set_lights (GString *text, const TuningFile *tuning, GError **error)
     print_numbers (matrices, tuning->matrices[i].factors, 9);
     g_string_append (matrices, " ] }");
   }
-  return set_list (text, "rpi.awb", "rpi.nn.awb", "ct_curve", curve->str, error) &&
-      set_list (text, "rpi.ccm", NULL, "ccms", matrices->str, error);
+  g_string_append_printf (curve, "\n%16s]", "");
+  g_string_append_printf (matrices, "\n%16s]", "");
+  return set_member (text, "rpi.awb", "rpi.nn.awb", "ct_curve", curve->str, error) &&
+      set_member (text, "rpi.ccm", NULL, "ccms", matrices->str, error);
 }
 
 static TuningFile *
@@ -227,8 +228,8 @@ add_light (GString *text, TuningWhite white, const double factors[9], GError **e
 }
 
 gboolean
-tuning_file_add_light (
-    const char *path, const TuningWhite *white, const double matrix[9], GError **error)
+tuning_file_add_light (const char *path, const TuningWhite *white, const double matrix[9],
+    double black_16bit, GError **error)
 {
   g_autofree char *earlier =
       g_file_test (path, G_FILE_TEST_EXISTS) ? text_file_read (path, error) : g_strdup (new_file);
@@ -236,15 +237,17 @@ tuning_file_add_light (
     return FALSE;
 
   g_autoptr (GString) text = g_string_new (earlier);
-  if (add_light (text, *white, matrix, error))
+  g_autofree char *black = g_strdup_printf ("%.0f", black_16bit);
+  if (add_light (text, *white, matrix, error) &&
+      (black_16bit == 0 || set_member (text, "rpi.black_level", NULL, "black_level", black, error)))
     return text_file_write (path, text->str, error);
   g_prefix_error (error, "%s: ", path);
   return FALSE;
 }
 #else
 gboolean
-tuning_file_add_light (
-    const char *path, const TuningWhite *white, const double matrix[9], GError **error)
+tuning_file_add_light (const char *path, const TuningWhite *white, const double matrix[9],
+    double black_16bit, GError **error)
 {
   /* The reader has the words for a build without json-glib. */
   tuning_file_free (tuning_file_load (path, error));

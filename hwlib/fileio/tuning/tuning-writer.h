@@ -4,6 +4,7 @@
 #include "tuning-file.h"
 
 /* Creates the file, or adds to it, atomically. Entries of the same temperature are replaced. Text
- * outside "ct_curve" and "ccms" stays as it is, and a file that is no tuning file is an error. */
-gboolean tuning_file_add_light (
-    const char *path, const TuningWhite *white, const double matrix[9], GError **error);
+ * outside "ct_curve" and "ccms" stays as it is, and a file that is no tuning file is an error.
+ * A black level of 0 is not written. */
+gboolean tuning_file_add_light (const char *path, const TuningWhite *white, const double matrix[9],
+    double black_16bit, GError **error);
