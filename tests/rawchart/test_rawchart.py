@@ -97,10 +97,10 @@ class Fit(Case):
                 self.check(measure(f"corners=<{','.join(map(str, centres(view)[order].ravel()))}>"), view, 0.01)
 
     def test_planar(self):
-        picture = (photograph() * 255).round().astype("u1")
+        picture = (photograph() * 4095).round().astype("<u2")
         picture.transpose(2, 0, 1)[[1, 2, 0]].tofile("in.raw")
-        self.check(measure(source=f"filesrc location=in.raw blocksize={picture.size}"
-                           f" ! video/x-raw,format=GBR,width={WIDTH},height={HEIGHT},framerate=1/1"))
+        self.check(measure(source=f"filesrc location=in.raw blocksize={picture.nbytes}"
+                           f" ! video/x-raw,format=GBR_12LE,width={WIDTH},height={HEIGHT},framerate=1/1"))
 
     def test_hot_pixels(self):
         store(photograph(exposure=0.3), hot=0.005)
@@ -214,6 +214,13 @@ class WholeProcedure(Case):
         error = score(picture, report["patches"].reshape(24, 2), half)
         print(f"before {report['error-before']:.2f}, fit {report['error-after']:.2f}, developed {error:.2f}")
         return error, report
+
+    def test_emulated_camera(self):
+        source = "lm9627src emulator-scene=color-chart emulator-crosstalk=1 num-buffers=12 ! rawblacklevel"
+        error, report = self.develop(source, 12)
+        self.assertGreater(report["error-before"], 5)
+        self.assertLess(report["error-after"], 1)
+        self.assertLess(error, report["error-after"] + 0.4)
 
     @unittest.skipUnless(DATA.exists(), "needs the shared data")
     def test_mipi_camera(self):
