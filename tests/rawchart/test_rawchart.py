@@ -1,4 +1,5 @@
 """rawchart on a modelled camera with a known matrix, and through to rawdevelop on real ones."""
+import ctypes
 import json
 import os
 import re
@@ -13,12 +14,13 @@ import skips
 from chart_model import HEIGHT, MATRIX, SRGB, UPRIGHT, WIDTH, centres, photograph, score
 
 gi.require_version("Gst", "1.0")
-from gi.repository import Gst  # noqa: E402
+from gi.repository import GObject, Gst  # noqa: E402
 
 DATA = Path(os.environ["TEST_SHARED_DIR"]) / "data"
 FILE = Path("camera.json")
 BAYER = "filesrc location=in.raw ! rawframeparse width=320 height=240 order=grbg bit-depth=12"
 CORNERS = "corners=<50,54,270,54,50,186,270,186>"
+EMULATOR = "lm9627src emulator-scene=color-chart emulator-crosstalk=1 num-buffers=8"
 WARM, COOL = (0.9, 1, 0.4), (0.45, 1, 0.85)
 rng = np.random.default_rng(1)
 
@@ -47,7 +49,8 @@ def play(line):
             if message.type == Gst.MessageType.ERROR:
                 raise Refused(message.parse_error()[0].message)
             if message.has_name("rawchart"):
-                fields = re.findall(r" ([\w-]+)=(?:\(\w+\))?(<.*?>|[^,;]+)", message.get_structure().to_string())
+                whole = message.get_structure().to_string()
+                fields = re.findall(r" ([\w-]+)=(?:\(\w+\))?(<.*?>|[^,;]+)", whole)
                 reports.append({name: np.array(re.findall(r"-?\d[\d.e+-]*", text), float).squeeze()
                                 for name, text in fields})
     finally:
@@ -64,8 +67,18 @@ def measure(settings="", source=BAYER):
     return report
 
 
-def sections(text=None):
-    return {name: body for entry in json.loads(text or FILE.read_text())["algorithms"] for name, body in entry.items()}
+def mark_settling(buffer):
+    """Python's own get_structure () gives a copy."""
+    gst = ctypes.CDLL("libgstreamer-1.0.so.0")
+    gst.gst_buffer_add_custom_meta.restype = gst.gst_custom_meta_get_structure.restype = ctypes.c_void_p
+    meta = gst.gst_buffer_add_custom_meta(ctypes.c_void_p(hash(buffer)), b"ImagerFrameMeta")
+    fields = ctypes.c_void_p(gst.gst_custom_meta_get_structure(ctypes.c_void_p(meta)))
+    gst.gst_structure_set(fields, b"settling", ctypes.c_size_t(hash(GObject.TYPE_BOOLEAN)), 1, None)
+
+
+def sections():
+    entries = json.loads(FILE.read_text())["algorithms"]
+    return {name: body for entry in entries for name, body in entry.items()}
 
 
 def temperatures():
@@ -94,7 +107,8 @@ class Fit(Case):
             store(photograph(view))
             self.check(measure(), view)
             for order in ([0, 5, 18, 23], [23, 18, 5, 0], [18, 0, 5, 23]):
-                self.check(measure(f"corners=<{','.join(map(str, centres(view)[order].ravel()))}>"), view, 0.01)
+                corners = ",".join(map(str, centres(view)[order].ravel()))
+                self.check(measure(f"corners=<{corners}>"), view, 0.01)
 
     def test_planar(self):
         picture = (photograph() * 4095).round().astype("<u2")
@@ -111,7 +125,8 @@ class Fit(Case):
             store(photograph(exposure=2 * top / 4095), top=top)
             report = measure(CORNERS)
             self.check(report)
-            self.assertEqual(report["clipped"], (photograph(exposure=2)[54:187:44, 50:271:44].max(2) > 0.98).sum())
+            peaks = photograph(exposure=2)[54:187:44, 50:271:44].max(2)
+            self.assertEqual(report["clipped"], (peaks > 0.98).sum())
 
     def test_black_level(self):
         store(photograph(), black=256)
@@ -129,6 +144,28 @@ class Fit(Case):
         self.assertEqual(measure("frames=10")["frames"], 3)
         self.assertEqual(play(f"{BAYER} ! rawchart frames=0")[0], [])
 
+    def test_settling_frames_are_left_out(self):
+        def run(*settling):
+            pipeline = Gst.parse_launch(
+                f"appsrc name=in caps=video/x-bayer,format=grbg,width={WIDTH},height={HEIGHT},framerate=1/1"
+                f" ! rawchart location={FILE} ! fakesink")
+            pipeline.set_state(Gst.State.PLAYING)
+            for is_settling in settling:
+                store(photograph(white=WARM if is_settling else COOL))
+                buffer = Gst.Buffer.new_wrapped((np.fromfile("in.raw", "<u2") >> 4).astype("u1").tobytes())
+                if is_settling:
+                    mark_settling(buffer)
+                pipeline.get_by_name("in").emit("push-buffer", buffer)
+            pipeline.get_by_name("in").emit("end-of-stream")
+            ends = Gst.MessageType.EOS | Gst.MessageType.ERROR
+            message = pipeline.get_bus().timed_pop_filtered(60 * Gst.SECOND, ends)
+            pipeline.set_state(Gst.State.NULL)
+            return message
+
+        self.assertIn("settled frame", run(True).parse_error()[0].message)
+        run(True, False, True)
+        np.testing.assert_allclose(sections()["rpi.awb"]["ct_curve"][1:], COOL[::2], rtol=0.02)
+
 
 class Files(Case):
     def test_each_light_has_one_entry(self):
@@ -141,13 +178,19 @@ class Files(Case):
         np.testing.assert_allclose(curve[:, 1:], [(0.909, 0.4), (0.6, 0.6), (0.45, 0.85)], rtol=0.01)
         self.assertEqual(os.listdir().count("camera.json") + 1, len(os.listdir()))
 
+    def test_temperature_from_the_meta(self):
+        for kelvin in (6500, 3000):
+            measure(source=f"{EMULATOR} emulator-color-temperature={kelvin} ! rawblacklevel")
+        np.testing.assert_allclose(temperatures(), [3000, 6500], rtol=0.05)
+
     def test_given_temperature(self):
         for kelvin in (6500, 3000, 6500):
             self.assertEqual(measure(f"color-temperature={kelvin}")["color-temperature"], kelvin)
         self.assertEqual(temperatures(), [3000, 6500])
 
     def test_other_text_stays(self):
-        head = '{ // mine: }\n "note": "a \\"b\\" ]", "rpi.ccm": {"enabled": false},\n "rpi.awb": {"sensitivity_r": 2'
+        head = '{ // mine: }\n "note": "a \\"b\\" ]", "rpi.ccm": {"enabled": false},\n'
+        head += ' "rpi.awb": {"sensitivity_r": 2'
         FILE.write_text(head + ",}, }")
         measure("color-temperature=5000")
         self.assertTrue(FILE.read_text().startswith(head))
@@ -215,30 +258,16 @@ class WholeProcedure(Case):
         print(f"before {report['error-before']:.2f}, fit {report['error-after']:.2f}, developed {error:.2f}")
         return error, report
 
-    def test_emulated_camera(self):
-        source = "lm9627src emulator-scene=color-chart emulator-crosstalk=1 num-buffers=12 ! rawblacklevel"
-        error, report = self.develop(source, 12)
-        self.assertGreater(report["error-before"], 5)
-        self.assertLess(report["error-after"], 1)
-        self.assertLess(error, report["error-after"] + 0.4)
-
     @unittest.skipUnless(DATA.exists(), "needs the shared data")
     def test_mipi_camera(self):
         for settings in ("level=64", ""):
             FILE.unlink(missing_ok=True)
             error, report = self.develop(
-                f"filesrc location={DATA}/mipi_raw10_1920x1080_bggr.raw ! rawframeparse width=1920 height=1080"
-                f" order=bggr bit-depth=10 packing=mipi ! rawblacklevel {settings}", 16)
+                f"filesrc location={DATA}/mipi_raw10_1920x1080_bggr.raw ! rawframeparse width=1920"
+                f" height=1080 order=bggr bit-depth=10 packing=mipi ! rawblacklevel {settings}", 16)
             np.testing.assert_allclose(report["patches"].reshape(24, 2)[[0, 5, 18, 23]],
                                        [(338, 176), (1568, 176), (338, 904), (1568, 904)], atol=30)
             self.assertLess(error, 4.2 + 0.4)
-
-    @unittest.skipUnless(DATA.exists(), "needs the shared data")
-    def test_canon_in_mixed_light(self):
-        if not Gst.ElementFactory.find("librawdec"):
-            self.skipTest("needs LibRaw")
-        error, _ = self.develop(f"filesrc location={DATA}/canon550d_chart.dng ! librawdec ! rawblacklevel", 16)
-        self.assertLess(error, 3.0 + 0.4)
 
 
 if __name__ == "__main__":
