@@ -138,4 +138,4 @@ def read_frame_meta() -> dict[str, str]:
     pipeline.set_state(Gst.State.NULL)
     # These need a black level for each colour, and a clipped frame with a shading reference, or a raw file.
     return fields | {"black-levels": "GstValueArray", "headroom": "gdouble", "red-gain": "gdouble",
-                     "blue-gain": "gdouble", "color-matrix": "GstValueArray"}
+                     "blue-gain": "gdouble", "color-matrix": "GstValueArray", "white-curve": "GstValueArray"}

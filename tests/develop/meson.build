@@ -5,6 +5,13 @@ test_programs += [
     'dependencies': [test_support_dep]},
   {'name': 'develop-light', 'sources': files('light.c', 'picture.c'),
     'dependencies': [test_support_dep]},
+  {'name': 'develop-color', 'sources': files('color.c', 'picture.c'),
+    'dependencies': [test_support_dep]},
   {'name': 'develop-kernels', 'sources': files('kernels.c'), 'dependencies': [raw_kernels_dep],
     'kernel_paths': true},
 ]
+
+if libraw_dep.found()
+  test('develop-libraw', python, args: ['-B', files('test_libraw.py')], env: test_env,
+    depends: [rawfiles_plugin, rawfilters_plugin], timeout: 180)
+endif

@@ -154,6 +154,19 @@ GST_START_TEST (test_sensitivity_and_grey_world)
 }
 GST_END_TEST
 
+GST_START_TEST (test_a_single_light_draws_only_what_is_near)
+{
+  g_autofree char *line = with_file (
+      AUTO_BALANCE "adaptation-time=0", "{\"rpi.awb\": {\"ct_curve\": [5000, 0.5, 0.6]}}");
+  g_autoptr (Developer) developer = developer_new (line, BAYER, NULL);
+
+  show_wall (developer, 0.53, 0.57);
+  assert_near (1 / developer_statistic (developer, "red-gain"), 0.5, RATIO_ERROR);
+  show_wall (developer, 0.7, 0.4);
+  assert_near (1 / developer_statistic (developer, "red-gain"), 0.7, RATIO_ERROR);
+}
+GST_END_TEST
+
 static const struct {
   const char *properties;
   double red, blue, red_out;
@@ -221,6 +234,7 @@ filters_suite (void)
   tcase_add_loop_test (cases, test_a_bad_file_is_an_error, 0, 2);
   tcase_add_loop_test (cases, test_balance_keeps_near_the_curve, 0, G_N_ELEMENTS (lights));
   tcase_add_test (cases, test_sensitivity_and_grey_world);
+  tcase_add_test (cases, test_a_single_light_draws_only_what_is_near);
   tcase_add_loop_test (cases, test_matrices_are_blended, 0, G_N_ELEMENTS (blends));
   tcase_add_test (cases, test_temperature_is_steady_and_the_file_can_go);
   if (test_has_shared_data ())

@@ -9,78 +9,18 @@
  *   ! videoconvert ! pngenc ! filesink location=frame.png
  * ]|
  */
+#include "gstrawdevelop.h"
+
 #include "../elements.h"
 #include "develop-caps.h"
 #include "develop-color.h"
 #include "filters/base/tuning-setting.h"
-#include "kernels/develop/plan.h"
 
-#define MATRIX_LIMIT 16.0
 /* For frames that carry no time. */
 #define ASSUMED_FRAME_TIME (GST_SECOND / 30)
 
-enum {
-  TRANSFER_SRGB,
-  TRANSFER_LINEAR
-};
-
-#define GST_TYPE_RAW_DEVELOP (gst_raw_develop_get_type ())
-G_DECLARE_FINAL_TYPE (GstRawDevelop, gst_raw_develop, GST, RAW_DEVELOP, GstRawFilter)
-
-struct _GstRawDevelop {
-  GstRawFilter parent;
-
-  int demosaic;
-  double black_codes, white_codes;
-  gboolean auto_white_balance;
-  double red_gain, blue_gain;
-  const GValue *color_matrix;
-  double saturation;
-  gboolean auto_exposure;
-  double exposure_stops;
-  int tone_mapping;
-  double tone_strength;
-  int transfer;
-  double adaptation_s;
-  const char *tuning_file;
-
-  TuningFile *tuning;
-  DevelopSettings settings;
-  DevelopPlanner *planner;
-  DevelopRenderer *renderer;
-  int negotiated_transfer;
-  gboolean overrules_transfer;
-  /* Of the present frame; -1 if it states none. */
-  double meta_black[DEVELOP_SITES], meta_white, meta_headroom;
-  gboolean is_subtracted;
-  GstClockTime last_pts;
-};
-
 G_DEFINE_TYPE (GstRawDevelop, gst_raw_develop, GST_TYPE_RAW_FILTER);
 GST_ELEMENT_REGISTER_DEFINE (rawdevelop, "rawdevelop", GST_RANK_NONE, GST_TYPE_RAW_DEVELOP);
-
-static const GEnumValue demosaic_values[] = {
-  { DEMOSAIC_DIRECTIONAL, "Follow edges: sharp, with little false colour", "directional" },
-  { DEMOSAIC_FAST, "Bilinear", "fast" },
-  { DEMOSAIC_NONE, "Show the mosaic itself, in grey", "none" },
-  { 0 },
-};
-
-static const GEnumValue tone_mapping_values[] = {
-  { DEVELOP_TONE_AUTO,
-      "Local for a scene of wide range or with lamps, else global; off for linear output", "auto" },
-  { DEVELOP_TONE_OFF, "Keep the light in proportion", "off" },
-  { DEVELOP_TONE_GLOBAL, "One curve: deeper shadows, and highlights that roll off", "global" },
-  { DEVELOP_TONE_LOCAL, "Also lift dark regions, as far as the scene's range needs", "local" },
-  { DEVELOP_TONE_STRETCH, "Spread the picture's own range evenly over the output", "stretch" },
-  { 0 },
-};
-
-static const GEnumValue transfer_values[] = {
-  { TRANSFER_SRGB, "The sRGB curve, for display", "srgb" },
-  { TRANSFER_LINEAR, "Proportional to light, for measurement", "linear" },
-  { 0 },
-};
 
 static GstCaps *
 other_caps (GstRawFilter *filter, GstPadDirection direction, GstCaps *caps)
@@ -237,9 +177,38 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
       !choose_levels (self, tuning, in, &settings, error))
     return FALSE;
   self->settings = settings;
+  self->given_color = settings.color;
   tuning_file_free (self->tuning);
   self->tuning = g_steal_pointer (&tuning);
   return TRUE;
+}
+
+static void
+choose_color (GstRawDevelop *self, const RawFrame *in)
+{
+  DevelopSettings *settings = &self->settings;
+
+  settings->color = self->given_color;
+  if (in->format.kind != RAW_KIND_MONO)
+    develop_color_complete (in->buffer, &settings->color);
+  settings->has_shot_white =
+      self->as_shot_balance && develop_color_get_shot_white (in->buffer, &settings->shot_white);
+  if (self->as_shot_balance && !settings->has_shot_white)
+    GST_CAT_DEBUG_OBJECT (GST_RAW_FILTER_GET_CLASS (self)->category, self,
+        "the frame has no as-shot balance, so auto-white-balance decides");
+}
+
+/* These described the raw samples. */
+static void
+remove_raw_fields (GstBuffer *buffer)
+{
+  static const char *const fields[] = { FRAME_META_BLACK_LEVEL, FRAME_META_BLACK_LEVELS,
+    FRAME_META_WHITE_LEVEL, FRAME_META_HEADROOM, FRAME_META_BLACK_SUBTRACTED,
+    FRAME_META_BREAKPOINTS, FRAME_META_CURVE_ORIGIN, FRAME_META_RED_GAIN, FRAME_META_BLUE_GAIN,
+    FRAME_META_COLOR_MATRIX, FRAME_META_WHITE_CURVE };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (fields); i++)
+    frame_meta_remove_field (buffer, fields[i]);
 }
 
 static float
@@ -278,6 +247,7 @@ process_video (GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GEr
 
   if (!choose_levels (self, self->tuning, &in->format, &self->settings, error))
     return FALSE;
+  choose_color (self, in);
   develop_plan (
       self->planner, &self->settings, &source, advance_clock (self, in->buffer), &recipe, &report);
   GST_CAT_LEVEL_LOG (GST_RAW_FILTER_GET_CLASS (self)->category,
@@ -287,16 +257,7 @@ process_video (GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GEr
       report.black_codes, report.red_gain, report.blue_gain, report.temperature_k,
       report.exposure_stops, report.shadow_lift_stops);
   develop_render (self->renderer, gst_raw_filter_get_workers (filter), &recipe, &source, &target);
-
-  /* These described the raw samples. */
-  frame_meta_remove_field (out->buffer, FRAME_META_BLACK_LEVEL);
-  frame_meta_remove_field (out->buffer, FRAME_META_BLACK_LEVELS);
-  frame_meta_remove_field (out->buffer, FRAME_META_WHITE_LEVEL);
-  frame_meta_remove_field (out->buffer, FRAME_META_HEADROOM);
-  frame_meta_remove_field (out->buffer, FRAME_META_BLACK_SUBTRACTED);
-  frame_meta_remove_field (out->buffer, FRAME_META_BREAKPOINTS);
-  frame_meta_remove_field (out->buffer, FRAME_META_CURVE_ORIGIN);
-  frame_meta_remove_field (out->buffer, FRAME_META_WHITE_CURVE);
+  remove_raw_fields (out->buffer);
   if (gst_raw_filter_wants_messages (filter))
     post_report (filter, in->buffer, &report);
   return TRUE;
@@ -330,85 +291,6 @@ gst_raw_develop_init (GstRawDevelop *self)
   gst_base_transform_set_qos_enabled (GST_BASE_TRANSFORM (self), TRUE);
 }
 
-#define ADD_SETTING(member, pspec) \
-  gst_raw_filter_class_add_setting (klass, G_STRUCT_OFFSET (GstRawDevelop, member), pspec)
-
-static void
-add_color_settings (GstRawFilterClass *klass)
-{
-  ADD_SETTING (demosaic,
-      g_param_spec_enum ("demosaic", "Demosaic", "How a Bayer frame's missing colours are found",
-          g_enum_register_static ("GstRawDevelopDemosaic", demosaic_values), DEMOSAIC_DIRECTIONAL,
-          RAW_PARAM_TUNING));
-  ADD_SETTING (auto_white_balance,
-      g_param_spec_boolean ("auto-white-balance", "Automatic white balance",
-          "Make the picture's bright, pale surfaces neutral", TRUE, RAW_PARAM_TUNING));
-  ADD_SETTING (red_gain,
-      g_param_spec_double ("red-gain", "Red gain",
-          "Linear factor for red, on top of any automatic white balance", 1.0 / 16, 16, 1,
-          RAW_PARAM_TUNING));
-  ADD_SETTING (blue_gain,
-      g_param_spec_double ("blue-gain", "Blue gain",
-          "Linear factor for blue, on top of any automatic white balance", 1.0 / 16, 16, 1,
-          RAW_PARAM_TUNING));
-  ADD_SETTING (color_matrix,
-      gst_param_spec_array ("color-matrix", "Colour matrix",
-          "Nine linear factors, row by row, from balanced sensor RGB to sRGB's primaries "
-          "(empty: the tuning file's, or no change)",
-          g_param_spec_double ("factor", "Factor", "Linear factor", -MATRIX_LIMIT, MATRIX_LIMIT, 0,
-              G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS),
-          RAW_PARAM_SETTING));
-  ADD_SETTING (tuning_file,
-      g_param_spec_string ("tuning-file", "Tuning file",
-          "Raspberry Pi tuning file (JSON) with the camera's black level, white balance curve and "
-          "colour matrices",
-          NULL, RAW_PARAM_SETTING));
-  ADD_SETTING (saturation,
-      g_param_spec_double ("saturation", "Saturation",
-          "Linear factor for each colour's distance from grey", 0, 4, 1, RAW_PARAM_TUNING));
-}
-
-static void
-add_tone_settings (GstRawFilterClass *klass)
-{
-  ADD_SETTING (black_codes,
-      g_param_spec_double ("black-level", "Black level",
-          "Sensor code of black (-1: the tuning file's or the frame meta's; without one, "
-          "auto-exposure estimates it)",
-          -1, G_MAXUINT32, -1, RAW_PARAM_TUNING));
-  ADD_SETTING (white_codes,
-      g_param_spec_double ("white-level", "White level",
-          "Sensor code at which the input saturates (0: the frame meta's or the top code, or lower "
-          "where "
-          "auto-white-balance sees it clip)",
-          0, G_MAXUINT32, 0, RAW_PARAM_TUNING));
-  ADD_SETTING (auto_exposure,
-      g_param_spec_boolean ("auto-exposure", "Automatic exposure",
-          "Brighten a dark picture, by digital gain", TRUE, RAW_PARAM_TUNING));
-  ADD_SETTING (exposure_stops,
-      g_param_spec_double ("exposure-stops", "Exposure",
-          "Digital gain in stops, on top of any automatic exposure", -16, 24, 0, RAW_PARAM_TUNING));
-  ADD_SETTING (tone_mapping,
-      g_param_spec_enum ("tone-mapping", "Tone mapping",
-          "How the scene's range is fitted to a display's",
-          g_enum_register_static ("GstRawDevelopToneMapping", tone_mapping_values),
-          DEVELOP_TONE_AUTO, RAW_PARAM_TUNING));
-  ADD_SETTING (tone_strength,
-      g_param_spec_double ("tone-strength", "Tone strength",
-          "How strongly local tone mapping lifts shadows, as a share from 0 to 1", 0, 1, 1,
-          RAW_PARAM_TUNING));
-  ADD_SETTING (transfer,
-      g_param_spec_enum ("transfer", "Transfer curve",
-          "Transfer function (gamma) of the output, unless downstream's colorimetry demands the "
-          "other",
-          g_enum_register_static ("GstRawDevelopTransfer", transfer_values), TRANSFER_SRGB,
-          RAW_PARAM_SETTING));
-  ADD_SETTING (adaptation_s,
-      g_param_spec_double ("adaptation-time", "Adaptation time",
-          "Time constant of the automatic stages, in seconds (0: each frame on its own)", 0, 3600,
-          0.5, RAW_PARAM_TUNING));
-}
-
 static void
 gst_raw_develop_class_init (GstRawDevelopClass *klass)
 {
@@ -426,8 +308,7 @@ gst_raw_develop_class_init (GstRawDevelopClass *klass)
   filter_class->reset = reset;
 
   gst_raw_filter_class_add_pads (filter_class, develop_caps_sink (), develop_caps_src ());
-  add_color_settings (filter_class);
-  add_tone_settings (filter_class);
+  gst_raw_develop_add_properties (filter_class);
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Raw developer",
       "Filter/Converter/Video",
       "Turns raw frames into pictures: demosaic, white balance, colour matrix and tone mapping",

@@ -1,1 +1,2 @@
-filter_sources += files('gstrawdevelop.c', 'develop-caps.c', 'develop-color.c')
+filter_sources += files('gstrawdevelop.c', 'develop-caps.c', 'develop-color.c',
+  'develop-properties.c')

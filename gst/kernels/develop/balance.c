@@ -10,6 +10,21 @@
  * less than the second figure, so that a light which the model lacks is still seen. */
 #define STRAY_RATIO 0.05f
 #define LEAST_LIKELIHOOD 0.1f
+/* An estimate within the first distance of the measured white is taken for it. Beyond the second,
+ * it is another light. */
+#define SAME_LIGHT_STOPS 0.2f
+#define OTHER_LIGHT_STOPS 0.45f
+/* Of a light's warmth beyond a household bulb's, in reciprocal temperature, this share is kept. */
+#define BULB_K 2800.0f
+#define KEPT_BEYOND_BULB 0.5f
+/* So is this share of its warmth beyond daylight's, if the bright surfaces differ in warmth. */
+#define DAYLIGHT_K 6000.0f
+#define KEPT_OF_GLOW 0.85f
+/* A surface this far from the light, in mireds, differs in full. */
+#define DIFFERENT_MIREDS 16.0f
+/* The spread of a real chart under one lamp is 0.35, and that of the emulated sunset over 0.8. */
+#define EVEN_SPREAD 0.55f
+#define GLOW_SPREAD 0.78f
 
 static gboolean
 is_usable (const float rgb[DEVELOP_COLORS], float black_codes, float clip_codes)
@@ -97,20 +112,110 @@ move_to_mean (const Survey *survey, float black_codes, float falloff, BalanceCas
   return TRUE;
 }
 
-gboolean
-balance_estimate (
-    Survey *survey, const ColorModel *model, float black_codes, float clip_codes, BalanceCast *cast)
+static BalanceCast
+cast_of_ratios (ColorRatios ratios)
 {
-  weigh_points (survey, model, black_codes, clip_codes);
+  return (BalanceCast){ log2f (ratios.red), log2f (ratios.blue) };
+}
+
+static BalanceCast
+mix_casts (BalanceCast from, BalanceCast to, float share)
+{
+  return (BalanceCast){ mix (from.red_stops, to.red_stops, share),
+    mix (from.blue_stops, to.blue_stops, share) };
+}
+
+/* A chart gives a light more exactly than a scene does. */
+static float
+share_of_measured (BalanceCast measured, BalanceCast cast)
+{
+  const float distance =
+      hypotf (cast.red_stops - measured.red_stops, cast.blue_stops - measured.blue_stops);
+  return CLAMP ((OTHER_LIGHT_STOPS - distance) / (OTHER_LIGHT_STOPS - SAME_LIGHT_STOPS), 0, 1);
+}
+
+static gboolean
+find_densest (const Survey *survey, float black_codes, BalanceCast *cast)
+{
   *cast = (BalanceCast){ 0, 0 };
   if (!move_to_mean (survey, black_codes, 0, cast))
     return FALSE;
   for (int pass = 0; pass < REFINEMENTS; pass++)
     move_to_mean (survey, black_codes, 1 / (SPREAD_STOPS * SPREAD_STOPS), cast);
-  if (color_model_confines (model)) {
-    const ColorRatios light = color_model_confine (
-        model, (ColorRatios){ exp2f (cast->red_stops), exp2f (cast->blue_stops) });
-    *cast = (BalanceCast){ log2f (light.red), log2f (light.blue) };
+  return TRUE;
+}
+
+static float
+warmth_of (BalanceCast cast)
+{
+  return cast.red_stops - cast.blue_stops;
+}
+
+/* How far the points that counted differ from this colour in warmth, from 0 to 1. It takes the
+ * product of two neighbours in place of a square, so that noise cancels. */
+static float
+spread_of_warmth (const Survey *survey, float black_codes, BalanceCast light, float most_stops)
+{
+  float total = 0, sum = 0, last_off = 0;
+
+  for (int i = 0; i < survey->count; i++) {
+    if (survey->values[i] < LEAST_WEIGHT)
+      continue;
+    const BalanceCast point = cast_of (survey->rgb[i], black_codes);
+    const float off = (warmth_of (point) - warmth_of (light)) / most_stops;
+    if (i > 0 && survey->values[i - 1] >= LEAST_WEIGHT) {
+      const float weight = MIN (survey->values[i], survey->values[i - 1]);
+      total += weight;
+      sum += weight * CLAMP (off * last_off, -1, 1);
+    }
+    last_off = off;
+  }
+  return sum > 0 ? sqrtf (sum / total) : 0;
+}
+
+static BalanceCast
+kept_warmth (const Survey *survey, const ColorModel *model, float black_codes, BalanceCast densest,
+    BalanceCast light)
+{
+  const float light_k = color_model_temperature_k (
+      model, (ColorRatios){ exp2f (light.red_stops), exp2f (light.blue_stops) });
+
+  if (!color_model_confines (model) || light_k >= DAYLIGHT_K)
+    return (BalanceCast){ 0, 0 };
+
+  const BalanceCast seen = cast_of_ratios (color_model_white_at (model, light_k));
+  const BalanceCast day = cast_of_ratios (color_model_white_at (model, DAYLIGHT_K));
+  const float stops_a_mired =
+      (warmth_of (seen) - warmth_of (day)) / (1e6f / light_k - 1e6f / DAYLIGHT_K);
+  const float spread = stops_a_mired > 0
+      ? spread_of_warmth (survey, black_codes, densest, DIFFERENT_MIREDS * stops_a_mired)
+      : 0;
+  const float glow = CLAMP ((spread - EVEN_SPREAD) / (GLOW_SPREAD - EVEN_SPREAD), 0, 1);
+  const float kept = MAX (KEPT_BEYOND_BULB * (1 / light_k - 1 / BULB_K),
+      glow * KEPT_OF_GLOW * (1 / light_k - 1 / DAYLIGHT_K));
+  const BalanceCast adapted =
+      cast_of_ratios (color_model_white_at (model, 1 / (1 / light_k - kept)));
+  return (BalanceCast){ seen.red_stops - adapted.red_stops, seen.blue_stops - adapted.blue_stops };
+}
+
+gboolean
+balance_estimate (Survey *survey, const ColorModel *model, float black_codes, float clip_codes,
+    BalanceCast *cast, BalanceCast *kept)
+{
+  BalanceCast densest;
+
+  weigh_points (survey, model, black_codes, clip_codes);
+  if (!find_densest (survey, black_codes, &densest))
+    return FALSE;
+  *cast = densest;
+  if (color_model_confines (model))
+    *cast = cast_of_ratios (color_model_confine (
+        model, (ColorRatios){ exp2f (densest.red_stops), exp2f (densest.blue_stops) }));
+  *kept = kept_warmth (survey, model, black_codes, densest, *cast);
+  if (model->has_measured_white) {
+    const BalanceCast measured = cast_of_ratios (model->measured_white);
+    const float share = share_of_measured (measured, densest);
+    *cast = mix_casts (*cast, measured, share);
   }
   return TRUE;
 }

@@ -11,6 +11,7 @@ typedef struct {
 } BalanceCast;
 
 /* The survey holds sensor codes. FALSE where nothing in it could be a grey or white surface.
- * The result is a light that the model allows. */
+ * `cast` is a light that the model allows. `kept` is the part of a warm one that should stay in
+ * the picture, as it does to the eye. */
 gboolean balance_estimate (Survey *survey, const ColorModel *model, float black_codes,
-    float clip_codes, BalanceCast *cast);
+    float clip_codes, BalanceCast *cast, BalanceCast *kept);

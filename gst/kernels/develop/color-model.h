@@ -30,6 +30,9 @@ typedef struct {
   /* Whether lights keep to the curve through the whites, and how far they may lie to each side. */
   gboolean has_limits;
   float purple_limit, green_limit;
+  /* The light that the camera was calibrated under, if there was only one. */
+  gboolean has_measured_white;
+  ColorRatios measured_white;
   int n_matrices;
   ColorMatrix matrices[COLOR_MODEL_MAX_LIGHTS];
 } ColorModel;

@@ -95,6 +95,27 @@ works_on_roots (const Demosaic *self)
   return self->options.method == DEMOSAIC_DIRECTIONAL && self->options.root_offset > 0;
 }
 
+/* Loads a row's red or blue again, with the room that the greens beside each sample leave. A white
+ * highlight has none up to its very edge, so it gets no coloured fringe. */
+static inline void
+load_vivid (Demosaic *self, int row, int y)
+{
+  const DevelopLevels *levels = self->levels;
+  int column = color_column (self, row), site = develop_source_site_at (self->source, column, row);
+  float black = levels->black_codes[site], scale = levels->scale[develop_color_of_site (site)];
+  float ceiling = levels->ceiling, room = levels->vivid_room;
+  int x = FIRST_COLUMN + 2 + column, count = padded_pairs (self) - 2;
+  const float *codes = self->codes + 2 + column;
+  const float *left = at (self, LIGHT, x - 1, y), *right = at (self, LIGHT, x + 1, y);
+  float *out = at (self, LIGHT, x, y);
+
+  EACH_LANE (i, count)
+  {
+    out[i] = light_from_code (
+        codes[2 * i], black, scale, ceiling_beside (at_least (left[i], right[i]), ceiling, room));
+  }
+}
+
 static inline void
 load_light (Demosaic *self, int y)
 {
@@ -124,6 +145,8 @@ load_light (Demosaic *self, int y)
     even[i] = light_from_code (codes[2 * i], even_black, even_scale, ceiling);
     odd[i] = light_from_code (codes[2 * i + 1], odd_black, odd_scale, ceiling);
   }
+  if (levels->vivid_room > 0 && source->width > 1)
+    load_vivid (self, row, y);
   if (works_on_roots (self)) {
     EACH_LANE (i, count)
     {

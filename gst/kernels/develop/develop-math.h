@@ -74,6 +74,22 @@ within (float value, float low, float high)
   return at_most (at_least (value, low), high);
 }
 
+/* Makes the bits of negative floats order as the floats do. It is its own inverse. */
+static inline gint32
+order_bits (gint32 bits)
+{
+  return bits ^ ((bits >> 31) & G_MAXINT32);
+}
+
+/* For any signs. */
+static inline float
+least_of (float a, float b, float c)
+{
+  gint32 first = order_bits (float_to_bits (a)), second = order_bits (float_to_bits (b));
+  gint32 third = order_bits (float_to_bits (c)), least = MIN (first, second);
+  return float_from_bits (order_bits (MIN (least, third)));
+}
+
 static inline float
 mix (float from, float to, float share)
 {

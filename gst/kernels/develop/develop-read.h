@@ -50,7 +50,10 @@ develop_read_codes (const DevelopSource *source, int plane, int y, float *codes)
 typedef struct {
   float black_codes[DEVELOP_SITES];
   float scale[DEVELOP_COLORS];
+  /* Where the first colour saturates. All stop there, so that a burnt-out highlight is neutral. */
   float ceiling;
+  /* But beside a green that is not clipped, red and blue may exceed it by this share. */
+  float vivid_room;
 } DevelopLevels;
 
 static inline float
@@ -64,4 +67,14 @@ static inline float
 light_from_code (float code, float black_codes, float scale, float ceiling)
 {
   return within ((code - black_codes) * scale, 0, ceiling);
+}
+
+/* The room closes over this share of green's range. */
+#define DEVELOP_CLOSING_SHARE 0.2f
+
+/* The limit of red or blue beside this green, which is at most the ceiling. */
+static inline float
+ceiling_beside (float green, float ceiling, float vivid_room)
+{
+  return ceiling + vivid_room * at_most ((ceiling - green) * (1 / DEVELOP_CLOSING_SHARE), ceiling);
 }

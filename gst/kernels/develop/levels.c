@@ -59,9 +59,9 @@ fit_black_by_color (
     Survey *survey, const float dark[DEVELOP_COLORS], float white_codes, float *black)
 {
   static const ColorModel any_light = { 0 };
-  BalanceCast cast;
+  BalanceCast cast, kept;
 
-  if (!balance_estimate (survey, &any_light, *black, white_codes, &cast))
+  if (!balance_estimate (survey, &any_light, *black, white_codes, &cast, &kept))
     return FALSE;
 
   float light[DEVELOP_COLORS] = { exp2f (cast.red_stops), 1, exp2f (cast.blue_stops) };

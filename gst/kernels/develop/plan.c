@@ -34,6 +34,8 @@ typedef struct {
   Steady clip_share;
   Steady red_stops;
   Steady blue_stops;
+  Steady kept_red_stops;
+  Steady kept_blue_stops;
   Steady curve[TONE_LEVELS];
   Steady flatness;
   Steady veil;
@@ -47,6 +49,7 @@ struct DevelopPlanner {
   float follow_share;
   float black_codes; /* of this frame, as the mean of the colours */
   float doubt_codes;
+  ColorRatios kept_warmth; /* the light, after this frame's balance */
   Survey survey;
   ToneCurve curve;
   ToneGrid grid;
@@ -78,32 +81,39 @@ follow (const DevelopPlanner *self, Steady *steady, float measured)
   return steady->value;
 }
 
-static void
-choose_gains (DevelopPlanner *self, const DevelopSettings *settings, float black_codes,
-    float clip_codes, float gains[DEVELOP_COLORS])
+/* Returns the colour that is to become neutral. */
+static ColorRatios
+follow_light (DevelopPlanner *self, const ColorModel *model, float clip_codes)
 {
   History *history = &self->history;
-  BalanceCast cast;
+  BalanceCast cast, kept;
 
-  if (settings->auto_white_balance) {
-    if (balance_estimate (&self->survey, &settings->color, black_codes, clip_codes, &cast)) {
-      follow (self, &history->red_stops, cast.red_stops);
-      follow (self, &history->blue_stops, cast.blue_stops);
-    } else if (!history->red_stops.known) {
-      const ColorRatios white = settings->color.n_whites
-          ? color_model_white_at (&settings->color, COLOR_DEFAULT_TEMPERATURE_K)
-          : (ColorRatios){ 1, 1 };
-      history->red_stops.value = log2f (white.red);
-      history->blue_stops.value = log2f (white.blue);
-    }
-    float red = exp2f (-history->red_stops.value), blue = exp2f (-history->blue_stops.value);
-    float least = MIN (MIN (red, blue), 1);
-    gains[DEVELOP_RED] = red / least;
-    gains[DEVELOP_GREEN] = 1 / least;
-    gains[DEVELOP_BLUE] = blue / least;
+  if (balance_estimate (&self->survey, model, self->black_codes, clip_codes, &cast, &kept)) {
+    follow (self, &history->red_stops, cast.red_stops - kept.red_stops);
+    follow (self, &history->blue_stops, cast.blue_stops - kept.blue_stops);
+    follow (self, &history->kept_red_stops, kept.red_stops);
+    follow (self, &history->kept_blue_stops, kept.blue_stops);
+  } else if (!history->red_stops.known) {
+    return model->n_whites ? color_model_white_at (model, COLOR_DEFAULT_TEMPERATURE_K)
+                           : (ColorRatios){ 1, 1 };
   }
-  gains[DEVELOP_RED] *= settings->red_gain;
-  gains[DEVELOP_BLUE] *= settings->blue_gain;
+  self->kept_warmth = (ColorRatios){ exp2f (history->kept_red_stops.value),
+    exp2f (history->kept_blue_stops.value) };
+  return (ColorRatios){ exp2f (history->red_stops.value), exp2f (history->blue_stops.value) };
+}
+
+static void
+choose_gains (DevelopPlanner *self, const DevelopSettings *settings, float clip_codes,
+    float gains[DEVELOP_COLORS])
+{
+  const ColorRatios white = settings->has_shot_white ? settings->shot_white
+      : settings->auto_white_balance ? follow_light (self, &settings->color, clip_codes)
+                                     : (ColorRatios){ 1, 1 };
+  const float strongest = MAX (MAX (white.red, white.blue), 1);
+
+  gains[DEVELOP_RED] = strongest / white.red * settings->red_gain;
+  gains[DEVELOP_GREEN] = strongest;
+  gains[DEVELOP_BLUE] = strongest / white.blue * settings->blue_gain;
 }
 
 static float
@@ -143,6 +153,7 @@ plan_levels (DevelopPlanner *self, const DevelopSettings *settings, const Develo
 
   float gains[DEVELOP_COLORS] = { 1, 1, 1 };
   float clip = white;
+  self->kept_warmth = (ColorRatios){ 1, 1 };
   /* A decompanded frame tops out wherever its curve does, anywhere in its highest bit. */
   float lowest_clip =
       white * (!knows_white && source->bit_depth >= WIDE_RANGE_BITS ? 0.45f : 0.68f);
@@ -152,19 +163,19 @@ plan_levels (DevelopPlanner *self, const DevelopSettings *settings, const Develo
           levels_estimate_clip (&self->survey, lowest_clip, white) / white);
     if (settings->clip_codes > 0)
       clip = MIN (clip, settings->clip_codes);
-    choose_gains (self, settings, self->black_codes, clip, gains);
+    choose_gains (self, settings, clip, gains);
   }
 
-  float range = MAX (white - self->black_codes, 1);
+  float range = MAX (white - self->black_codes, 1), highest = 0;
   levels->ceiling = G_MAXFLOAT;
   for (int site = 0; site < DEVELOP_SITES; site++) {
     int color = develop_color_of_site (site);
     levels->scale[color] = gains[color] / range;
-    /* Every colour stops where the first one saturates, so that a burnt-out highlight is neutral.
-     */
-    levels->ceiling =
-        MIN (levels->ceiling, gains[color] * MAX (clip - levels->black_codes[site], 1) / range);
+    float top = gains[color] * MAX (clip - levels->black_codes[site], 1) / range;
+    levels->ceiling = MIN (levels->ceiling, top);
+    highest = MAX (highest, top);
   }
+  levels->vivid_room = settings->demosaic == DEMOSAIC_NONE ? 0 : highest / levels->ceiling - 1;
 }
 
 static void
@@ -230,14 +241,15 @@ estimate_veil (Survey *survey)
 
 /* The temperature is a continuous function of the balance, and so as steady as that. */
 static void
-plan_matrix (const DevelopSettings *settings, DevelopRecipe *recipe, DevelopReport *report)
+plan_matrix (const DevelopPlanner *self, const DevelopSettings *settings, DevelopRecipe *recipe,
+    DevelopReport *report)
 {
   const float *scale = recipe->levels.scale;
   float matrix[DEVELOP_COLORS][DEVELOP_COLORS];
 
   report->temperature_k = color_model_temperature_k (&settings->color,
-      (ColorRatios){
-          scale[DEVELOP_GREEN] / scale[DEVELOP_RED], scale[DEVELOP_GREEN] / scale[DEVELOP_BLUE] });
+      (ColorRatios){ self->kept_warmth.red * scale[DEVELOP_GREEN] / scale[DEVELOP_RED],
+          self->kept_warmth.blue * scale[DEVELOP_GREEN] / scale[DEVELOP_BLUE] });
   color_model_blend (&settings->color, report->temperature_k, matrix);
   for (int in = 0; in < DEVELOP_COLORS; in++) {
     float grey = DEVELOP_RED_LUMINANCE * matrix[DEVELOP_RED][in] +
@@ -364,7 +376,7 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
   *report = (DevelopReport){ .exposure_stops = settings->exposure_stops };
   const DevelopLevels *levels = &recipe->levels;
   plan_levels (self, settings, source, &recipe->levels);
-  plan_matrix (settings, recipe, report);
+  plan_matrix (self, settings, recipe, report);
   if (needs_light)
     survey_apply_levels (&self->survey, self->black_codes, levels);
   if (tones == DEVELOP_TONE_STRETCH)

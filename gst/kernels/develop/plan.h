@@ -21,6 +21,8 @@ typedef struct {
   float clip_codes; /* where samples may be clipped, if that is below white; else 0 */
   gboolean white_is_final; /* else the picture may be seen to clip lower */
   gboolean auto_white_balance;
+  gboolean has_shot_white; /* which then replaces the automatic balance */
+  ColorRatios shot_white;
   float red_gain;
   float blue_gain;
   ColorModel color;

@@ -51,14 +51,26 @@ develop_renderer_free (DevelopRenderer *self)
   g_free (self);
 }
 
+/* Green has to come first. */
 static inline void
-load_plane (const DevelopSource *source, const DevelopLevels *levels, int plane, int y, float *row)
+load_plane (const DevelopSource *source, const DevelopLevels *levels, int plane, int y,
+    float *const rgb[DEVELOP_COLORS])
 {
+  float *row = rgb[plane];
+  const float *green = rgb[DEVELOP_GREEN];
   float black = develop_black_of_color (levels->black_codes, plane);
   float scale = levels->scale[plane], ceiling = levels->ceiling;
   int width = source->width;
 
   develop_read_codes (source, plane, y, row);
+  if (source->kind == DEVELOP_SOURCE_PLANAR && plane != DEVELOP_GREEN) {
+    float room = levels->vivid_room;
+    EACH_LANE (x, width)
+    {
+      row[x] = light_from_code (row[x], black, scale, ceiling_beside (green[x], ceiling, room));
+    }
+    return;
+  }
   EACH_LANE (x, width)
   {
     row[x] = light_from_code (row[x], black, scale, ceiling);
@@ -166,33 +178,73 @@ encode_srgb (float light)
   return at_most (12.92f * light, power);
 }
 
+typedef struct {
+  float gain, veil, toe, peak, bend;
+} DisplayCurve;
+
+static inline float
+display_light (DisplayCurve curve, float light)
+{
+  light = within ((light - curve.veil) * curve.gain, 0, curve.peak);
+  float over = at_least (light - SHOULDER_KNEE, 0), toe = curve.toe;
+  light = light - over + over / (1 + curve.bend * over);
+  /* The slope at black is a third, not 0, so that the deepest shadows stay apart. */
+  return light * (light + toe / 3) / (light + toe) * ((1 + toe) / (1 + toe / 3));
+}
+
+/* Limits the strongest and the weakest colour of each pixel, by the curve or else by clipping. The
+ * third keeps its place between them, and so the hue stays. */
+__attribute__ ((always_inline)) static inline void
+fit_colors (float *const rgb[DEVELOP_COLORS], DisplayCurve curve, gboolean is_curved, int width)
+{
+  float *red = rgb[DEVELOP_RED], *green = rgb[DEVELOP_GREEN], *blue = rgb[DEVELOP_BLUE];
+
+  EACH_LANE (x, width)
+  {
+    float r = red[x], g = green[x], b = blue[x];
+    /* If all three are negative, `high` may be any of them: the pixel is black anyway. */
+    float low = least_of (r, g, b), high = at_least (r, at_least (g, b));
+    float bottom = is_curved ? display_light (curve, low) : within (low * curve.gain, 0, 1);
+    float top = is_curved ? display_light (curve, high) : within (high * curve.gain, 0, 1);
+    float slope = (top - bottom) / at_least (high - low, 1e-20f);
+    red[x] = bottom + (r - low) * slope;
+    green[x] = bottom + (g - low) * slope;
+    blue[x] = bottom + (b - low) * slope;
+  }
+}
+
 /* Returns the gain that is still to be applied. */
 static inline float
-encode_row (float *row, const DevelopRecipe *recipe, int width)
+fit_to_display (
+    float *const rgb[DEVELOP_COLORS], int colors, const DevelopRecipe *recipe, int width)
 {
-  float gain = recipe->gain;
+  const DisplayCurve curve = { recipe->gain, recipe->veil, MAX (recipe->toe, 1e-12f), recipe->peak,
+    1 / (1 - SHOULDER_KNEE) - 1 / (recipe->peak - SHOULDER_KNEE) };
+  const float most = recipe->gain * recipe->levels.ceiling * (1 + recipe->levels.vivid_room);
+  float *grey = rgb[0];
 
-  if (recipe->toe > 0 || recipe->peak > 1) {
-    float toe = MAX (recipe->toe, 1e-12f), peak = recipe->peak, veil = recipe->veil;
-    float bend = 1 / (1 - SHOULDER_KNEE) - 1 / (peak - SHOULDER_KNEE);
+  if (recipe->toe == 0 && recipe->peak <= 1) {
+    if (colors == 1 || (most <= 1 && !recipe->has_matrix && !recipe->tone_grid))
+      return recipe->gain;
+    fit_colors (rgb, curve, FALSE, width);
+  } else if (colors > 1) {
+    fit_colors (rgb, curve, TRUE, width);
+  } else {
     EACH_LANE (x, width)
     {
-      float light = within ((row[x] - veil) * gain, 0, peak);
-      float over = at_least (light - SHOULDER_KNEE, 0);
-      light = light - over + over / (1 + bend * over);
-      /* The slope at black is a third, not 0, so that the deepest shadows stay apart. */
-      row[x] = light * (light + toe / 3) / (light + toe) * ((1 + toe) / (1 + toe / 3));
+      grey[x] = display_light (curve, grey[x]);
     }
-    gain = 1;
   }
-  if (recipe->srgb) {
-    EACH_LANE (x, width)
-    {
-      row[x] = encode_srgb (within (row[x] * gain, 0, 1));
-    }
-    gain = 1;
+  return 1;
+}
+
+static inline void
+encode_row (float *row, float gain, int width)
+{
+  EACH_LANE (x, width)
+  {
+    row[x] = encode_srgb (within (row[x] * gain, 0, 1));
   }
-  return gain;
 }
 
 static inline guint32
@@ -281,8 +333,8 @@ render_row (Scratch *self, const DevelopRecipe *recipe, const DevelopSource *sou
   if (source->kind == DEVELOP_SOURCE_BAYER)
     demosaic_next_row (self->demosaic, self->rgb);
   else
-    for (int plane = 0; plane < colors; plane++)
-      load_plane (source, &recipe->levels, plane, y, self->rgb[plane]);
+    for (int i = 0; i < colors; i++)
+      load_plane (source, &recipe->levels, (DEVELOP_GREEN + i) % colors, y, self->rgb);
   if (recipe->tone_grid)
     map_tones (self, recipe->tone_grid, source, y);
   if (colors > 1 && recipe->has_matrix)
@@ -292,9 +344,12 @@ render_row (Scratch *self, const DevelopRecipe *recipe, const DevelopSource *sou
     colors = 1;
   }
 
-  float gain = 1;
-  for (int color = 0; color < colors; color++)
-    gain = encode_row (self->rgb[color], recipe, width);
+  float gain = fit_to_display (self->rgb, colors, recipe, width);
+  if (recipe->srgb) {
+    for (int color = 0; color < colors; color++)
+      encode_row (self->rgb[color], gain, width);
+    gain = 1;
+  }
 
   const float *first = self->rgb[target->blue_first ? colors - 1 : 0];
   const float *second = self->rgb[colors / 2];
