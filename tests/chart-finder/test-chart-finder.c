@@ -104,8 +104,9 @@ reduce (const Mosaic *mosaic, int factor, double black)
   for (int y = 0; y < view->image.height * factor; y++)
     for (int x = 0; x < view->image.width * factor; x++) {
       int i = y * mosaic->width + x, c = mosaic->mipi_bggr ? 2 - x % 2 - y % 2 : x % 2 + y % 2;
+      int packed = i + i / 4;
       double value = mosaic->mipi_bggr
-          ? mosaic->data[i + i / 4] / 256.0
+          ? mosaic->data[packed] / 256.0
           : (mosaic->data[2 * i] * 256 + mosaic->data[2 * i + 1]) / 16384.0;
       view->pixels[3 * (y / factor * view->image.width + x / factor) + c] +=
           (value - black) * (c == 1 ? 2 : 4) / (factor * factor);

@@ -160,7 +160,7 @@ chart_blobs_find (const float *grey, int width, int height, int scale)
   g_autofree int *order = sort_pixels (grey, count, ends);
   g_autofree int *labels = g_new0 (int, count);
   /* No two neighbours both start a region. */
-  g_autofree Region *regions = g_new (Region, count / 2 + 2);
+  g_autofree Region *regions = g_new0 (Region, count / 2 + 2);
   Forest forest = { width, height, labels, regions, 0,
     g_array_new (FALSE, FALSE, sizeof (ChartBlob)) };
 
