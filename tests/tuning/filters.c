@@ -154,6 +154,15 @@ GST_START_TEST (test_sensitivity_and_grey_world)
 }
 GST_END_TEST
 
+/* A grey scale in the file's light, before a brighter wall in another. */
+static double
+greys_before_wall (int x, int y, int color)
+{
+  static const double measured[] = { 0.5, 1, 0.6 };
+
+  return y < 8 ? 0.3 / (1 + x / 16) * measured[color] : wall (x, y, color);
+}
+
 GST_START_TEST (test_a_single_light_draws_only_what_is_near)
 {
   g_autofree char *line = with_file (
@@ -164,6 +173,8 @@ GST_START_TEST (test_a_single_light_draws_only_what_is_near)
   assert_near (1 / developer_statistic (developer, "red-gain"), 0.5, RATIO_ERROR);
   show_wall (developer, 0.7, 0.4);
   assert_near (1 / developer_statistic (developer, "red-gain"), 0.7, RATIO_ERROR);
+  developer_show (developer, greys_before_wall);
+  assert_near (1 / developer_statistic (developer, "red-gain"), 0.5, RATIO_ERROR);
 }
 GST_END_TEST
 

@@ -14,6 +14,10 @@
  * it is another light. */
 #define SAME_LIGHT_STOPS 0.2f
 #define OTHER_LIGHT_STOPS 0.45f
+/* From the first share of the picture to the second, greys in the measured light take over. */
+#define FEW_GREYS 0.002f
+#define ENOUGH_GREYS 0.005f
+#define GREY_LEVELS 64
 /* Of a light's warmth beyond a household bulb's, in reciprocal temperature, this share is kept. */
 #define BULB_K 2800.0f
 #define KEPT_BEYOND_BULB 0.5f
@@ -125,13 +129,40 @@ mix_casts (BalanceCast from, BalanceCast to, float share)
     mix (from.blue_stops, to.blue_stops, share) };
 }
 
-/* A chart gives a light more exactly than a scene does. */
 static float
-share_of_measured (BalanceCast measured, BalanceCast cast)
+distance_stops (BalanceCast a, BalanceCast b)
 {
-  const float distance =
-      hypotf (cast.red_stops - measured.red_stops, cast.blue_stops - measured.blue_stops);
-  return CLAMP ((OTHER_LIGHT_STOPS - distance) / (OTHER_LIGHT_STOPS - SAME_LIGHT_STOPS), 0, 1);
+  const float red = a.red_stops - b.red_stops, blue = a.blue_stops - b.blue_stops;
+  return sqrtf (red * red + blue * blue);
+}
+
+static float
+ramp (float from, float to, float value)
+{
+  return CLAMP ((value - from) / (to - from), 0, 1);
+}
+
+/* The share of the picture that has the light's colour. Lone points may be noise, and the fullest
+ * stop of brightness may be one coloured object, so neither counts. */
+static float
+share_of_greys (const Survey *survey, float black_codes, float clip_codes, BalanceCast light)
+{
+  int half_stops[GREY_LEVELS] = { 0 }, total = 0, fullest = 0, run = 0;
+
+  for (int i = 0; i < survey->count; i++) {
+    const float *rgb = survey->rgb[i];
+    const gboolean is_grey = is_usable (rgb, black_codes, clip_codes) &&
+        distance_stops (cast_of (rgb, black_codes), light) < SAME_LIGHT_STOPS;
+    run = is_grey ? run + 1 : 0;
+    if (run > 1) {
+      const int level = (int) (2 * to_stops (rgb[DEVELOP_GREEN] - black_codes));
+      half_stops[CLAMP (level, 0, GREY_LEVELS - 1)]++;
+      total++;
+    }
+  }
+  for (int level = 1; level < GREY_LEVELS; level++)
+    fullest = MAX (fullest, half_stops[level - 1] + half_stops[level]);
+  return (float) (total - fullest) / (float) survey->count;
 }
 
 static gboolean
@@ -173,26 +204,34 @@ spread_of_warmth (const Survey *survey, float black_codes, BalanceCast light, fl
   return sum > 0 ? sqrtf (sum / total) : 0;
 }
 
-static BalanceCast
-kept_warmth (const Survey *survey, const ColorModel *model, float black_codes, BalanceCast densest,
-    BalanceCast light)
+static float
+temperature_of (const ColorModel *model, BalanceCast light)
 {
-  const float light_k = color_model_temperature_k (
+  return color_model_temperature_k (
       model, (ColorRatios){ exp2f (light.red_stops), exp2f (light.blue_stops) });
+}
 
-  if (!color_model_confines (model) || light_k >= DAYLIGHT_K)
-    return (BalanceCast){ 0, 0 };
+/* From 0 under one light to 1 for a glowing sky. The light is warmer than daylight. */
+static float
+rate_glow (const Survey *survey, const ColorModel *model, float black_codes, BalanceCast densest,
+    float light_k)
+{
+  const float stops = warmth_of (cast_of_ratios (color_model_white_at (model, light_k))) -
+      warmth_of (cast_of_ratios (color_model_white_at (model, DAYLIGHT_K)));
+  const float mireds = 1e6f / light_k - 1e6f / DAYLIGHT_K;
 
-  const BalanceCast seen = cast_of_ratios (color_model_white_at (model, light_k));
-  const BalanceCast day = cast_of_ratios (color_model_white_at (model, DAYLIGHT_K));
-  const float stops_a_mired =
-      (warmth_of (seen) - warmth_of (day)) / (1e6f / light_k - 1e6f / DAYLIGHT_K);
-  const float spread = stops_a_mired > 0
-      ? spread_of_warmth (survey, black_codes, densest, DIFFERENT_MIREDS * stops_a_mired)
-      : 0;
-  const float glow = CLAMP ((spread - EVEN_SPREAD) / (GLOW_SPREAD - EVEN_SPREAD), 0, 1);
+  if (stops <= 0 || mireds <= 0)
+    return 0;
+  return ramp (EVEN_SPREAD, GLOW_SPREAD,
+      spread_of_warmth (survey, black_codes, densest, DIFFERENT_MIREDS * stops / mireds));
+}
+
+static BalanceCast
+kept_warmth (const ColorModel *model, float light_k, float glow)
+{
   const float kept = MAX (KEPT_BEYOND_BULB * (1 / light_k - 1 / BULB_K),
       glow * KEPT_OF_GLOW * (1 / light_k - 1 / DAYLIGHT_K));
+  const BalanceCast seen = cast_of_ratios (color_model_white_at (model, light_k));
   const BalanceCast adapted =
       cast_of_ratios (color_model_white_at (model, 1 / (1 / light_k - kept)));
   return (BalanceCast){ seen.red_stops - adapted.red_stops, seen.blue_stops - adapted.blue_stops };
@@ -202,20 +241,33 @@ gboolean
 balance_estimate (Survey *survey, const ColorModel *model, float black_codes, float clip_codes,
     BalanceCast *cast, BalanceCast *kept)
 {
+  const BalanceCast none = { 0, 0 };
   BalanceCast densest;
+  float glow = 0;
 
   weigh_points (survey, model, black_codes, clip_codes);
   if (!find_densest (survey, black_codes, &densest))
     return FALSE;
   *cast = densest;
-  if (color_model_confines (model))
+  *kept = none;
+  if (color_model_confines (model)) {
     *cast = cast_of_ratios (color_model_confine (
         model, (ColorRatios){ exp2f (densest.red_stops), exp2f (densest.blue_stops) }));
-  *kept = kept_warmth (survey, model, black_codes, densest, *cast);
+    const float light_k = temperature_of (model, *cast);
+    if (light_k < DAYLIGHT_K) {
+      glow = rate_glow (survey, model, black_codes, densest, light_k);
+      *kept = kept_warmth (model, light_k, glow);
+    }
+  }
+  /* A chart gives a light more exactly than a scene does, and tells which of two lights matters. */
   if (model->has_measured_white) {
     const BalanceCast measured = cast_of_ratios (model->measured_white);
-    const float share = share_of_measured (measured, densest);
+    const float near =
+        ramp (OTHER_LIGHT_STOPS, SAME_LIGHT_STOPS, distance_stops (densest, measured));
+    const float greys = share_of_greys (survey, black_codes, clip_codes, measured);
+    const float share = (1 - glow) * MAX (near, ramp (FEW_GREYS, ENOUGH_GREYS, greys));
     *cast = mix_casts (*cast, measured, share);
+    *kept = mix_casts (*kept, none, share);
   }
   return TRUE;
 }
