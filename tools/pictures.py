@@ -18,6 +18,8 @@ HAZY = "lm9627src emulator-scene=chart emulator-light=0.15 emulator-defects=0 ga
 SPOTTY = "lm9627src emulator-scene=chart emulator-light=0.4 emulator-defects=900"
 HDR = "kac9617src @preset=hdr ! rawbadpixel"
 PAGE = "lm9820src calibration=part.cal ! video/x-raw,width=1024,height=768"
+CHART = "lm9627src emulator-scene=color-chart emulator-crosstalk=1 emulator-noise=false " \
+        "emulator-defects=0 ! rawblacklevel"
 
 FIGURES = {
     "black-level": {
@@ -33,6 +35,9 @@ FIGURES = {
     "shading": {
         "as scanned": f"{PAGE} ! {PLAIN}",
         "rawshading": f"{PAGE} ! rawshading dark-file=dark.ppm white-file=white.ppm ! {PLAIN}"},
+    "color": {
+        "white balance alone": f"{CHART} ! rawdevelop color-matrix=<1.0,0.0,0.0,0.0,1.0,0.0,0.0,0.0,1.0>",
+        "tuning-file from rawchart": f"{CHART} ! rawdevelop tuning-file=camera.json"},
 }
 PANEL = (400, 300)
 
@@ -61,6 +66,7 @@ def main() -> None:
         run("imagerctl calibrate lm9820 -o part.cal")
         for strip in ("dark", "white"):
             run(f"imagerctl capture lm9820 calibration=part.cal emulator-scene={strip}-strip -o {strip}.ppm")
+        run(f"gst-launch-1.0 {CHART} ! rawchart location=camera.json ! fakesink num-buffers=8")
         for name, panels in FIGURES.items():
             row = [make_panel(label, launch, name == "bad-pixels") for label, launch in panels.items()]
             cv2.imwrite(str(ROOT / f"docs/images/tuning-{name}.png"), np.hstack(row),

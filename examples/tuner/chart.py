@@ -82,7 +82,8 @@ class Chart:
             fit = message.get_structure()
             self.finish(f"Colour error (CIEDE2000): {fit.get_value('error-before'):.1f} before, "
                         f"{fit.get_value('error-after'):.1f} after, "
-                        f"at {fit.get_value('color-temperature'):.0f} K. Saved in {self.path}")
+                        f"at {fit.get_value('color-temperature'):.0f} K. "
+                        f"Saved in {os.path.basename(self.path)}")
             self.develop.set_property("tuning-file", self.path)
         return True
 

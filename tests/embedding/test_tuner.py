@@ -1,5 +1,7 @@
 """Works the tuner's widgets on an X server of its own. TUNER_SCREENSHOT=FILE.png keeps a picture."""
+import contextlib
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -96,8 +98,6 @@ class Tuning(Case):
     def test_plots_show_the_sensor(self):
         self.assertEqual(sum(self.tuner.histogram.values), 664 * 504)
         self.assertGreater(max(self.tuner.curve.values), 100000)
-        if path := os.environ.get("TUNER_SCREENSHOT"):
-            grab(self.tuner.window).savev(path, "png", ["compression"], ["9"])
         self.tuner.preset.set_text("linear")
         self.tuner.load.clicked()
         self.wait_for(lambda: max(self.tuner.curve.values) == 4096)
@@ -233,6 +233,63 @@ class Sources(Case):
                              (["lm9627src", "@preset=none"], "no preset"), (["rawdevelop"], "not a source")):
             with self.subTest(words), self.assertRaisesRegex((SourceError, GLib.Error), cause):
                 self.open(*words)
+
+
+class Charts(Case):
+    SCENE = ["lm9627src", "emulator-scene=color-chart", "emulator-crosstalk=1"]
+
+    def measure(self, path, kelvin=""):
+        chart = self.tuner.chart
+        chart.location.set_text(str(path))
+        chart.kelvin.set_text(kelvin)
+        chart.button.clicked()
+        self.wait_for(chart.button.get_sensitive)
+        return chart.result.get_text()
+
+    def get_red_patch(self):
+        """Its green as a share of its red."""
+        pixbuf = self.tuner.after.pixbuf
+        rows = get_pixels(pixbuf).reshape(pixbuf.get_height(), -1, 3)
+        red, green, _ = rows[274:294, 274:294].mean(axis=(0, 1))
+        return green / red
+
+    def test_a_cameras_chart_is_measured_saved_and_applied(self):
+        self.enterContext(contextlib.chdir(self.folder))
+        path = Path.cwd() / "camera.json"
+        self.play(*self.SCENE)
+        result = self.measure(path.name, "6500")
+        before, after = map(float, re.findall(r"([\d.]+) (?:before|after)", result))
+        self.assertGreater(before, 5)
+        self.assertLess(after, 2)
+        self.assertIn("6500", path.read_text())
+        self.wait_for(lambda: self.tuner.pages["Develop"].inputs["tuning-file"][0].get_text() == str(path))
+        self.assert_fits()
+        if screenshot := os.environ.get("TUNER_SCREENSHOT"):
+            drawn = time.monotonic() + 2
+            self.wait_for(lambda: time.monotonic() > drawn)
+            grab(self.tuner.window).savev(screenshot, "png", ["compression"], ["9"])
+
+    def test_a_files_colours_become_true(self):
+        path = self.folder / "frame.raw"
+        launch(" ".join(self.SCENE) + " num-buffers=1 ! video/x-bayer,format=grbg12le ! filesink",
+               f"location={path}")
+        self.play(path, "width=648", "height=488", "bit-depth=12", "order=grbg")
+        self.assertGreater(self.get_red_patch(), 0.5)
+        self.assertIn("Saved", self.measure(self.folder / 'my "camera" ! 1.json'))
+        # The chart's red is (175, 54, 60) in sRGB.
+        self.wait_for(lambda: abs(self.get_red_patch() - 54 / 175) < 0.1)
+
+    def test_a_failure_is_explained_and_the_picture_goes_on(self):
+        path = self.folder / "camera.json"
+        self.play("lm9627src")
+        self.assertRegex(self.measure(path), "(?i)no .*(chart|ColorChecker)")
+        self.assertIn("kelvin", self.measure(path, "warm"))
+        self.assertIn("Name", self.measure(""))
+        self.assertFalse(path.exists())
+        self.assertIsNone(self.tuner.develop.get_property("tuning-file"))
+        shown = self.tuner.after.pixbuf
+        self.wait_for(lambda: self.tuner.after.pixbuf is not shown)
+        self.assertFalse(self.tuner.halted)
 
 
 skips.main()
