@@ -247,16 +247,23 @@ class Errors(Case):
 
 
 class WholeProcedure(Case):
-    def develop(self, source, half):
-        """The score with automatic balance."""
+    def develop(self, source, half, is_automatic=True):
         report = measure(source=source)
+        balance = "" if is_automatic else (
+            f"auto-white-balance=false red-gain={report['red-gain']} blue-gain={report['blue-gain']}")
         sample = play(f"{source} ! rawdevelop tuning-file={FILE} tone-mapping=off transfer=linear"
-                      " auto-exposure=false ! video/x-raw,format=RGBA64_LE")[1][-1]
+                      f" {balance} auto-exposure=false ! video/x-raw,format=RGBA64_LE")[1][-1]
         height = sample.get_caps().get_structure(0).get_value("height")
         picture = np.frombuffer(bytes_of(sample), "<u2").reshape(height, -1, 4)[..., :3]
         error = score(picture, report["patches"].reshape(24, 2), half)
         print(f"before {report['error-before']:.2f}, fit {report['error-after']:.2f}, developed {error:.2f}")
         return error, report
+
+    def test_emulated_camera(self):
+        error, report = self.develop(f"{EMULATOR} ! rawblacklevel", 12)
+        self.assertGreater(report["error-before"], 5)
+        self.assertLess(report["error-after"], 1)
+        self.assertLess(error, report["error-after"] + 0.4)
 
     @unittest.skipUnless(DATA.exists(), "needs the shared data")
     def test_mipi_camera(self):
@@ -268,6 +275,15 @@ class WholeProcedure(Case):
             np.testing.assert_allclose(report["patches"].reshape(24, 2)[[0, 5, 18, 23]],
                                        [(338, 176), (1568, 176), (338, 904), (1568, 904)], atol=30)
             self.assertLess(error, 4.2 + 0.4)
+
+    @unittest.skipUnless(DATA.exists(), "needs the shared data")
+    def test_canon_with_the_measured_balance(self):
+        """The automatic balance follows the window behind this chart, not the lamp on it."""
+        if not Gst.ElementFactory.find("librawdec"):
+            self.skipTest("needs LibRaw")
+        source = f"filesrc location={DATA}/canon550d_chart.dng ! librawdec ! rawblacklevel"
+        error, _ = self.develop(source, 16, is_automatic=False)
+        self.assertLess(error, 3.0 + 0.4)
 
 
 if __name__ == "__main__":
