@@ -14,6 +14,7 @@ from takes import noise, run, save
 FIXTURES = Path(os.environ["TEST_SOURCE_DIR"]) / "tests/fixtures"
 FIELDS = ('sequence=(guint64)7,gain=1.2345678901234567,settling=true,'
           'black-level=2.25,black-levels=<1.0,2.0,2.0,4.0>,'
+          'white-curve=<2850.0,0.9,0.4,6500.0,0.5,0.8>,'
           'breakpoints="2.25:0,100:98,255:524287",note="of the application"')
 
 

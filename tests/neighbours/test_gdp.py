@@ -173,7 +173,8 @@ class Gdp(unittest.TestCase):
     def test_content_is_checked_and_sent_on(self):
         sent, packets = self.record_packets(1)
         good = ('black-levels=(double)< 0.10000000000000001, 2, 3, 4 >, note=(string)"a\\ \\"b\\"\\;",'
-                " color-matrix=(double)< 1.5, -0.25, -0.25, 0, 1, 0, 0, 0, 1 >")
+                " color-matrix=(double)< 1.5, -0.25, -0.25, 0, 1, 0, 0, 0, 1 >,"
+                " white-curve=(double)< 2850, 1, 0.25, 6500, 0.5, 0.75 >")
         content = Gst.Structure.from_string(f"ImagerFrame, offset=(guint64){sent[0][0]}")[0]
         content.set_value("meta", Gst.Structure.from_string(
             f"m, gain=(double)inf, range=(int)[1, 2], words=(string)< a, b >, {good}")[0])

@@ -204,7 +204,8 @@ contrasting_description (int filter, int side)
         "rawshading dark-file=@dark.pgm white-file=@bright.pgm mode=column target=3000 pedestal=8 "
         "black-level=20 file-black-level=30 dead-threshold=0.25 capture-frames=2 capture-lines=4" },
     { "rawdevelop adaptation-time=0",
-        "rawdevelop demosaic=fast auto-white-balance=false red-gain=2 blue-gain=1.5 "
+        "rawdevelop demosaic=fast auto-white-balance=false as-shot-balance=true red-gain=2 "
+        "blue-gain=1.5 "
         "color-matrix=<1.5,-0.5,0.0,0.0,1.0,0.0,0.0,-0.25,1.25> saturation=0.5 black-level=64 "
         "white-level=4000 auto-exposure=false exposure-stops=-1 tone-mapping=off "
         "tone-strength=0.5 transfer=linear adaptation-time=0.00001" TUNING_FILE },

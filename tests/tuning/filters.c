@@ -160,7 +160,7 @@ greys_before_wall (int x, int y, int color)
 {
   static const double measured[] = { 0.5, 1, 0.6 };
 
-  return y < 8 ? 0.3 / (1 + x / 16) * measured[color] : wall (x, y, color);
+  return y < 8 ? 0.3 / (1 + floor (x / 16.0)) * measured[color] : wall (x, y, color);
 }
 
 GST_START_TEST (test_a_single_light_draws_only_what_is_near)
