@@ -24,6 +24,7 @@ SINK = "appsink sync=false async=false drop=true max-buffers=1"
 BRANCHES = f"""tee name=split
     split. ! {QUEUE} ! {SINK} name=raw
     split. ! {QUEUE} ! rawdevelop black-level=0 auto-white-balance=false auto-exposure=false
+        color-matrix="<1.0,0.0,0.0, 0.0,1.0,0.0, 0.0,0.0,1.0>"
         tone-mapping=off transfer=linear ! video/x-raw,format=RGB ! {SINK} name=before
     split. ! {QUEUE} ! rawblacklevel name=black crop=true ! rawbadpixel name=bad
         ! rawlinearize name=linear ! tee name=corrected

@@ -246,9 +246,9 @@ class Charts(Case):
         self.wait_for(chart.button.get_sensitive)
         return chart.result.get_text()
 
-    def get_red_patch(self):
+    def get_red_patch(self, view):
         """Its green as a share of its red."""
-        pixbuf = self.tuner.after.pixbuf
+        pixbuf = view.pixbuf
         rows = get_pixels(pixbuf).reshape(pixbuf.get_height(), -1, 3)
         red, green, _ = rows[274:294, 274:294].mean(axis=(0, 1))
         return green / red
@@ -261,6 +261,8 @@ class Charts(Case):
         before, after = map(float, re.findall(r"([\d.]+) (?:before|after)", result))
         self.assertGreater(before, 5)
         self.assertLess(after, 2)
+        # Uncorrected, the chip's nominal response gives 0.30; the meta's matrix would take most of it away.
+        self.assertGreater(self.get_red_patch(self.tuner.before), 0.22)
         self.assertIn("6500", path.read_text())
         self.wait_for(lambda: self.tuner.pages["Develop"].inputs["tuning-file"][0].get_text() == str(path))
         self.assert_fits()
@@ -274,10 +276,10 @@ class Charts(Case):
         launch(" ".join(self.SCENE) + " num-buffers=1 ! video/x-bayer,format=grbg12le ! filesink",
                f"location={path}")
         self.play(path, "width=648", "height=488", "bit-depth=12", "order=grbg")
-        self.assertGreater(self.get_red_patch(), 0.5)
+        self.assertGreater(self.get_red_patch(self.tuner.after), 0.5)
         self.assertIn("Saved", self.measure(self.folder / 'my "camera" ! 1.json'))
         # The chart's red is (175, 54, 60) in sRGB.
-        self.wait_for(lambda: abs(self.get_red_patch() - 54 / 175) < 0.1)
+        self.wait_for(lambda: abs(self.get_red_patch(self.tuner.after) - 54 / 175) < 0.1)
 
     def test_a_failure_is_explained_and_the_picture_goes_on(self):
         path = self.folder / "camera.json"
