@@ -129,7 +129,8 @@ def list_formats(caps: Any) -> dict[str, list[str]]:
 
 def read_frame_meta() -> dict[str, str]:
     """The types of the fields that a frame with a curve has once black is subtracted."""
-    pipeline = Gst.parse_launch("kac9617src @preset=hdr is-live=false ! rawblacklevel pedestal=1 ! appsink name=sink")
+    pipeline = Gst.parse_launch(
+        "kac9617src @preset=hdr is-live=false ! rawblacklevel pedestal=1 ! appsink name=sink")
     pipeline.set_state(Gst.State.PLAYING)
     buffer = pipeline.get_by_name("sink").emit("pull-sample").get_buffer()
     meta = buffer.get_custom_meta("ImagerFrameMeta").get_structure()

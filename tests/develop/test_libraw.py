@@ -24,19 +24,22 @@ BLOCK = 4
 
 
 def develop(properties):
-    pipeline = Gst.parse_launch(f"filesrc name=file ! librawdec ! rawblacklevel crop=true ! rawdevelop {properties}"
+    pipeline = Gst.parse_launch("filesrc name=file ! librawdec ! rawblacklevel crop=true"
+                                f" ! rawdevelop {properties}"
                                 " ! video/x-raw,format=RGBA ! appsink name=sink")
     pipeline.get_by_name("file").set_property("location", str(CANON))
     pipeline.set_state(Gst.State.PLAYING)
     sample = pipeline.get_by_name("sink").emit("try-pull-sample", 60 * Gst.SECOND)
     pipeline.set_state(Gst.State.NULL)
     data = sample.get_buffer().extract_dup(0, sample.get_buffer().get_size())
-    return np.frombuffer(data, "u1").reshape(sample.get_caps().get_structure(0).get_value("height"), -1, 4)[..., :3]
+    height = sample.get_caps().get_structure(0).get_value("height")
+    return np.frombuffer(data, "u1").reshape(height, -1, 4)[..., :3]
 
 
 def render_with_libraw():
     """As-shot balance, no brightening, the file's white level, and the sRGB curve."""
-    ppm = io.BytesIO(subprocess.run(["dcraw_emu", "-w", "-W", "-c", "0", "-o", "1", "-g", "2.4", "12.92", "-t", "0",
+    ppm = io.BytesIO(subprocess.run(["dcraw_emu", "-w", "-W", "-c", "0", "-o", "1", "-g", "2.4", "12.92",
+                                     "-t", "0",
                                      "-Z", "-", CANON], check=True, capture_output=True).stdout)
     _, size, _ = ppm.readline(), ppm.readline(), ppm.readline()
     width, height = map(int, size.split())
@@ -54,7 +57,8 @@ def lab_of_blocks(rgb):
                      "needs the shared data, dcraw_emu and scikit-image")
 class Canon(unittest.TestCase):
     def test_as_shot_matches_libraw(self):
-        ours, theirs = develop("as-shot-balance=true auto-exposure=false tone-mapping=off"), render_with_libraw()
+        ours = develop("as-shot-balance=true auto-exposure=false tone-mapping=off")
+        theirs = render_with_libraw()
         self.assertEqual(ours.shape, theirs.shape)
         error = deltaE_ciede2000(lab_of_blocks(ours), lab_of_blocks(theirs)).mean()
         print(f"mean CIEDE2000 {error:.2f}")

@@ -277,13 +277,16 @@ class WholeProcedure(Case):
             self.assertLess(error, 4.2 + 0.4)
 
     @unittest.skipUnless(DATA.exists(), "needs the shared data")
-    def test_canon_with_the_measured_balance(self):
-        """The automatic balance follows the window behind this chart, not the lamp on it."""
+    def test_canon(self):
+        """A lamp lights this chart, and a window fills the background."""
         if not Gst.ElementFactory.find("librawdec"):
             self.skipTest("needs LibRaw")
         source = f"filesrc location={DATA}/canon550d_chart.dng ! librawdec ! rawblacklevel"
-        error, _ = self.develop(source, 16, is_automatic=False)
-        self.assertLess(error, 3.0 + 0.4)
+        for is_automatic in False, True:
+            FILE.unlink(missing_ok=True)
+            error, _ = self.develop(source, 16, is_automatic=is_automatic)
+            print(f"Canon, automatic balance {is_automatic}: {error:.2f}")
+            self.assertLess(error, 3.0 + 0.4)
 
 
 if __name__ == "__main__":

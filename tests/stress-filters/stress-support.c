@@ -202,7 +202,8 @@ contrasting_description (int filter, int side)
         "rawlinearize breakpoints=0:0,100:100,4095:9000 scale=none inverse=true" },
     { "rawshading white-file=@white.pgm",
         "rawshading dark-file=@dark.pgm white-file=@bright.pgm mode=column target=3000 pedestal=8 "
-        "black-level=20 file-black-level=30 dead-threshold=0.25 capture-frames=2 capture-lines=4" },
+        "black-level=20 file-black-level=30 dead-threshold=0.25 capture-frames=2 capture-lines=4 "
+        "resample=true color-temperature=3000" TUNING_FILE },
     { "rawdevelop adaptation-time=0",
         "rawdevelop demosaic=fast auto-white-balance=false as-shot-balance=true red-gain=2 "
         "blue-gain=1.5 "
@@ -211,7 +212,7 @@ contrasting_description (int filter, int side)
         "tone-strength=0.5 transfer=linear adaptation-time=0.00001" TUNING_FILE },
     { "rawframeparse width=4 height=2 bit-depth=8",
         "rawframeparse width=8 height=3 order=bggr bit-depth=10 packing=mipi stride=16 offset=3 "
-        "framerate=5/2" },
+        "framerate=5/2 frame-header=2 frame-trailer=1" },
   };
   static const char *const common[] = { " bit-depth=12", " n-threads=3 post-messages=true" };
   g_autofree char *folder = test_temp_path ("contrast-");

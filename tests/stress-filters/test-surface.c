@@ -16,9 +16,10 @@ GST_START_TEST (test_every_number_has_a_unit)
     if (type == G_TYPE_BOOLEAN || type == G_TYPE_STRING || G_TYPE_IS_ENUM (type) ||
         G_TYPE_IS_OBJECT (type))
       continue;
-    ck_assert_msg (g_regex_match_simple ("\\b(sensor codes?|bits|bytes|pixels|columns|rows|lines|"
-                                         "frames|threads|seconds|stops|linear factors?|share)\\b",
-                       g_param_spec_get_blurb (specs[i]), G_REGEX_CASELESS, 0),
+    ck_assert_msg (
+        g_regex_match_simple ("\\b(sensor codes?|bits|bytes|pixels|columns|rows|lines|"
+                              "frames|threads|seconds|stops|kelvin|linear factors?|share)\\b",
+            g_param_spec_get_blurb (specs[i]), G_REGEX_CASELESS, 0),
         "%s has no unit", specs[i]->name);
   }
 }
