@@ -191,18 +191,25 @@ frame_meta_set_string (GstBuffer *buffer, const char *field, const char *value)
   gst_structure_set (frame_meta_ensure (buffer), field, G_TYPE_STRING, value, NULL);
 }
 
-static void
-set_numbers (GstBuffer *buffer, const char *field, const double *numbers, guint n)
+void
+raw_array_append_numbers (GValue *array, const double *numbers, guint n)
 {
-  GValue array = G_VALUE_INIT, number = G_VALUE_INIT;
+  GValue number = G_VALUE_INIT;
 
-  gst_value_array_init (&array, n);
   g_value_init (&number, G_TYPE_DOUBLE);
   for (guint i = 0; i < n; i++) {
     g_value_set_double (&number, numbers[i]);
-    gst_value_array_append_value (&array, &number);
+    gst_value_array_append_value (array, &number);
   }
-  gst_structure_take_value (frame_meta_ensure (buffer), field, &array);
+}
+
+void
+raw_structure_set_numbers (GstStructure *s, const char *field, const double *numbers, guint n)
+{
+  GValue array = G_VALUE_INIT;
+
+  raw_array_append_numbers (gst_value_array_init (&array, n), numbers, n);
+  gst_structure_take_value (s, field, &array);
 }
 
 void
@@ -213,7 +220,7 @@ frame_meta_set_black_levels (GstBuffer *buffer, const double levels[4])
     frame_meta_remove_field (buffer, FRAME_META_BLACK_LEVELS);
     return;
   }
-  set_numbers (buffer, FRAME_META_BLACK_LEVELS, levels, 4);
+  raw_structure_set_numbers (frame_meta_ensure (buffer), FRAME_META_BLACK_LEVELS, levels, 4);
 }
 
 void
@@ -226,7 +233,7 @@ frame_meta_set_white_balance (GstBuffer *buffer, double red_gain, double blue_ga
 void
 frame_meta_set_color_matrix (GstBuffer *buffer, const double matrix[9])
 {
-  set_numbers (buffer, FRAME_META_COLOR_MATRIX, matrix, 9);
+  raw_structure_set_numbers (frame_meta_ensure (buffer), FRAME_META_COLOR_MATRIX, matrix, 9);
 }
 
 void
@@ -240,7 +247,8 @@ frame_meta_set_white_curve (GstBuffer *buffer, const FrameMetaWhite *whites, gui
     numbers[3 * i + 1] = whites[i].red;
     numbers[3 * i + 2] = whites[i].blue;
   }
-  set_numbers (buffer, FRAME_META_WHITE_CURVE, numbers, 3 * n_whites);
+  raw_structure_set_numbers (
+      frame_meta_ensure (buffer), FRAME_META_WHITE_CURVE, numbers, 3 * n_whites);
 }
 
 void

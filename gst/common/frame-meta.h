@@ -62,3 +62,7 @@ void frame_meta_set_color_matrix (GstBuffer *buffer, const double matrix[9]);
 /* From 1 to FRAME_META_MAX_WHITES lights, in rising temperature. */
 void frame_meta_set_white_curve (GstBuffer *buffer, const FrameMetaWhite *whites, guint n_whites);
 void frame_meta_remove_field (GstBuffer *buffer, const char *field);
+
+/* A GstValueArray of doubles, as the meta, messages and properties hold lists of numbers. */
+void raw_array_append_numbers (GValue *array, const double *numbers, guint n);
+void raw_structure_set_numbers (GstStructure *s, const char *field, const double *numbers, guint n);

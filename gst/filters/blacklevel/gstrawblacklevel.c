@@ -371,11 +371,9 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
 
   if (gst_raw_filter_wants_messages (filter)) {
     GstStructure *statistics = gst_structure_new_empty ("rawblacklevel");
-    GValue array = G_VALUE_INIT;
 
-    black_levels_append (g_value_init (&array, GST_TYPE_ARRAY),
-        self->smoother.has_history ? self->smoother.levels : levels);
-    gst_structure_take_value (statistics, "levels", &array);
+    raw_structure_set_numbers (
+        statistics, "levels", self->smoother.has_history ? self->smoother.levels : levels, 4);
     gst_raw_filter_post (filter, in->buffer, statistics);
   }
   return black_meta_update (&self->meta_cache, out->buffer, self->pedestal,

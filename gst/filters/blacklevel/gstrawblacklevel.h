@@ -56,4 +56,3 @@ struct _GstRawBlackLevel {
 /* properties.c */
 
 void black_add_properties (GstRawFilterClass *klass);
-void black_levels_append (GValue *array, const double levels[4]);

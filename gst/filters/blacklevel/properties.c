@@ -1,21 +1,10 @@
 #include "gstrawblacklevel.h"
 
-void
-black_levels_append (GValue *array, const double levels[4])
-{
-  for (int i = 0; i < 4; i++) {
-    GValue level = G_VALUE_INIT;
-
-    g_value_set_double (g_value_init (&level, G_TYPE_DOUBLE), levels[i]);
-    gst_value_array_append_and_take_value (array, &level);
-  }
-}
-
 static void
 read_measured_levels (GstRawFilter *filter, GValue *value)
 {
   if (GST_RAW_BLACK_LEVEL (filter)->has_measured)
-    black_levels_append (value, GST_RAW_BLACK_LEVEL (filter)->smoother.levels);
+    raw_array_append_numbers (value, GST_RAW_BLACK_LEVEL (filter)->smoother.levels, 4);
 }
 
 static GType

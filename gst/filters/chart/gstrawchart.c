@@ -100,20 +100,6 @@ configure (GstRawFilter *filter, const RawFormat *in, const RawFormat *out, GErr
 }
 
 static void
-set_numbers (GstStructure *structure, const char *field, const double *numbers, int count)
-{
-  GValue array = G_VALUE_INIT, number = G_VALUE_INIT;
-
-  gst_value_array_init (&array, count);
-  g_value_init (&number, G_TYPE_DOUBLE);
-  for (int i = 0; i < count; i++) {
-    g_value_set_double (&number, numbers[i]);
-    gst_value_array_append_value (&array, &number);
-  }
-  gst_structure_take_value (structure, field, &array);
-}
-
-static void
 post_result (GstRawChart *self, const ChartResult *result, double temperature_k)
 {
   const ChartFit *fit = &result->fit;
@@ -123,8 +109,8 @@ post_result (GstRawChart *self, const ChartResult *result, double temperature_k)
       temperature_k, "clipped", G_TYPE_INT, result->n_clipped, "frames", G_TYPE_INT,
       (int) self->average.n_frames, "timestamp", G_TYPE_UINT64, self->pts, NULL);
 
-  set_numbers (report, "color-matrix", fit->matrix, G_N_ELEMENTS (fit->matrix));
-  set_numbers (report, "patches", result->centres, G_N_ELEMENTS (result->centres));
+  raw_structure_set_numbers (report, "color-matrix", fit->matrix, G_N_ELEMENTS (fit->matrix));
+  raw_structure_set_numbers (report, "patches", result->centres, G_N_ELEMENTS (result->centres));
   RAW_FILTER_LOG (INFO, self, "measured %" GST_PTR_FORMAT, report);
   gst_element_post_message (
       GST_ELEMENT (self), gst_message_new_element (GST_OBJECT (self), report));
