@@ -146,7 +146,7 @@ mean_around (const guint8 *pixels, int x, int y, int color)
   double sum = 0;
 
   for (int n = 0; n < 16 * 16; n++)
-    sum += pixels[3 * (648 * (y - 8 + n / 16) + x - 8 + n % 16) + color];
+    sum += pixels[3 * (648 * (y - 8 + (n >> 4)) + x - 8 + n % 16) + color];
   return sum / (16 * 16);
 }
 

@@ -344,7 +344,7 @@ GST_START_TEST (saturated_hot_pixels_are_repaired)
         ck_assert_uint_eq (got[i] >> format.shift, y < SIDE / 2 ? sky : clip - clip / 16);
     }
     assert_equals_float (
-        meta_level (out, FRAME_META_WHITE_LEVEL), raw_format_max_code (&format) - clip / 16);
+        meta_level (out, FRAME_META_WHITE_LEVEL), raw_format_max_code (&format) - (clip >> 4));
   }
 }
 GST_END_TEST;

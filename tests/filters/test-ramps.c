@@ -33,11 +33,17 @@ keep_line (GstDebugCategory *category, GstDebugLevel level, const char *file, co
       gst_debug_level_get_name (level)[0], gst_debug_message_get (message));
 }
 
+/* Before gst_init (), this keeps the default function out of the list. */
+__attribute__ ((constructor)) static void
+leave_out_default_log (void)
+{
+  gst_debug_remove_log_function (gst_debug_log_default);
+}
+
 static void
 start_log (void)
 {
   log_text = g_string_new (NULL);
-  MAY_LEAK (gst_debug_remove_log_function (gst_debug_log_default));
   MAY_LEAK (gst_debug_add_log_function (keep_line, NULL, NULL));
   gst_debug_set_active (TRUE);
   gst_debug_set_threshold_from_string ("raw*:LOG", TRUE);

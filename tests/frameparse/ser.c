@@ -3,6 +3,13 @@
 
 #include "test-support.h"
 
+static void
+put_number (int n_bytes, guint8 *at, guint64 number)
+{
+  for (int i = 0; i < n_bytes; i++)
+    at[i] = (guint8) (number >> 8 * i);
+}
+
 #define FRAMES 4
 
 static const int times_ms[FRAMES + 1] = { 0, 10, 50, 60, 80 };
@@ -22,13 +29,12 @@ write_video (const Video *video)
   guint8 bytes[178 + FRAMES * 24] = "LUCAM-RECORDER", *at = bytes + 178;
 
   for (gsize i = 0; i < G_N_ELEMENTS (fields); i++)
-    GST_WRITE_UINT32_LE (bytes + 14 + 4 * i, fields[i]);
+    put_number (4, bytes + 14 + 4 * i, fields[i]);
   for (int n = 0; n < FRAMES; n++)
     for (int i = 0; i < (video->depth > 8 ? 8 : 4); i++, at += 2)
-      GST_WRITE_UINT16_LE (at, video->word + n * video->step);
+      put_number (2, at, video->word + n * video->step);
   for (int n = 0; n < FRAMES; n++, at += 8)
-    GST_WRITE_UINT64_LE (
-        at, G_GUINT64_CONSTANT (637402778720000000) + (guint64) times_ms[n] * 10000);
+    put_number (8, at, G_GUINT64_CONSTANT (637402778720000000) + (guint64) times_ms[n] * 10000);
   return test_temp_file ("video.ser", (const char *) bytes, at - bytes - video->cut_bytes);
 }
 

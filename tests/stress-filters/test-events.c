@@ -68,6 +68,8 @@ GST_START_TEST (test_a_reference_that_no_longer_fits_is_named)
   g_autofree char *description = contrasting_description (cases[__i__].filter, 1);
   g_autoptr (GstHarness) h = test_harness_new (description, CONTRAST_CAPS);
 
+  if (cases[__i__].filter == SHADING)
+    g_object_set (h->element, "resample", FALSE, NULL);
   g_bytes_unref (output_values (h, test_buffer_new_flat (&format, 500)));
   gst_harness_set_src_caps_str (h, smaller);
   test_harness_expect_error (h, test_buffer_new_flat (&small, 500), cases[__i__].error);

@@ -1,5 +1,16 @@
 #include "ser.h"
 
+/* SER's numbers are not aligned. */
+static guint32
+read_number (const guint8 *bytes, int n_bytes, gboolean big_endian)
+{
+  guint32 number = 0;
+
+  for (int i = 0; i < n_bytes; i++)
+    number = number << 8 | bytes[big_endian ? i : n_bytes - 1 - i];
+  return number;
+}
+
 #define SIGNATURE_BYTES 14
 #define TICK_NS 100
 #define MAX_TIMES (1u << 22)
@@ -61,7 +72,7 @@ ser_new (const guint8 header[SER_HEADER_BYTES], guint64 offset, GError **error)
   guint32 fields[N_FIELDS];
 
   for (gsize i = 0; i < N_FIELDS; i++)
-    fields[i] = GST_READ_UINT32_LE (header + SIGNATURE_BYTES + 4 * i);
+    fields[i] = read_number (header + SIGNATURE_BYTES + 4 * i, 4, FALSE);
   if (!check_fields (fields, error))
     return NULL;
 
@@ -141,8 +152,7 @@ ser_check_alignment (Ser *self, const guint8 *frame)
   if (self->bit_depth <= 8 || self->bit_depth == 16)
     return;
   for (gsize i = 0; i < (gsize) self->width * self->height; i++)
-    all_bits |=
-        self->big_endian ? GST_READ_UINT16_BE (frame + 2 * i) : GST_READ_UINT16_LE (frame + 2 * i);
+    all_bits |= read_number (frame + 2 * i, 2, self->big_endian);
   if (all_bits >> self->bit_depth == 0)
     return;
   self->top_bit = 16;

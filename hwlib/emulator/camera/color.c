@@ -67,11 +67,11 @@ EmuColor
 emu_add_crosstalk (EmuColor ideal, const EmuSensitivity *sensitivity, double share)
 {
   static const EmuColor filters[3] = EMU_FILTER_SHARES;
-  const double *stated = sensitivity->by_color;
 
   if (share == 0)
     return ideal;
 
+  const double *stated = sensitivity->by_color;
   EmuColor peaks = get_relative ((EmuColor){ stated[0], stated[1], stated[2] },
       transform (filters, get_lamp (sensitivity->lamp_k)));
   return ideal + (mix_rows (filters, ideal * peaks) - ideal) * (float) share;

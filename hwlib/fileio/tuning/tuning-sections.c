@@ -161,7 +161,7 @@ read_gains (
   shading->columns = count == 16 * 12 ? 16 : 32;
   shading->rows = count / shading->columns;
   for (int i = 0; i < count; i++) {
-    double gain;
+    double gain = 0;
     if (!read_number (json_array_get_element (list, i), key, ratios, &gain, error))
       return FALSE;
     gains[i] = (float) gain;
