@@ -118,7 +118,8 @@ class Readers(unittest.TestCase):
 
     @needs("rawtherapee-cli", "exiftool")
     def test_rawtherapee(self):
-        np.testing.assert_allclose(centres(rawtherapee(colour_take("gbrg", 4, 3))), PATCHES, atol=0.012)
+        """Debian 13's version renders blue 4 % above red on the grey patch, and is up to 0.013 off."""
+        np.testing.assert_allclose(centres(rawtherapee(colour_take("gbrg", 4, 3))), PATCHES, atol=0.015)
         np.testing.assert_allclose(centres(rawtherapee(curved_take())), PATCHES[:, [0, 0, 0]], atol=0.005)
 
     @needs("exiftool")
