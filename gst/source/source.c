@@ -185,6 +185,14 @@ handle_failure (GstImagerSrc *self, const GError *error)
   }
 }
 
+/* Another thread may set a property between the choice of the caps and that of the format. */
+static gboolean
+fits_caps (const ImagerFormat *format, const RawFormat *raw)
+{
+  return format->width == raw->width && format->height == raw->height &&
+      (format->color == IMAGER_COLOR_RGB) == (raw->kind == RAW_KIND_PLANAR);
+}
+
 static GstFlowReturn
 imager_src_create (GstPushSrc *push, GstBuffer **buffer)
 {
@@ -201,8 +209,13 @@ imager_src_create (GstPushSrc *push, GstBuffer **buffer)
     if (started)
       frame = imager_device_read_frame (self->device, &error);
     post_warnings (self);
-    if (frame)
+    if (frame && fits_caps (&frame->format, &self->raw))
       return imager_src_make_buffer (self, frame, buffer);
+    if (frame) {
+      GST_INFO_OBJECT (self, "dropped a frame that does not fit the caps");
+      imager_frame_free (frame);
+      g_set_error_literal (&error, IMAGER_ERROR, IMAGER_ERROR_RESTART, "The format has changed.");
+    }
     if (started && g_error_matches (error, IMAGER_ERROR, IMAGER_ERROR_TIMEOUT) && has_paused (self))
       flow = gst_base_src_wait_playing (GST_BASE_SRC (self));
     else
