@@ -42,7 +42,25 @@ typedef enum {
   DEVELOP_LAYOUT_RGBA8,
   DEVELOP_LAYOUT_RGBA16_LE,
   DEVELOP_LAYOUT_ARGB16,
+  DEVELOP_LAYOUT_YUV420,
 } DevelopLayout;
+
+/* Which rows a row of chroma stands for. */
+typedef enum {
+  DEVELOP_CHROMA_BETWEEN_ROWS,
+  DEVELOP_CHROMA_ON_EVEN_ROWS,
+  DEVELOP_CHROMA_BY_FIELD, /* between two rows of one field of an interlaced frame */
+} DevelopChromaRows;
+
+typedef struct {
+  guint8 *chroma[2]; /* Cb and Cr */
+  gssize stride_bytes[2];
+  gboolean is_interleaved; /* Cr follows each Cb in the first plane, as in NV12 */
+  gboolean is_cosited; /* on the even columns, and not between two */
+  DevelopChromaRows rows;
+  float kr, kb; /* the shares of red and blue in luma */
+  gboolean is_full_range;
+} DevelopYuv;
 
 /* Has the source's size. */
 typedef struct {
@@ -50,6 +68,7 @@ typedef struct {
   gssize stride_bytes;
   DevelopLayout layout;
   gboolean blue_first;
+  DevelopYuv yuv; /* for DEVELOP_LAYOUT_YUV420, where `data` is the luma */
 } DevelopTarget;
 
 static inline float
