@@ -54,7 +54,7 @@ else
   program_rpath = program_rpath / get_option('libdir')
 endif
 
-subdir('gst/kernels/unpack')
+subdir('gst/kernels')
 subdir('hwlib')
 subdir('gst')
 subdir('examples')

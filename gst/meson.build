@@ -1,5 +1,4 @@
 subdir('common')
-subdir('kernels')
 subdir('filters')
 subdir('files')
 subdir('source')

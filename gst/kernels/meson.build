@@ -1,11 +1,11 @@
 # Pixel loops on plain pointers. Each folder adds to these lists.
 kernel_sources = []
 kernel_orc_files = []
-# Files for one instruction set, built with its flags on machines of its family alone. Call them
-# only as base/path.h shows. A file may be in several lists, and tell them apart by __AVX512F__,
-# __AVX2__ and __ARM_NEON. One that builds only for NEON is named *-neon.c, for .ci/lint.
+# Built once for each instruction set of the machine's family: see base/vector.h.
+kernel_vector_sources = []
+# The same, and once more with VECTOR_PORTABLE, as the C reference.
+kernel_portable_sources = []
 kernel_avx2_sources = []
-kernel_avx512_sources = []
 kernel_neon_sources = []
 subdir('base')
 subdir('blacklevel')
@@ -14,6 +14,7 @@ subdir('linearize')
 subdir('shading')
 subdir('develop')
 subdir('chart')
+subdir('unpack')
 
 orcc = find_program('orcc')
 orcc_args = ['--include', 'glib.h', '--internal', '-o', '@OUTPUT@', '@INPUT@']
@@ -30,24 +31,34 @@ endif
 instruction_sets = {}
 if host_machine.cpu_family() == 'x86_64'
   avx2_args = ['-mavx2', '-mfma', '-mbmi', '-mbmi2']
-  avx512_args = avx2_args + ['-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl']
-  instruction_sets = {'avx2': [kernel_avx2_sources, avx2_args],
-    'avx512': [kernel_avx512_sources, avx512_args]}
+  instruction_sets = {'sse4': ['-mssse3', '-msse4.1'], 'avx2': avx2_args,
+    'avx512': avx2_args + ['-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl']}
 elif host_machine.cpu_family() == 'aarch64' and host_machine.endian() == 'little'
-  instruction_sets = {'neon': [kernel_neon_sources, []]}
+  instruction_sets = {'neon': []}
 endif
 
 kernel_options = {'include_directories': include_directories('.'), 'pic': true,
-  'dependencies': [glib_dep, orc_dep, m_dep], 'override_options': ['optimization=3']}
-vector_libraries = []
-foreach name, set : instruction_sets
-  if set[0].length() > 0
-    vector_libraries += static_library('raw' + name, set[0], c_args: set[1], kwargs: kernel_options)
-  endif
+  'dependencies': [glib_dep, m_dep], 'override_options': ['optimization=3']}
+vector_libraries = [static_library('rawkernels-c', kernel_portable_sources,
+  c_args: '-DVECTOR_PORTABLE', kwargs: kernel_options)]
+unpack_libraries = []
+foreach name, flags : instruction_sets
+  # The compiler's own macros would also follow a -march in CFLAGS.
+  args = flags + ['-DVECTOR_' + name.to_upper()]
+  vector_libraries += static_library('rawkernels-' + name, kernel_vector_sources,
+    get_variable('kernel_' + name + '_sources', []),
+    kernel_portable_sources, c_args: args, kwargs: kernel_options)
+  unpack_libraries += static_library('unpack-' + name, unpack_vector_sources, c_args: args,
+    kwargs: kernel_options)
 endforeach
-kernel_libraries = static_library('rawkernels', kernel_sources, link_with: kernel_libraries,
-  link_whole: vector_libraries, kwargs: kernel_options)
 
-raw_kernels_dep = declare_dependency(link_with: kernel_libraries,
+# A library of its own, without ORC, since libimager links it too.
+unpack_dep = declare_dependency(link_with: static_library('unpack', unpack_sources, path_sources,
+  link_whole: unpack_libraries, kwargs: kernel_options))
+
+raw_kernels_dep = declare_dependency(
+  link_with: static_library('rawkernels', kernel_sources, link_with: kernel_libraries,
+    link_whole: vector_libraries,
+    kwargs: kernel_options + {'dependencies': [glib_dep, orc_dep, m_dep, unpack_dep]}),
   include_directories: include_directories('..', '.'),
   dependencies: [glib_dep, orc_dep, m_dep, unpack_dep])

@@ -148,7 +148,7 @@ start (ImagerContext *context, GError **error)
 static ImagerFrame *
 unpack (const ImagerFormat *format, ImagerCaptureBuffer *buffer, GError **error)
 {
-  const UnpackFormat packing = { buffer->packing, format->bits, 2, 0, unpack_has_vectors () };
+  const UnpackFormat packing = { buffer->packing, format->bits, 2 };
   ImagerFrame *frame = imager_frame_allocate (format, error);
 
   if (!frame) {
@@ -157,11 +157,13 @@ unpack (const ImagerFormat *format, ImagerCaptureBuffer *buffer, GError **error)
   }
 
   ImagerCaptureBuffer unpacked = { frame->pixels.planes[0], frame->pixels.strides[0], 2 };
+  RawUnpackKernels kernels;
+  RAW_FILL_KERNELS (&kernels, raw_path_best (), raw_unpack_init, NULL);
   UnpackFindings findings = { 0 };
 
   for (int y = 0; y < format->height; y++)
-    unpack_row (&packing, buffer->data + y * buffer->stride, 0, unpacked.data + y * unpacked.stride,
-        format->width, 0, &findings);
+    kernels.row (&packing, buffer->data + y * buffer->stride, 0,
+        unpacked.data + y * unpacked.stride, format->width, 0, &findings);
   imager_capture_buffer_make_native (&unpacked, unpacked.stride * format->height);
   buffer->release (buffer);
   return frame;

@@ -42,7 +42,7 @@ meson test -C "$work/build" --suite paths --print-errorlogs "$@"
 trace=$work/trace.log
 qemu-aarch64 -L "$sysroot" -d in_asm -D "$trace" "$work/build/tests/test-kernel-paths" \
   -p /kernels/orc-compiles -p /kernels/black -p /kernels/mapper | grep 'ORC compiles for neon'
-for kernel in subtract_neon rescale_neon raw_segments_neon raw_segments_wide_neon; do
+for kernel in subtract_neon rescale_neon map_to_words map_to_longs; do
   grep -q "^IN: $kernel" "$trace" || { echo "$kernel never ran" >&2; exit 1; }
   echo "$kernel ran"
 done

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/kernels.h"
 #include "badpixel/candidates.h"
 
 static void
@@ -13,7 +14,7 @@ print_pixel (const RawDefectRule *rule, const RawPlane *plane, int x, int y)
   raw_candidate_gather (rule, plane, x, y, &batch, 0);
   RAW_FOR_EACH_PATH (path)
   {
-    raw_classifier_func (path) (
+    raw_kernels (path)->badpixel.classify (
         &batch, 1, raw_candidate_site (rule, x, y), (RawSpan){ 0, 4095, 4095 });
     printf ("%.9g %.9g ", batch.expected[0], batch.probability[0]);
   }

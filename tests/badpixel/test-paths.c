@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/kernels.h"
 #include "badpixel/defects.h"
 
 static guint32
@@ -116,12 +117,13 @@ test_classifiers (void)
     }
 
     const RawBatch in = expected;
-    raw_classifier_func (RAW_PATH_C) (&expected, RAW_CLASSIFIER_BATCH, round % RAW_N_SITES, span);
+    raw_kernels (RAW_PATH_C)
+        ->badpixel.classify (&expected, RAW_CLASSIFIER_BATCH, round % RAW_N_SITES, span);
     RAW_FOR_EACH_PATH (path)
     {
       RawBatch got = in;
 
-      raw_classifier_func (path) (&got, RAW_CLASSIFIER_BATCH, round % RAW_N_SITES, span);
+      raw_kernels (path)->badpixel.classify (&got, RAW_CLASSIFIER_BATCH, round % RAW_N_SITES, span);
       for (int i = 0; i < RAW_CLASSIFIER_BATCH; i++) {
         g_assert_cmpfloat (got.expected[i], ==, expected.expected[i]);
         g_assert_cmpfloat (got.probability[i], ==, expected.probability[i]);
@@ -160,7 +162,8 @@ test_prefilters (void)
     }
     RAW_FOR_EACH_PATH (path)
     {
-      g_assert_cmpint (raw_prefilter_func (path) (prefilter, &window[3][3], 7, zero), ==, expected);
+      g_assert_cmpint (
+          raw_kernels (path)->badpixel.prefilter (prefilter, &window[3][3], 7, zero), ==, expected);
     }
   }
 }
@@ -200,7 +203,8 @@ test_screens (void)
     }
     RAW_FOR_EACH_PATH (path)
     {
-      const int count = raw_screen_func (bytes, path) (got, &row, step, 300 - step);
+      const int count =
+          raw_kernels (path)->badpixel.screen[raw_size_index (bytes)](got, &row, step, 300 - step);
 
       g_assert_cmpmem (got, count * sizeof *got, expected, n * sizeof *got);
     }

@@ -1,6 +1,7 @@
 /* The vector code against the C reference, and PiSP decoding against an encoder. */
 #include <string.h>
 
+#include "base/kernels.h"
 #include "unpack/unpack.h"
 
 static const UnpackFormat formats[] = { { UNPACK_NONE, 8, 1 }, { UNPACK_HIGH_ALIGNED, 6, 1, 2 },
@@ -25,20 +26,20 @@ compare_row (UnpackFormat format, guint width)
 
   for (gsize i = 0; i < size; i++)
     in[i] = g_test_rand_int ();
-  unpack_row (&format, in, first, expected, width, shift, &findings[0]);
-  format.use_vectors = TRUE;
-  unpack_row (&format, in, first, got, width, shift, &findings[1]);
-  g_assert_cmpmem (got, out_size, expected, out_size);
-  g_assert_cmpmem (&findings[0], sizeof *findings, &findings[1], sizeof *findings);
+  raw_kernels (RAW_PATH_C)->unpack.row (&format, in, first, expected, width, shift, &findings[0]);
+  RAW_FOR_EACH_PATH (path)
+  {
+    findings[1] = (UnpackFindings){ 0 };
+    memset (got, 0, out_size);
+    raw_kernels (path)->unpack.row (&format, in, first, got, width, shift, &findings[1]);
+    g_assert_cmpmem (got, out_size, expected, out_size);
+    g_assert_cmpmem (&findings[0], sizeof *findings, &findings[1], sizeof *findings);
+  }
 }
 
 static void
 test_vectors (void)
 {
-  if (!unpack_has_vectors ()) {
-    g_test_skip ("This processor has neither AVX2 nor NEON");
-    return;
-  }
   for (guint i = 0; i < G_N_ELEMENTS (formats); i++) {
     for (guint width = 1; width < 200; width++)
       compare_row (formats[i], width);
@@ -103,10 +104,11 @@ test_pisp (void)
       expected[n / 2 * 8 + n % 2 + 2 * i] =
           GUINT16_TO_LE (MIN (value_of_level (mode, q[i]) + 2048, 65535));
   }
-  for (int vectors = 0; vectors <= unpack_has_vectors (); vectors++) {
+  RAW_FOR_EACH_PATH (path)
+  {
     memset (got, 0, sizeof got);
-    unpack_row (&(UnpackFormat){ UNPACK_PISP_COMP1, 16, 2, 0, vectors }, (const guint8 *) words, 0,
-        (guint8 *) got, WIDTH, 0, &(UnpackFindings){ 0 });
+    raw_kernels (path)->unpack.row (&(UnpackFormat){ UNPACK_PISP_COMP1, 16, 2 },
+        (const guint8 *) words, 0, (guint8 *) got, WIDTH, 0, &(UnpackFindings){ 0 });
     g_assert_cmpmem (got, sizeof got, expected, sizeof expected);
   }
 }

@@ -4,6 +4,7 @@
 #include <orc/orc.h>
 #include <string.h>
 
+#include "base/kernels.h"
 #include "blacklevel/blacklevel.h"
 #include "linearize/linearize.h"
 
@@ -55,8 +56,8 @@ check_black (RawPath path, int bytes, int n)
   Row in, levels, expected, got;
   float gains[ROOM];
 
-  raw_black_kernels_init (&reference, bytes, RAW_PATH_C);
-  raw_black_kernels_init (&kernels, bytes, path);
+  reference = raw_kernels (RAW_PATH_C)->black[raw_size_index (bytes)];
+  kernels = raw_kernels (path)->black[raw_size_index (bytes)];
   randomize (&in, bytes, n);
   randomize (&levels, bytes, n);
   for (int x = 0; x < ROOM; x++)

@@ -1,6 +1,7 @@
 /* Every path of the shading kernel gives the C reference's bits. */
 #include <string.h>
 
+#include "base/kernels.h"
 #include "kernels/shading/shading.h"
 
 #define MAX_WIDTH 200
@@ -24,8 +25,8 @@ compare_row (int sample_bytes, RawPath path)
     darks[x] = g_test_rand_double_range (top / -16.0, top / 4.0);
     gains[x] = x % 4 ? g_test_rand_double_range (0.2, 2) / (1 << shift) : extremes[x % 5];
   }
-  raw_shading_kernels_init (&reference, sample_bytes, RAW_PATH_C);
-  raw_shading_kernels_init (&kernels, sample_bytes, path);
+  reference = raw_kernels (RAW_PATH_C)->shading[raw_size_index (sample_bytes)];
+  kernels = raw_kernels (path)->shading[raw_size_index (sample_bytes)];
   reference.shade ((guint8 *) expected + skew, (guint8 *) got + skew, darks, gains, &levels, n);
   kernels.shade ((guint8 *) got + skew, (guint8 *) got + skew, darks, gains, &levels, n);
   g_assert_cmpmem (got, sizeof got, expected, sizeof expected);

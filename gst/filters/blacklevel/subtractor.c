@@ -5,7 +5,7 @@
 
 #include "../base/gstrawfilter.h"
 #include "../base/hot-area.h"
-#include "kernels/blacklevel/blacklevel.h"
+#include "kernels/base/kernels.h"
 #include "kernels/blacklevel/hot-pixels.h"
 #include "kernels/blacklevel/measure.h"
 
@@ -115,7 +115,7 @@ black_subtractor_new (const BlackSetup *setup)
 
   self->setup = *setup;
   self->n_bands = raw_workers_count (setup->workers);
-  raw_black_kernels_init (&self->kernels, format->sample_bytes, raw_path_best ());
+  self->kernels = raw_kernels (raw_path_best ())->black[raw_size_index (format->sample_bytes)];
   for (int plane = 0; plane < raw_format_n_planes (format); plane++) {
     self->meters[plane] = new_meter (setup, format->shift);
     if (setup->dark)

@@ -1,7 +1,7 @@
 #include "stored-frame.h"
 
 #include "common/raw-stride.h"
-#include "kernels/base/path.h"
+#include "kernels/base/kernels.h"
 
 #define PAGE_BYTES 4096
 
@@ -222,11 +222,10 @@ stored_frame_unpack (const StoredFrame *frame, const guint8 *data, const RawFram
 {
   const RawPlane *plane = &out->planes[0];
   UnpackFindings findings = { 0 };
-  UnpackFormat stored = frame->stored;
+  UnpackFunc *unpack_row = raw_kernels (raw_path_best ())->unpack.row;
 
-  stored.use_vectors = raw_path_best () >= RAW_PATH_NEON;
   for (int y = 0; y < plane->height; y++) {
-    unpack_row (&stored, data + frame->header_bytes + y * frame->stride_bytes,
+    unpack_row (&frame->stored, data + frame->header_bytes + y * frame->stride_bytes,
         frame->stride_bytes ? 0 : (gsize) y * plane->width, raw_plane_row (plane, y), plane->width,
         out->format.shift, &findings);
     if (findings.highest > frame->max_code)

@@ -4,7 +4,7 @@
 #include "../base/hot-area.h"
 #include "corrector.h"
 #include "dead-pixels.h"
-#include "kernels/shading/shading.h"
+#include "kernels/base/kernels.h"
 
 struct ShadingCorrector {
   RawShadingKernels kernels;

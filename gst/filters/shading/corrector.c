@@ -258,7 +258,8 @@ shading_corrector_new (const ShadingSetup *setup, GError **error)
 {
   ShadingCorrector *self = g_new0 (ShadingCorrector, 1);
 
-  raw_shading_kernels_init (&self->kernels, setup->format.sample_bytes, raw_path_best ());
+  self->kernels =
+      raw_kernels (raw_path_best ())->shading[raw_size_index (setup->format.sample_bytes)];
   self->darks = new_darks (setup);
   self->follows_black = follows_black (setup);
   self->white_base = white_base_of (setup);

@@ -32,16 +32,3 @@ root (Lanes a)
 
 #define CLASSIFY raw_classify_c
 #include "classifier-template.h"
-
-RawClassifierFunc
-raw_classifier_func (RawPath path)
-{
-#if RAW_HAVE_X86
-  if (path >= RAW_PATH_AVX2)
-    return path >= RAW_PATH_AVX512 ? raw_classify_avx512 : raw_classify_avx2;
-#elif RAW_HAVE_NEON
-  if (path >= RAW_PATH_NEON)
-    return raw_classify_neon;
-#endif
-  return raw_classify_c;
-}

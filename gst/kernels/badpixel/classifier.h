@@ -38,6 +38,6 @@ typedef struct {
 } RawSpan;
 
 /* Classifies at least the first `n` of the batch. */
-typedef void (*RawClassifierFunc) (RawBatch *batch, int n, RawSite site, RawSpan span);
+typedef void RawClassifierFunc (RawBatch *batch, int n, RawSite site, RawSpan span);
 
-RawClassifierFunc raw_classifier_func (RawPath path);
+RAW_DECLARE_BUILDS (RawClassifierFunc, raw_classify);

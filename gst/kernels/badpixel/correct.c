@@ -2,6 +2,7 @@
  * classifier, and writes the fixes of rows that nothing will read again. */
 #include <string.h>
 
+#include "base/kernels.h"
 #include "candidates.h"
 #include "shortlist.h"
 
@@ -54,9 +55,11 @@ struct RawCorrector {
 void
 raw_defect_rule_set_path (RawDefectRule *rule, int sample_bytes, RawPath path)
 {
-  rule->screen = raw_screen_func (sample_bytes, path);
-  rule->prefilter = raw_prefilter_func (path);
-  rule->classify = raw_classifier_func (path);
+  const RawBadPixelKernels *kernels = &raw_kernels (path)->badpixel;
+
+  rule->screen = kernels->screen[raw_size_index (sample_bytes)];
+  rule->prefilter = kernels->prefilter;
+  rule->classify = kernels->classify;
 }
 
 /* The screen follows the noise along a straight line, from the picture's dark parts to its bright

@@ -19,9 +19,9 @@ typedef struct {
   RawLevels levels;
   guint32 bottom, top; /* the samples that the networks take for zero and full scale */
   RawScreenLimits limits;
-  RawScreenFunc screen;
-  RawPrefilterFunc prefilter;
-  RawClassifierFunc classify;
+  RawScreenFunc *screen;
+  RawPrefilterFunc *prefilter;
+  RawClassifierFunc *classify;
   const guint8 *known; /* NULL, or a bit for each pixel: set for those known to be bad */
 } RawDefectRule;
 

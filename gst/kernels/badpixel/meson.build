@@ -1,7 +1,5 @@
 kernel_sources += files('correct.c', 'interpolate.c', 'classifier.c', 'screen.c', 'levels.c',
   'sightings.c', 'sketch.c', 'candidates.c', 'shortlist.c', 'select.c', 'prefilter.c')
 kernel_orc_files += files('screen.orc')
-badpixel_vector_sources = files('classifier-vector.c', 'screen-vector.c', 'prefilter-vector.c')
-kernel_avx2_sources += badpixel_vector_sources
-kernel_avx512_sources += badpixel_vector_sources
-kernel_neon_sources += badpixel_vector_sources
+kernel_vector_sources += files('classifier-vector.c', 'screen-vector.c', 'prefilter-vector.c')
+kernel_portable_sources += files('badpixel-kernels.c')

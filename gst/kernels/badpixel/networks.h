@@ -1,4 +1,4 @@
-/* The fitted part of the rule, and the builds of classifier-template.h that use it. */
+/* The fitted part of the rule. */
 #pragma once
 
 #include "classifier.h"
@@ -20,8 +20,3 @@ typedef struct {
 } RawNetworks;
 
 extern const RawNetworks raw_classifier_networks[RAW_N_SITES];
-
-void raw_classify_c (RawBatch *batch, int n, RawSite site, RawSpan span);
-void raw_classify_neon (RawBatch *batch, int n, RawSite site, RawSpan span);
-void raw_classify_avx2 (RawBatch *batch, int n, RawSite site, RawSpan span);
-void raw_classify_avx512 (RawBatch *batch, int n, RawSite site, RawSpan span);

@@ -4,8 +4,9 @@ const RawPrefilter raw_prefilters[RAW_N_SITES][2] = {
 #include "prefilter-weights.inc"
 };
 
-static gint32
-prefilter_c (const RawPrefilter *prefilter, const guint16 *candidate, gssize stride, guint16 zero)
+gint32
+raw_prefilter_c (
+    const RawPrefilter *prefilter, const guint16 *candidate, gssize stride, guint16 zero)
 {
   gint32 halves[2 * RAW_PREFILTER_NEURONS] = { 0 }, score = 0;
 
@@ -21,12 +22,4 @@ prefilter_c (const RawPrefilter *prefilter, const guint16 *candidate, gssize str
   for (int j = 0; j < 2 * RAW_PREFILTER_NEURONS; j += 2)
     score += MAX (halves[j] + halves[j + 1], 0) * (j < RAW_PREFILTER_NEURONS ? 1 : -1);
   return score;
-}
-
-RawPrefilterFunc
-raw_prefilter_func (RawPath path)
-{
-  const RawPrefilterFunc vector = RAW_FOR_VECTOR_PATH (raw_prefilter, path);
-
-  return vector ? vector : prefilter_c;
 }

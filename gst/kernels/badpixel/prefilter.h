@@ -26,14 +26,7 @@ typedef struct {
 extern const RawPrefilter raw_prefilters[RAW_N_SITES][2];
 
 /* Negative for detail. `stride` is in samples, and `zero` is subtracted from each. */
-typedef gint32 (*RawPrefilterFunc) (
+typedef gint32 RawPrefilterFunc (
     const RawPrefilter *prefilter, const guint16 *candidate, gssize stride, guint16 zero);
 
-RawPrefilterFunc raw_prefilter_func (RawPath path);
-
-gint32 raw_prefilter_avx512 (
-    const RawPrefilter *prefilter, const guint16 *candidate, gssize stride, guint16 zero);
-gint32 raw_prefilter_avx2 (
-    const RawPrefilter *prefilter, const guint16 *candidate, gssize stride, guint16 zero);
-gint32 raw_prefilter_neon (
-    const RawPrefilter *prefilter, const guint16 *candidate, gssize stride, guint16 zero);
+RAW_DECLARE_BUILDS (RawPrefilterFunc, raw_prefilter);

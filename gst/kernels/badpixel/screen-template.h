@@ -1,7 +1,7 @@
 /* The C reference and the ORC path, for base/each-sample-size.h. */
 
 int
-NAME (raw_screen_c) (guint16 *columns, const RawScreenRow *row, int first, int end)
+G_PASTE (NAME (raw_screen), _c) (guint16 *columns, const RawScreenRow *row, int first, int end)
 {
   const SAMPLE *center = row->center, *up = row->up, *down = row->down;
   int n = 0;
@@ -34,20 +34,3 @@ NAME (screen_orc) (guint16 *columns, const RawScreenRow *row, int first, int end
   return n;
 }
 #endif
-
-static RawScreenFunc
-NAME (choose) (RawPath path)
-{
-#if BITS < 32
-#if RAW_HAVE_X86
-  if (path >= RAW_PATH_AVX2)
-    return path >= RAW_PATH_AVX512 ? NAME (raw_screen_avx512) : NAME (raw_screen_avx2);
-#elif RAW_HAVE_NEON
-  if (path >= RAW_PATH_NEON)
-    return NAME (raw_screen_neon);
-#endif
-  if (path >= RAW_PATH_ORC)
-    return NAME (screen_orc);
-#endif
-  return NAME (raw_screen_c);
-}

@@ -31,7 +31,7 @@ NAME (list) (guint16 *columns, int n, guint64 mask, gssize x)
 }
 
 int
-G_PASTE (SCREEN, BITS) (guint16 *columns, const RawScreenRow *shared, int first, int end)
+VECTOR_NAME (NAME (raw_screen)) (guint16 *columns, const RawScreenRow *shared, int first, int end)
 {
   const RawScreenRow row = *shared; /* no store can change a copy, so it stays in registers */
   const int lanes = sizeof (VECTOR) / sizeof (SAMPLE);
@@ -39,7 +39,7 @@ G_PASTE (SCREEN, BITS) (guint16 *columns, const RawScreenRow *shared, int first,
   int n = 0;
 
   if (end - first < lanes)
-    return NAME (raw_screen_c) (columns, shared, first, end);
+    return G_PASTE (NAME (raw_screen), _c) (columns, shared, first, end);
 
   /* A short first step puts the loads on whole cache lines, in most frames those of all three rows.
    */

@@ -1,9 +1,10 @@
 /* Built once for each instruction set. OUTSIDE () gives MASK_BITS bits for each sample, set where
  * it is below `floor` or above `ceiling`. SHARE () is a * slope >> 16. */
-#include "screen-paths.h"
+#include "base/vector.h"
+#include "screen.h"
 
-#ifdef __AVX2__
-#include <immintrin.h>
+#if RAW_HAVE_X86
+#define VECTOR Native
 #define LESSER G_PASTE (X86 (min_epu), BITS)
 #define GREATER G_PASTE (X86 (max_epu), BITS)
 #define PLUS G_PASTE (X86 (adds_epu), BITS)
@@ -24,26 +25,19 @@
   })
 #endif
 
-#if defined(__AVX512F__)
-#define SCREEN raw_screen_avx512_
-#define X86(name) _mm512_##name
-#define VECTOR __m512i
+#if VECTOR_BYTES == 64
 #define MASK_BITS 1
 #define BELOW G_PASTE (G_PASTE (_mm512_cmplt_epu, BITS), _mask)
 #define OUTSIDE(value, floor, ceiling) (BELOW (value, floor) | BELOW (ceiling, value))
 
-#elif defined(__AVX2__)
-#define SCREEN raw_screen_avx2_
-#define X86(name) _mm256_##name
-#define VECTOR __m256i
+#elif RAW_HAVE_X86
 #define MASK_BITS (BITS / 8)
 #define OUTSIDE(value, floor, ceiling) \
-  (guint32) ~_mm256_movemask_epi8 ( \
-      G_PASTE (_mm256_cmpeq_epi, BITS) (value, LESSER (GREATER (value, floor), ceiling)))
+  ((guint32) X86 (movemask_epi8) ( \
+       G_PASTE (X86 (cmpeq_epi), BITS) (value, LESSER (GREATER (value, floor), ceiling))) ^ \
+      G_MAXUINT32 >> (32 - VECTOR_BYTES))
 
 #else
-#include <arm_neon.h>
-#define SCREEN raw_screen_neon_
 #define VECTOR NAME (Vector)
 #define LOAD G_PASTE (vld1q_u, BITS)
 #define LESSER G_PASTE (vminq_u, BITS)

@@ -1,7 +1,7 @@
 #include <string.h>
 
+#include "badpixel-kernels.h"
 #include "screen-orc.h"
-#include "screen-paths.h"
 
 #define CHUNK 2048
 
@@ -27,8 +27,9 @@ list_flags (guint16 *columns, guint8 *flags, int length, int first)
 #define RAW_TEMPLATE "badpixel/screen-template.h"
 #include "base/each-sample-size.h"
 
-RawScreenFunc
-raw_screen_func (int sample_bytes, RawPath path)
+void
+raw_badpixel_init_orc (RawBadPixelKernels *kernels)
 {
-  return RAW_FOR_SAMPLE_SIZE (choose, sample_bytes) (path);
+  kernels->screen[0] = screen_orc_8;
+  kernels->screen[1] = screen_orc_16;
 }

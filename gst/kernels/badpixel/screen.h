@@ -39,6 +39,8 @@ typedef struct {
 
 /* Lists, in order, each x from `first` to `end` - 1 that passes, and gives their number. The
  * samples at x - step and x + step have to exist. */
-typedef int (*RawScreenFunc) (guint16 *columns, const RawScreenRow *row, int first, int end);
+typedef int RawScreenFunc (guint16 *columns, const RawScreenRow *row, int first, int end);
 
-RawScreenFunc raw_screen_func (int sample_bytes, RawPath path);
+RAW_DECLARE_BUILDS (RawScreenFunc, raw_screen_8);
+RAW_DECLARE_BUILDS (RawScreenFunc, raw_screen_16);
+RawScreenFunc raw_screen_32_c;

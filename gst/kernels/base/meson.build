@@ -1,1 +1,2 @@
-kernel_sources += files('path.c', 'plane.c', 'workers.c')
+kernel_sources += files('kernels.c', 'plane.c', 'workers.c')
+path_sources = files('path.c')

@@ -1,11 +1,9 @@
 #include "path.h"
 
-#include <orc/orc.h>
-
 const char *
 raw_path_name (RawPath path)
 {
-  static const char *const names[RAW_N_PATHS] = { "c", "orc", "neon", "avx2", "avx512" };
+  static const char *const names[RAW_N_PATHS] = { "c", "orc", "neon", "sse4", "avx2", "avx512" };
 
   return names[path];
 }
@@ -13,8 +11,9 @@ raw_path_name (RawPath path)
 gboolean
 raw_path_is_available (RawPath path)
 {
-  orc_init ();
 #if RAW_HAVE_X86
+  if (path == RAW_PATH_SSE4)
+    return __builtin_cpu_supports ("ssse3") && __builtin_cpu_supports ("sse4.1");
   if (path == RAW_PATH_AVX2)
     return __builtin_cpu_supports ("avx2") && __builtin_cpu_supports ("fma") &&
         __builtin_cpu_supports ("bmi") && __builtin_cpu_supports ("bmi2");

@@ -1,21 +1,10 @@
-/* The implementations of a kernel. Every path gives the bits of the C reference.
- *
- * A kernel folder has `void raw_NAME_kernels_init (RawNAMEKernels *, RawPath)`: it fills a table
- * with the reference, then overwrites the entries that paths up to the given one do better:
- *
- *   #if RAW_HAVE_X86
- *     if (path >= RAW_PATH_AVX2)
- *       ...
- *   #elif RAW_HAVE_NEON
- *     if (path >= RAW_PATH_NEON)
- *       ...
- *   #endif
- */
+/* The code paths, and how a table of kernels is filled for one. Every path gives the bits of the C
+ * reference. */
 #pragma once
 
 #include <glib.h>
 
-/* Which of the source lists in gst/kernels/meson.build this build holds. */
+/* Which of the instruction sets in gst/kernels/meson.build this build holds. */
 #ifdef __x86_64__
 #define RAW_HAVE_X86 1
 #else
@@ -31,6 +20,7 @@ typedef enum {
   RAW_PATH_C,
   RAW_PATH_ORC,
   RAW_PATH_NEON,
+  RAW_PATH_SSE4, /* SSSE3 and SSE4.1 */
   RAW_PATH_AVX2, /* with FMA, BMI1 and BMI2 */
   RAW_PATH_AVX512, /* F, BW, DQ and VL */
   RAW_N_PATHS,
@@ -41,16 +31,6 @@ const char *raw_path_name (RawPath path);
 /* Whether this machine can run the path. */
 gboolean raw_path_is_available (RawPath path);
 
-/* Picks NAME_avx512, NAME_avx2 or NAME_neon as the path allows, or else gives NULL. */
-#if RAW_HAVE_X86
-#define RAW_FOR_VECTOR_PATH(name, path) \
-  ((path) >= RAW_PATH_AVX512 ? name##_avx512 : (path) >= RAW_PATH_AVX2 ? name##_avx2 : NULL)
-#elif RAW_HAVE_NEON
-#define RAW_FOR_VECTOR_PATH(name, path) ((path) >= RAW_PATH_NEON ? name##_neon : NULL)
-#else
-#define RAW_FOR_VECTOR_PATH(name, path) NULL
-#endif
-
 /* The next path that this machine has, or RAW_N_PATHS. */
 RawPath raw_path_next (RawPath path);
 
@@ -59,5 +39,32 @@ RawPath raw_path_next (RawPath path);
   for (RawPath path = RAW_PATH_C; (path) < RAW_N_PATHS; (path) = raw_path_next (path))
 
 /* The fastest path of this machine, or the one of its paths that the variable RAW_FILTERS_PATH
- * names: c, orc, neon, avx2 or avx512. */
+ * names: c, orc, neon, sse4, avx2 or avx512. */
 RawPath raw_path_best (void);
+
+/* Declares every build of a function that is named with VECTOR_NAME (). */
+#define RAW_DECLARE_BUILDS(Func, name) \
+  Func name##_c, name##_neon, name##_sse4, name##_avx2, name##_avx512
+
+#if RAW_HAVE_X86
+#define RAW_VECTOR_BUILDS(name) \
+  [RAW_PATH_SSE4] = name##_sse4, [RAW_PATH_AVX2] = name##_avx2, [RAW_PATH_AVX512] = name##_avx512
+#elif RAW_HAVE_NEON
+#define RAW_VECTOR_BUILDS(name) [RAW_PATH_NEON] = name##_neon
+#else
+#define RAW_VECTOR_BUILDS(name)
+#endif
+
+/* Fills a folder's table: INIT_c () puts in the reference, and then each path up to `path`
+ * overwrites the entries that it does better. `init_orc` may be NULL. */
+#define RAW_FILL_KERNELS(table, path, init, init_orc) \
+  G_STMT_START \
+  { \
+    __typeof__ (init##_c) *const inits[RAW_N_PATHS] = { init##_c, init_orc, \
+      RAW_VECTOR_BUILDS (init) }; \
+    for (RawPath step = RAW_PATH_C, last = (path); step <= last; step++) { \
+      if (inits[step]) \
+        inits[step](table); \
+    } \
+  } \
+  G_STMT_END

@@ -17,6 +17,15 @@ typedef struct {
 #define RAW_FOR_SAMPLE_SIZE(name, sample_bytes) \
   ((sample_bytes) == 1 ? name##_8 : (sample_bytes) == 2 ? name##_16 : name##_32)
 
+#define RAW_N_SAMPLE_SIZES 3
+
+/* Where a table of kernels has those for samples of 1, 2 or 4 bytes. */
+static inline int
+raw_size_index (int sample_bytes)
+{
+  return sample_bytes / 2;
+}
+
 static inline gpointer
 raw_plane_row (const RawPlane *plane, int y)
 {

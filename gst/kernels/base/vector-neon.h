@@ -81,3 +81,34 @@ longs_store_zipped (guint32 *memory, Longs first, Longs second)
   vst1q_u32 (memory, first);
   vst1q_u32 (memory + LANES / 2, second);
 }
+
+VECTOR_INLINE Words
+parts_load (const void *memory, gsize step)
+{
+  return (Words) vld1q_u8 (memory);
+}
+
+VECTOR_INLINE void
+parts_store (void *memory, gsize step, Words parts)
+{
+  vst1q_u8 (memory, (uint8x16_t) parts);
+}
+
+VECTOR_INLINE Words
+parts_shuffle (Words bytes, Words indices)
+{
+  return (Words) vqtbl1q_u8 ((uint8x16_t) bytes, (uint8x16_t) indices);
+}
+
+VECTOR_INLINE Words
+parts_zip_32 (Words a, Words b, int half)
+{
+  return (Words) (half ? vzip2q_u32 ((Longs) a, (Longs) b) : vzip1q_u32 ((Longs) a, (Longs) b));
+}
+
+VECTOR_INLINE Words
+parts_zip_64 (Words a, Words b, int half)
+{
+  return (Words) (half ? vzip2q_u64 ((uint64x2_t) a, (uint64x2_t) b)
+                       : vzip1q_u64 ((uint64x2_t) a, (uint64x2_t) b));
+}

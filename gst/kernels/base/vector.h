@@ -1,6 +1,7 @@
-/* The vector operations of AVX2, AVX-512 and NEON under one set of names, so that a kernel is
- * written once. Arithmetic uses the compiler's operators. VECTOR_NAME (f) is f_avx2, f_avx512 or
- * f_neon. */
+/* The vector operations of SSE4, AVX2, AVX-512 and NEON under one set of names, so that a kernel is
+ * written once. Arithmetic uses the compiler's operators. VECTOR_NAME (f) is f_sse4, f_avx2,
+ * f_avx512 or f_neon. With VECTOR_PORTABLE it is f_c, and only what this file itself defines is
+ * there. */
 #pragma once
 
 #include <glib.h>
@@ -8,19 +9,28 @@
 
 #define VECTOR_INLINE static inline __attribute__ ((always_inline))
 
-#if defined(__AVX512F__)
+#if defined(VECTOR_PORTABLE)
+#define VECTOR_BYTES 16
+#define VECTOR_NAME(name) G_PASTE (name, _c)
+#elif defined(VECTOR_AVX512)
 #define VECTOR_BYTES 64
-#define VECTOR_NAME(name) name##_avx512
-#elif defined(__AVX2__)
+#define VECTOR_NAME(name) G_PASTE (name, _avx512)
+#elif defined(VECTOR_AVX2)
 #define VECTOR_BYTES 32
-#define VECTOR_NAME(name) name##_avx2
+#define VECTOR_NAME(name) G_PASTE (name, _avx2)
+#elif defined(VECTOR_SSE4)
+#define VECTOR_BYTES 16
+#define VECTOR_NAME(name) G_PASTE (name, _sse4)
 #else
 #define VECTOR_BYTES 16
-#define VECTOR_NAME(name) name##_neon
+#define VECTOR_NAME(name) G_PASTE (name, _neon)
 #endif
 
 /* The 16-bit samples in one vector. */
 #define LANES (VECTOR_BYTES / 2)
+
+#define PART_BYTES 16
+#define PARTS (VECTOR_BYTES / PART_BYTES)
 
 typedef guint16 Words __attribute__ ((vector_size (VECTOR_BYTES)));
 typedef gint32 Ints __attribute__ ((vector_size (VECTOR_BYTES)));
@@ -86,8 +96,15 @@ narrow_words (guint8 *restrict bytes, const guint16 *restrict words, int n)
  *     order of the processor's choice, which the store undoes
  *   WordTable, word_table_load (entries), word_table_get (table, index): TABLE_SIZE entries; the
  *     index of entry i is TABLE_FIRST + i * TABLE_STEP
- *   index_next_where_greater (index, a, b): compares as signed */
-#ifdef __AVX2__
+ *   index_next_where_greater (index, a, b): compares as signed
+ *
+ * A vector is made of parts of PART_BYTES, and these work within each part:
+ *
+ *   parts_load (memory, step), parts_store (memory, step, parts): `step` bytes from one to the next
+ *   parts_shuffle (bytes, indices)
+ *   parts_zip_32 (a, b, half), parts_zip_64 (a, b, half): that half of a and b, in turns */
+#if defined(VECTOR_PORTABLE)
+#elif defined(__x86_64__)
 #include "vector-x86.h"
 #else
 #include "vector-neon.h"

@@ -86,16 +86,4 @@ NAME (rescale_orc) (gpointer out, gconstpointer in, gconstpointer levels, const 
 }
 #endif
 
-static void
-NAME (init) (RawBlackKernels *kernels, RawPath path)
-{
-  *kernels = (RawBlackKernels){ NAME (subtract), NAME (rescale), NAME (fill) };
-#if BITS < 32
-  if (path >= RAW_PATH_ORC) {
-    kernels->subtract = NAME (subtract_orc);
-    kernels->rescale = NAME (rescale_orc);
-  }
-#endif
-}
-
 #undef REAL

@@ -68,12 +68,9 @@ rescale_bytes (gpointer out, gconstpointer in, gconstpointer levels, const float
 }
 
 void
-VECTOR_NAME (raw_black_use) (RawBlackKernels *kernels, int sample_bytes)
+VECTOR_NAME (raw_black_init) (RawBlackKernels kernels[RAW_N_SAMPLE_SIZES])
 {
-  if (sample_bytes == 1) {
-    kernels->rescale = rescale_bytes;
-  } else if (sample_bytes == 2) {
-    kernels->subtract = VECTOR_NAME (subtract);
-    kernels->rescale = VECTOR_NAME (rescale);
-  }
+  kernels[0].rescale = rescale_bytes;
+  kernels[1].subtract = VECTOR_NAME (subtract);
+  kernels[1].rescale = VECTOR_NAME (rescale);
 }

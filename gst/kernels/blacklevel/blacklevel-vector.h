@@ -3,10 +3,6 @@
 
 #include "blacklevel.h"
 
-void raw_black_use_avx2 (RawBlackKernels *kernels, int sample_bytes);
-void raw_black_use_avx512 (RawBlackKernels *kernels, int sample_bytes);
-void raw_black_use_neon (RawBlackKernels *kernels, int sample_bytes);
-
 /* The reference, for the end of a row. */
 void raw_black_subtract_words (
     gpointer out, gconstpointer in, gconstpointer levels, guint32 pedestal, guint32 limit, int n);

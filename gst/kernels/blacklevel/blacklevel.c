@@ -21,11 +21,18 @@ raw_black_rescale_words (gpointer out, gconstpointer in, gconstpointer levels, c
 }
 
 void
-raw_black_kernels_init (RawBlackKernels *kernels, int sample_bytes, RawPath path)
+raw_black_init_c (RawBlackKernels kernels[RAW_N_SAMPLE_SIZES])
 {
-  void (*use_vectors) (RawBlackKernels *, int) = RAW_FOR_VECTOR_PATH (raw_black_use, path);
+  kernels[0] = (RawBlackKernels){ subtract_8, rescale_8, fill_8 };
+  kernels[1] = (RawBlackKernels){ subtract_16, rescale_16, fill_16 };
+  kernels[2] = (RawBlackKernels){ subtract_32, rescale_32, fill_32 };
+}
 
-  RAW_FOR_SAMPLE_SIZE (init, sample_bytes) (kernels, path);
-  if (use_vectors)
-    use_vectors (kernels, sample_bytes);
+void
+raw_black_init_orc (RawBlackKernels kernels[RAW_N_SAMPLE_SIZES])
+{
+  kernels[0].subtract = subtract_orc_8;
+  kernels[0].rescale = rescale_orc_8;
+  kernels[1].subtract = subtract_orc_16;
+  kernels[1].rescale = rescale_orc_16;
 }

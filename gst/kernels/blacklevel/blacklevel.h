@@ -18,4 +18,6 @@ typedef struct {
       int shift, int n);
 } RawBlackKernels;
 
-void raw_black_kernels_init (RawBlackKernels *kernels, int sample_bytes, RawPath path);
+typedef void RawBlackInit (RawBlackKernels kernels[RAW_N_SAMPLE_SIZES]);
+RAW_DECLARE_BUILDS (RawBlackInit, raw_black_init);
+RawBlackInit raw_black_init_orc;

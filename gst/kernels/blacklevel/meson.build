@@ -1,5 +1,3 @@
 kernel_sources += files('blacklevel.c', 'hot-pixels.c', 'measure.c')
 kernel_orc_files += files('blacklevel.orc')
-kernel_avx2_sources += files('blacklevel-vector.c')
-kernel_avx512_sources += files('blacklevel-vector.c')
-kernel_neon_sources += files('blacklevel-vector.c')
+kernel_vector_sources += files('blacklevel-vector.c')

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "segments.h"
+#include "base/kernels.h"
 
 /* The samples of a plane as stored that are made native at a time. */
 #define PIECE 1024
@@ -51,16 +51,20 @@ map_by_segments (const RawMapper *mapper, gpointer out, gconstpointer in, int n)
   mapper->map_segments (&mapper->segments, out, in, n);
 }
 
-/* NULL where the table is faster. It is faster than ORC too, which cannot look up a segment. */
-static RawSegmentsFunc *
-choose_vector_kernel (const RawMapper *mapper, RawPath path)
+void
+raw_linearize_init_c (RawLinearizeKernels *kernels)
 {
-  const gboolean takes_many = path >= RAW_PATH_AVX512 && mapper->format.out_bytes == 2;
+  *kernels = (RawLinearizeKernels){ 0 };
+}
 
-  if (!mapper->has_segments || (mapper->segments.count > RAW_FEW_SEGMENTS && !takes_many))
+static RawSegmentsFunc *
+find_kernel (const RawMapper *mapper, const RawLinearizeKernels *kernels)
+{
+  const int wide = mapper->format.out_bytes == 4;
+
+  if (!mapper->has_segments)
     return NULL;
-  return mapper->format.out_bytes == 2 ? RAW_FOR_VECTOR_PATH (raw_segments, path)
-                                       : RAW_FOR_VECTOR_PATH (raw_segments_wide, path);
+  return mapper->segments.count <= RAW_FEW_SEGMENTS ? kernels->few[wide] : kernels->many[wide];
 }
 
 /* It covers whatever a sample can hold, so that codes past the stated depth need no check. */
@@ -86,7 +90,7 @@ raw_mapper_new (const RawKnot *knots, guint n_knots, const RawMapperFormat *form
   memcpy (mapper->knots, knots, n_knots * sizeof *knots);
   mapper->has_segments = format->in_bytes == 2 && format->out_bytes >= 2 &&
       raw_segments_fit (&mapper->segments, knots, n_knots, format);
-  mapper->map_segments = choose_vector_kernel (mapper, path);
+  mapper->map_segments = find_kernel (mapper, &raw_kernels (path)->linearize);
   if (mapper->map_segments) {
     mapper->map_row = map_by_segments;
     return mapper;

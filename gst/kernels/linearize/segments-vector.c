@@ -128,8 +128,8 @@ pick_steps (const RawSegments *segments, gpointer out, gconstpointer in, int n, 
     map_row (segments, out, in, n, (Variant){ 0, RAW_SEGMENTS_SEARCH_STEPS, wide, shifts });
 }
 
-void
-VECTOR_NAME (raw_segments) (const RawSegments *segments, gpointer out, gconstpointer in, int n)
+static void
+map_to_words (const RawSegments *segments, gpointer out, gconstpointer in, int n)
 {
   if (segments->in_shift || segments->out_shift)
     pick_steps (segments, out, in, n, FALSE, TRUE);
@@ -137,11 +137,20 @@ VECTOR_NAME (raw_segments) (const RawSegments *segments, gpointer out, gconstpoi
     pick_steps (segments, out, in, n, FALSE, FALSE);
 }
 
-void
-VECTOR_NAME (raw_segments_wide) (const RawSegments *segments, gpointer out, gconstpointer in, int n)
+static void
+map_to_longs (const RawSegments *segments, gpointer out, gconstpointer in, int n)
 {
   if (segments->in_shift || segments->out_shift)
     pick_steps (segments, out, in, n, TRUE, TRUE);
   else
     pick_steps (segments, out, in, n, TRUE, FALSE);
+}
+
+void
+VECTOR_NAME (raw_linearize_init) (RawLinearizeKernels *kernels)
+{
+  kernels->few[0] = map_to_words;
+  kernels->few[1] = map_to_longs;
+  if (TABLE_SIZE >= RAW_MAX_SEGMENTS)
+    kernels->many[0] = map_to_words;
 }

@@ -33,8 +33,14 @@ gboolean raw_segments_fit (
 /* The reference: the output sample for a code. */
 guint32 raw_segments_evaluate (const RawSegments *segments, guint code);
 
-/* Maps a row of samples to 16 bits, or as `wide` to 32. Only raw_segments_avx512 () takes more
- * than RAW_FEW_SEGMENTS runs. */
 typedef void RawSegmentsFunc (const RawSegments *segments, gpointer out, gconstpointer in, int n);
-RawSegmentsFunc raw_segments_avx2, raw_segments_avx512, raw_segments_neon;
-RawSegmentsFunc raw_segments_wide_avx2, raw_segments_wide_avx512, raw_segments_wide_neon;
+
+/* Each maps a row of samples: [0] to 16 bits and [1] to 32. An entry is NULL where a table of every
+ * code is faster, as it is in C and with ORC, which cannot look up a segment. */
+typedef struct {
+  RawSegmentsFunc *few[2]; /* up to RAW_FEW_SEGMENTS runs */
+  RawSegmentsFunc *many[2];
+} RawLinearizeKernels;
+
+typedef void RawLinearizeInit (RawLinearizeKernels *kernels);
+RAW_DECLARE_BUILDS (RawLinearizeInit, raw_linearize_init);

@@ -1,5 +1,3 @@
 kernel_sources += files('shading.c')
 kernel_orc_files += files('shading.orc')
-kernel_avx2_sources += files('shading-vector.c')
-kernel_avx512_sources += files('shading-vector.c')
-kernel_neon_sources += files('shading-vector.c')
+kernel_vector_sources += files('shading-vector.c')

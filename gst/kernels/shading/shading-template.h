@@ -104,13 +104,3 @@ NAME (shade_orc) (gpointer out, gconstpointer in, const float *darks, const floa
   }
 }
 #endif
-
-static void
-NAME (init) (RawShadingKernels *kernels, RawPath path)
-{
-  *kernels = (RawShadingKernels){ NAME (shade), NAME (lowest_clip) };
-#if BITS < 32
-  if (path >= RAW_PATH_ORC)
-    kernels->shade = NAME (shade_orc);
-#endif
-}

@@ -41,8 +41,8 @@ shade (gpointer out, gconstpointer in, const float *darks, const float *gains,
   raw_shade_words (results + x, samples + x, darks + x, gains + x, levels, n - x);
 }
 
-void
-VECTOR_NAME (raw_shade) (gpointer out, gconstpointer in, const float *darks, const float *gains,
+static void
+shade_words (gpointer out, gconstpointer in, const float *darks, const float *gains,
     const RawShadingLevels *levels, int n)
 {
   /* With a constant, the usual case gets a loop of its own that has no test in it. */
@@ -52,9 +52,9 @@ VECTOR_NAME (raw_shade) (gpointer out, gconstpointer in, const float *darks, con
     shade (out, in, darks, gains, levels, n, TRUE);
 }
 
-void
-VECTOR_NAME (raw_shade_bytes) (gpointer out, gconstpointer in, const float *darks,
-    const float *gains, const RawShadingLevels *levels, int n)
+static void
+shade_bytes (gpointer out, gconstpointer in, const float *darks, const float *gains,
+    const RawShadingLevels *levels, int n)
 {
   guint16 samples[PIECE];
 
@@ -62,7 +62,14 @@ VECTOR_NAME (raw_shade_bytes) (gpointer out, gconstpointer in, const float *dark
     const int count = MIN (n - x, PIECE);
 
     widen_bytes (samples, (const guint8 *) in + x, count);
-    VECTOR_NAME (raw_shade) (samples, samples, darks + x, gains + x, levels, count);
+    shade_words (samples, samples, darks + x, gains + x, levels, count);
     narrow_words ((guint8 *) out + x, samples, count);
   }
+}
+
+void
+VECTOR_NAME (raw_shading_init) (RawShadingKernels kernels[RAW_N_SAMPLE_SIZES])
+{
+  kernels[0].shade = shade_bytes;
+  kernels[1].shade = shade_words;
 }

@@ -26,12 +26,16 @@ raw_shade_words (gpointer out, gconstpointer in, const float *darks, const float
 }
 
 void
-raw_shading_kernels_init (RawShadingKernels *kernels, int sample_bytes, RawPath path)
+raw_shading_init_c (RawShadingKernels kernels[RAW_N_SAMPLE_SIZES])
 {
-  RawShadeFunc *vector = sample_bytes == 1 ? RAW_FOR_VECTOR_PATH (raw_shade_bytes, path)
-                                           : RAW_FOR_VECTOR_PATH (raw_shade, path);
+  kernels[0] = (RawShadingKernels){ shade_8, lowest_clip_8 };
+  kernels[1] = (RawShadingKernels){ shade_16, lowest_clip_16 };
+  kernels[2] = (RawShadingKernels){ shade_32, lowest_clip_32 };
+}
 
-  RAW_FOR_SAMPLE_SIZE (init, sample_bytes) (kernels, path);
-  if (vector && sample_bytes <= 2)
-    kernels->shade = vector;
+void
+raw_shading_init_orc (RawShadingKernels kernels[RAW_N_SAMPLE_SIZES])
+{
+  kernels[0].shade = shade_orc_8;
+  kernels[1].shade = shade_orc_16;
 }

@@ -33,4 +33,6 @@ typedef struct {
   RawLowestClipFunc *lowest_clip;
 } RawShadingKernels;
 
-void raw_shading_kernels_init (RawShadingKernels *kernels, int sample_bytes, RawPath path);
+typedef void RawShadingInit (RawShadingKernels kernels[RAW_N_SAMPLE_SIZES]);
+RAW_DECLARE_BUILDS (RawShadingInit, raw_shading_init);
+RawShadingInit raw_shading_init_orc;

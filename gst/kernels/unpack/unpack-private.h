@@ -9,6 +9,5 @@
 
 void unpack_pisp (const guint8 *in, guint8 *out, guint width);
 
-/* Unpacks the start of a row that begins on a whole group, and returns how many samples it did. */
-guint unpack_vectors (const UnpackFormat *format, const guint8 *in, guint8 *out, guint width,
-    guint out_shift, UnpackFindings *findings);
+/* The reference, which also does the ends of a row for the vector paths. */
+UnpackFunc unpack_in_c;

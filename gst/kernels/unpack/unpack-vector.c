@@ -1,53 +1,16 @@
-/* For AVX2 and NEON; unpack.c and pisp.c are the reference. Shuffles stay within a part of 16
- * bytes, of which AVX2 has two and NEON one. */
+/* unpack.c and pisp.c are the reference. */
 #include "../base/vector.h"
 #include "unpack-private.h"
 
-#define PART_BYTES 16
-#define PARTS (VECTOR_BYTES / PART_BYTES)
-
 typedef guint8 Bytes __attribute__ ((vector_size (VECTOR_BYTES)));
-typedef guint64 Quads __attribute__ ((vector_size (VECTOR_BYTES)));
 
-#if PARTS == 2
+#if PARTS == 4
+#define EACH_PART(...) __VA_ARGS__, __VA_ARGS__, __VA_ARGS__, __VA_ARGS__
+#elif PARTS == 2
 #define EACH_PART(...) __VA_ARGS__, __VA_ARGS__
-#define ZIP_LONGS(a, b, n) \
-  __builtin_shufflevector ((Longs) (a), (Longs) (b), n, (n) + 8, (n) + 1, (n) + 9, (n) + 4, \
-      (n) + 12, (n) + 5, (n) + 13)
-#define ZIP_QUADS(a, b, n) \
-  __builtin_shufflevector ((Quads) (a), (Quads) (b), n, (n) + 4, (n) + 2, (n) + 6)
 #else
 #define EACH_PART(...) __VA_ARGS__
-#define ZIP_LONGS(a, b, n) \
-  __builtin_shufflevector ((Longs) (a), (Longs) (b), n, (n) + 4, (n) + 1, (n) + 5)
-#define ZIP_QUADS(a, b, n) __builtin_shufflevector ((Quads) (a), (Quads) (b), n, (n) + 2)
 #endif
-
-VECTOR_INLINE Words
-load_parts (const guint8 *in, gsize step)
-{
-#if PARTS == 2
-  return (Words) _mm256_loadu2_m128i ((const __m128i_u *) (in + step), (const __m128i_u *) in);
-#else
-  return (Words) vld1q_u8 (in);
-#endif
-}
-
-VECTOR_INLINE void
-store_parts (guint8 *out, gsize step, Quads parts)
-{
-#if PARTS == 2
-  _mm256_storeu2_m128i ((__m128i_u *) (out + step), (__m128i_u *) out, (Native) parts);
-#else
-  memcpy (out, &parts, sizeof parts);
-#endif
-}
-
-VECTOR_INLINE Words
-shuffle_bytes (Words bytes, Words indices)
-{
-  return word_table_get ((WordTable) bytes, indices);
-}
 
 /* The bit at which a sample's top 8 bits start, or else its remaining ones. */
 VECTOR_INLINE int
@@ -72,7 +35,7 @@ plan_field (UnpackPacking packing, int depth, gboolean top)
 {
   Field field = { { 0 }, { 0 } };
 
-#pragma GCC unroll 16
+#pragma GCC unroll 32
   for (int i = 0; i < LANES; i++) {
     const int bit = find_field (packing, depth, i % 8, top);
 
@@ -94,9 +57,9 @@ unpack_fields (
 
   /* A load takes up to 6 bytes beyond its samples, which 8 further samples cover. */
   for (; x + LANES + 8 <= width; x += LANES, in += PARTS * step) {
-    const Words bytes = load_parts (in, step);
-    const Words tops = shuffle_bytes (bytes, top.indices) * top.factors & 0xff00;
-    const Words lows = shuffle_bytes (bytes, low.indices) * low.factors & low_mask;
+    const Words bytes = parts_load (in, step);
+    const Words tops = parts_shuffle (bytes, top.indices) * top.factors & 0xff00;
+    const Words lows = parts_shuffle (bytes, low.indices) * low.factors & low_mask;
     const Words samples = (tops | lows >> 8) >> shift;
 
     memcpy (out + 2 * x, &samples, sizeof samples);
@@ -154,23 +117,23 @@ unpack_pisp_vectors (const guint8 *in, guint8 *out, guint width)
   gsize x = 0;
 
   for (; x + 4 * LANES <= width; x += 4 * LANES) {
-    const Words first = shuffle_bytes (load_parts (in + x, 32), (Words) halves);
-    const Words second = shuffle_bytes (load_parts (in + x + PART_BYTES, 32), (Words) halves);
-    const Words low = (Words) ZIP_QUADS (first, second, 0), mode = (low & 3) * 0x0202 + 0x0100;
-    const Words step = shuffle_bytes (steps, mode), knee = shuffle_bytes (knees, mode);
+    const Words first = parts_shuffle (parts_load (in + x, 32), (Words) halves);
+    const Words second = parts_shuffle (parts_load (in + x + PART_BYTES, 32), (Words) halves);
+    const Words low = parts_zip_64 (first, second, 0), mode = (low & 3) * 0x0202 + 0x0100;
+    const Words step = parts_shuffle (steps, mode), knee = parts_shuffle (knees, mode);
     Words v[4];
 
-    read_pisp_levels (low, (Words) ZIP_QUADS (first, second, 1), v);
+    read_pisp_levels (low, parts_zip_64 (first, second, 1), v);
 #pragma GCC unroll 4
     for (int i = 0; i < 4; i++)
       v[i] =
           words_add_clipped (v[i] * step, words_subtract_clipped (v[i], knee) * step + PISP_OFFSET);
 
-    const Longs left[2] = { ZIP_LONGS (v[0], v[1], 0), ZIP_LONGS (v[0], v[1], 2) };
-    const Longs right[2] = { ZIP_LONGS (v[2], v[3], 0), ZIP_LONGS (v[2], v[3], 2) };
+    const Words left[2] = { parts_zip_32 (v[0], v[1], 0), parts_zip_32 (v[0], v[1], 1) };
+    const Words right[2] = { parts_zip_32 (v[2], v[3], 0), parts_zip_32 (v[2], v[3], 1) };
     for (gsize i = 0; i < 2; i++) {
-      store_parts (out + 2 * x + 32 * i, 64, ZIP_QUADS (left[i], right[i], 0));
-      store_parts (out + 2 * x + 32 * i + PART_BYTES, 64, ZIP_QUADS (left[i], right[i], 1));
+      parts_store (out + 2 * x + 32 * i, 64, parts_zip_64 (left[i], right[i], 0));
+      parts_store (out + 2 * x + 32 * i + PART_BYTES, 64, parts_zip_64 (left[i], right[i], 1));
     }
   }
   return x;
@@ -189,7 +152,7 @@ unpack_pisp_vectors (const guint8 *in, guint8 *out, guint width)
     gsize x = 0; \
     for (; x + lanes <= width; x += lanes) { \
       memcpy (&words, in + x * sizeof (Word), sizeof words); \
-      words = (Vector) shuffle_bytes ((Words) words, (Words) (in_order ^ swap)); \
+      words = (Vector) parts_shuffle ((Words) words, (Words) (in_order ^ swap)); \
       highest ^= (highest ^ words) & (Vector) (words > highest); \
       all_bits |= words; \
       if (in_shift || out_shift) \
@@ -209,7 +172,8 @@ DEFINE_UNPACK_WORDS (unpack_bytes, Bytes, guint8)
 DEFINE_UNPACK_WORDS (unpack_words, Words, guint16)
 DEFINE_UNPACK_WORDS (unpack_longs, Longs, guint32)
 
-guint
+/* Unpacks the start of a row that begins on a whole group, and returns how many samples it did. */
+static guint
 unpack_vectors (const UnpackFormat *format, const guint8 *in, guint8 *out, guint width,
     guint out_shift, UnpackFindings *findings)
 {
@@ -229,4 +193,32 @@ unpack_vectors (const UnpackFormat *format, const guint8 *in, guint8 *out, guint
     default:
       return unpack_words (format, in, out, width, (int) out_shift, findings);
   }
+}
+
+static void
+unpack_row (const UnpackFormat *format, const guint8 *in, gsize first, guint8 *out, guint width,
+    guint out_shift, UnpackFindings *findings)
+{
+  /* Vectors start where a sample starts on a byte, as every fourth does. */
+  const guint head = (4 - first % 4) % 4;
+
+  if (width > head) {
+    if (head)
+      unpack_in_c (format, in, first, out, head, out_shift, findings);
+    in += unpack_stored_bytes (format, first + head);
+    out += (gsize) head * format->sample_bytes;
+
+    const guint done = unpack_vectors (format, in, out, width - head, out_shift, findings);
+    in += unpack_stored_bytes (format, done);
+    out += (gsize) done * format->sample_bytes;
+    width -= head + done;
+    first = 0;
+  }
+  unpack_in_c (format, in, first, out, width, out_shift, findings);
+}
+
+void
+VECTOR_NAME (raw_unpack_init) (RawUnpackKernels *kernels)
+{
+  kernels->row = unpack_row;
 }

@@ -2,18 +2,7 @@
 
 #include <string.h>
 
-#include "../base/path.h"
 #include "unpack-private.h"
-
-gboolean
-unpack_has_vectors (void)
-{
-#if RAW_HAVE_X86
-  return __builtin_cpu_supports ("avx2") != 0;
-#else
-  return RAW_HAVE_NEON;
-#endif
-}
 
 guint
 unpack_sample_bytes (guint bit_depth)
@@ -177,7 +166,7 @@ DEFINE_UNPACK_WORDS (unpack_bytes, guint8, KEEP, KEEP)
 DEFINE_UNPACK_WORDS (unpack_words, guint16, SWAP_16, GUINT16_TO_LE)
 DEFINE_UNPACK_WORDS (unpack_longs, guint32, __builtin_bswap32, GUINT32_TO_LE)
 
-static void
+void
 unpack_in_c (const UnpackFormat *format, const guint8 *in, gsize first, guint8 *out, guint width,
     guint out_shift, UnpackFindings *findings)
 {
@@ -201,25 +190,7 @@ unpack_in_c (const UnpackFormat *format, const guint8 *in, gsize first, guint8 *
 }
 
 void
-unpack_row (const UnpackFormat *format, const guint8 *in, gsize first, guint8 *out, guint width,
-    guint out_shift, UnpackFindings *findings)
+raw_unpack_init_c (RawUnpackKernels *kernels)
 {
-#if RAW_HAVE_X86 || RAW_HAVE_NEON
-  /* Vectors start where a sample starts on a byte, as every fourth does. */
-  const guint head = (4 - first % 4) % 4;
-
-  if (format->use_vectors && width > head) {
-    if (head)
-      unpack_in_c (format, in, first, out, head, out_shift, findings);
-    in += unpack_stored_bytes (format, first + head);
-    out += (gsize) head * format->sample_bytes;
-
-    const guint done = unpack_vectors (format, in, out, width - head, out_shift, findings);
-    in += unpack_stored_bytes (format, done);
-    out += (gsize) done * format->sample_bytes;
-    width -= head + done;
-    first = 0;
-  }
-#endif
-  unpack_in_c (format, in, first, out, width, out_shift, findings);
+  kernels->row = unpack_in_c;
 }

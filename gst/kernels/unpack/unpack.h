@@ -1,7 +1,7 @@
 /* Rows as files and receivers store them, to low-aligned little-endian samples. */
 #pragma once
 
-#include <glib.h>
+#include "../base/path.h"
 
 typedef enum {
   UNPACK_NONE,
@@ -18,16 +18,12 @@ typedef struct {
   guint bit_depth;
   guint sample_bytes; /* once unpacked, and of a stored word: 1, 2 or 4 */
   guint in_shift; /* bits of a stored word that lie below the sample */
-  gboolean use_vectors; /* only if unpack_has_vectors () */
 } UnpackFormat;
 
 typedef struct {
   guint32 highest; /* the largest sample, where the packing leaves room for one above the depth */
   guint32 dropped_bits; /* every bit that was set below a sample */
 } UnpackFindings;
-
-/* Whether this processor has AVX2 or NEON. */
-gboolean unpack_has_vectors (void);
 
 /* The fewest bytes that hold a sample: 1, 2 or 4. */
 guint unpack_sample_bytes (guint bit_depth);
@@ -51,5 +47,12 @@ guint64 unpack_stored_bytes (const UnpackFormat *format, guint64 count);
 
 /* Adds to the findings. Samples are written shifted left by out_shift. The row starts `first`
  * samples into `in`, which is 0 unless rows run on. */
-void unpack_row (const UnpackFormat *format, const guint8 *in, gsize first, guint8 *out,
+typedef void UnpackFunc (const UnpackFormat *format, const guint8 *in, gsize first, guint8 *out,
     guint width, guint out_shift, UnpackFindings *findings);
+
+typedef struct {
+  UnpackFunc *row;
+} RawUnpackKernels;
+
+typedef void RawUnpackInit (RawUnpackKernels *kernels);
+RAW_DECLARE_BUILDS (RawUnpackInit, raw_unpack_init);

@@ -1,0 +1,20 @@
+/* The one table of kernels, with a part for each folder. It holds nothing but functions, and
+ * tests/kernels has a check for each. */
+#pragma once
+
+#include "../badpixel/badpixel-kernels.h"
+#include "../blacklevel/blacklevel.h"
+#include "../linearize/segments.h"
+#include "../shading/shading.h"
+#include "../unpack/unpack.h"
+
+typedef struct {
+  RawBadPixelKernels badpixel;
+  RawBlackKernels black[RAW_N_SAMPLE_SIZES];
+  RawLinearizeKernels linearize;
+  RawShadingKernels shading[RAW_N_SAMPLE_SIZES];
+  RawUnpackKernels unpack;
+} RawKernels;
+
+/* For a path that this machine has. */
+const RawKernels *raw_kernels (RawPath path);
