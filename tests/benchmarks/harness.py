@@ -40,6 +40,7 @@ def probe() -> ctypes.CDLL:
         "control": [None, pointer, text, ctypes.c_double],
         "read_output": [size, pointer, pointer, size],
         "get_output_allocation": [size, pointer],
+        "get_statistic": [ctypes.c_double, pointer, text],
         "get_allocations": [long, pointer],
         "time_memcpy": [long, pointer, pointer, size],
         "time_table": [long, pointer, size, pointer],
@@ -126,15 +127,16 @@ def timed(*steps: Callable[[Frame], object]) -> Contender:
     return run
 
 
-def race(frame: Frame, contenders: Mapping[Key, Contender], seconds_each: float = 0.3) -> dict[Key, float]:
-    """Each one's least time in milliseconds. They take turns, so that a busy spell hits them alike."""
+def race(frame: Frame, contenders: Mapping[Key, Contender], seconds_each: float = 0.3,
+         pick: Callable[[list[float]], float] = min) -> dict[Key, float]:
+    """What `pick` makes of each one's milliseconds. They take turns, so that a busy spell hits them alike."""
     work = blank_like(frame)
-    least_ms = dict.fromkeys(contenders, float("inf"))
+    times_ms: dict[Key, list[float]] = {key: [] for key in contenders}
     for _ in range(ROUNDS):
         for key, contender in contenders.items():
             end, runs = time.monotonic() + seconds_each / ROUNDS, 0
             while runs < 2 or time.monotonic() < end:
                 np.copyto(work, frame)
-                least_ms[key] = min(least_ms[key], contender(work) / 1e6)
+                times_ms[key].append(contender(work) / 1e6)
                 runs += 1
-    return least_ms
+    return {key: pick(times) for key, times in times_ms.items()}

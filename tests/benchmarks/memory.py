@@ -1,4 +1,4 @@
-"""Each filter's heap beyond its buffers. The counting runs in a process that has heap.c preloaded."""
+"""The heap that filters and chains use beyond their buffers, counted with heap.c preloaded."""
 import ctypes
 import gc
 import os
@@ -7,6 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import chain
 import frames
 import speed
 from harness import Element, Frame, build_dir, probe
@@ -15,6 +16,7 @@ from markdown import table, verdict
 SIZES = ((1920, 1080), (1920, 4320), (7680, 1080), (7680, 4320))
 # The heap rounds a large block, such as a frame, up to whole pages.
 SLACK_KIB = 8
+LINEAR_SAMPLE_BYTES = 4
 
 
 def measure(line: str, frame: Frame) -> tuple[float, int]:
@@ -28,21 +30,29 @@ def measure(line: str, frame: Frame) -> tuple[float, int]:
         work[:] = frame
         element(work)
     growth = heap.heap_get_growth() - probe().probe_get_output_allocation(element.handle)
+    if "rawlinearize" in line and "rawdevelop" in line:
+        growth -= frame.size * LINEAR_SAMPLE_BYTES  # the buffer between the two
     return growth / 1024, probe().probe_get_allocations(element.handle)
+
+
+def row(name: str, cases: list[tuple[str, Frame]]) -> list[str]:
+    """There is a launch line and a frame for each of SIZES."""
+    # The first instance also pays for loading the plugin and registering its types.
+    measure(*cases[0])
+    kib, allocations = zip(*(measure(*case) for case in cases))
+    flat = max(kib[1] - kib[0], kib[3] - kib[2]) < SLACK_KIB
+    return [name, *(f"{size:.0f}" for size in kib), verdict("by width only", flat), str(max(allocations))]
 
 
 def count(folder: Path) -> str:
     pictures = [frames.make(*size) for size in SIZES]
-    lines = {name: [line] * len(SIZES) for name, line in speed.single_filters().items()}
-    lines["rawshading, by column"] = [speed.shading_line(folder, width, 2) for width, _ in SIZES]
-    rows = []
-    for name, by_size in lines.items():
-        # The first instance also pays for loading the plugin and registering its types.
-        measure(by_size[0], pictures[0])
-        kib, allocations = zip(*map(measure, by_size, pictures))
-        flat = max(kib[1] - kib[0], kib[3] - kib[2]) < SLACK_KIB
-        rows.append([name, *(f"{size:.0f}" for size in kib), verdict("by width only", flat),
-                     str(max(allocations))])
+    rows = [row(name, [(line, picture) for picture in pictures])
+            for name, line in speed.single_filters().items()]
+    rows.append(row("rawshading, by column",
+                    [(speed.shading_line(folder, picture.shape[1], 2), picture) for picture in pictures]))
+    for kind in chain.TARGETS:
+        chains = [chain.make(kind, next(iter(frames.cameras())), *size) for size in SIZES]
+        rows.append(row(f"{kind} chain, to NV12", [(each.line("NV12"), each.frame) for each in chains]))
     return table(["KiB", *(f"{w}x{h}" for w, h in SIZES), "Target", "Allocations a frame"], rows)
 
 

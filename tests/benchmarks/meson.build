@@ -10,9 +10,9 @@ if cc.has_function('__libc_malloc')
     override_options: ['b_sanitize=none'])
 endif
 
-foreach table : ['machine', 'speed-488p', 'speed-1080p', 'speed-2160p', 'curve', 'threads',
-  'scaling', 'memory', 'defects', 'shading', 'unpack', 'ramp', 'demosaic-quality', 'demosaic-speed',
-  'emulator']
+foreach table : ['machine', 'chain', 'speed-1080p', 'curve', 'threads', 'scaling', 'memory',
+  'defects', 'bad-pixel-speed', 'shading', 'dngenc', 'unpack', 'ramp', 'demosaic-quality',
+  'demosaic-speed', 'emulator']
   benchmark(table, python, args: ['-B', files('run.py'), '--build', meson.project_build_root(), table],
     depends: benchmark_programs, verbose: true, timeout: 0)
 endforeach

@@ -1,14 +1,18 @@
-"""The nearest that OpenCV, numpy and ffmpeg come to each filter, on one thread."""
+"""The nearest that OpenCV, numpy, ffmpeg and LibRaw come to our elements, on one thread."""
+import ctypes
+import ctypes.util
+import functools
 import itertools
 import re
 import shutil
 import subprocess
 import tempfile
+import weakref
 
 import numpy as np
 
 import frames
-from harness import Contender, Frame, blank_like, timed
+from harness import Contender, Element, Frame, blank_like, build_dir, timed
 
 try:
     import cv2
@@ -20,13 +24,30 @@ HAS_OPENCV = cv2 is not None
 HAS_FFMPEG = shutil.which("ffmpeg") is not None
 NO_OPENCV = "" if HAS_OPENCV else "OpenCV is missing: install python3-opencv."
 NO_FFMPEG = "" if HAS_FFMPEG else "ffmpeg is missing: install ffmpeg."
+NO_LIBRAW = "LibRaw is not timed: that needs its library, and dngenc to write its input."
+LIBRAW_AHD = 3
+
+
+@functools.cache
+def libraw() -> ctypes.CDLL | None:
+    name = ctypes.util.find_library("raw_r")
+    if not name:
+        return None
+    library = ctypes.CDLL(name)
+    library.libraw_init.restype = library.libraw_dcraw_make_mem_image.restype = ctypes.c_void_p
+    library.libraw_version.restype = ctypes.c_char_p
+    if hasattr(library, "omp_set_num_threads"):
+        library.omp_set_num_threads(1)
+    return library
 
 
 def versions() -> str:
     ffmpeg = "missing"
     if HAS_FFMPEG:
         ffmpeg = subprocess.check_output(["ffmpeg", "-version"], text=True).split()[2]
-    return f"OpenCV {cv2.__version__ if HAS_OPENCV else 'missing'}, numpy {np.__version__}, ffmpeg {ffmpeg}"
+    raw = library.libraw_version().decode() if (library := libraw()) else "missing"
+    return (f"OpenCV {cv2.__version__ if HAS_OPENCV else 'missing'}, numpy {np.__version__}, "
+            f"ffmpeg {ffmpeg}, LibRaw {raw}")
 
 
 def level_rows(width: int) -> Frame:
@@ -77,6 +98,39 @@ def opencv_filters(frame: Frame) -> dict[str, Contender]:
 def opencv_bilinear(mosaic: Frame, out: Frame | None = None) -> Frame:
     # OpenCV names an order by the second row, so its BG is RGGB.
     return np.asarray(cv2.cvtColor(mosaic, cv2.COLOR_BayerBG2RGB, out))
+
+
+def opencv_to_i420(frame: Frame) -> Contender:
+    """Cutting to 8 bits comes first, which is the quickest order."""
+    height, width = frame.shape
+    mosaic, rgb, i420 = (blank_like(np.empty(shape, np.uint8))
+                         for shape in ((height, width), (height, width, 3), (height * 3 // 2, width)))
+    return timed(lambda work: cv2.convertScaleAbs(work, mosaic, 255 / frames.TOP_CODE),
+                 lambda _: opencv_bilinear(mosaic, rgb),
+                 lambda _: cv2.cvtColor(rgb, cv2.COLOR_RGB2YUV_I420, i420))
+
+
+def libraw_ahd(frame: Frame, black: int) -> Contender | None:
+    """From the unpacked samples of a DNG to 8-bit RGB. LibRaw works on its own copy of the frame."""
+    found = libraw()
+    if not found or not (build_dir() / "gst/files/libgstrawfiles.so").exists():
+        return None
+    library: ctypes.CDLL = found
+    dng = Element(f"rawblacklevel level={black} ! dngenc", frames.caps(frame)).process(frame)
+    handle = ctypes.c_void_p(library.libraw_init(0))
+    if (library.libraw_open_buffer(handle, ctypes.c_void_p(dng.ctypes.data), ctypes.c_size_t(dng.size))
+            or library.libraw_unpack(handle)):
+        raise RuntimeError("LibRaw cannot read dngenc's file")
+    library.libraw_set_demosaic(handle, LIBRAW_AHD)
+
+    def develop(_: Frame) -> None:
+        if library.libraw_dcraw_process(handle):
+            raise RuntimeError("LibRaw cannot develop dngenc's file")
+        library.libraw_dcraw_clear_mem(ctypes.c_void_p(library.libraw_dcraw_make_mem_image(handle, None)))
+
+    # LibRaw keeps a pointer into the file.
+    weakref.finalize(develop, lambda _: library.libraw_close(handle), dng)
+    return timed(develop)
 
 
 def read_rgb(path: str) -> Frame:

@@ -4,6 +4,7 @@
 #include "heap.h"
 
 #include <gst/controller/controller.h>
+#include <math.h>
 #include <string.h>
 #include <time.h>
 
@@ -170,6 +171,19 @@ probe_get_output_allocation (Probe *self)
   gsize size = map.data == self->input ? 0 : map.maxsize;
   gst_buffer_unmap (self->output, &map);
   return size;
+}
+
+double
+probe_get_statistic (Probe *self, const char *field)
+{
+  GstMessage *message;
+  double value = NAN;
+
+  while ((message = gst_bus_pop_filtered (self->bus, GST_MESSAGE_ELEMENT))) {
+    gst_structure_get_double (gst_message_get_structure (message), field, &value);
+    gst_message_unref (message);
+  }
+  return value;
 }
 
 gint64

@@ -20,6 +20,8 @@ void probe_control (Probe *self, const char *property, double value);
 gsize probe_read_output (Probe *self, guint8 *data, gsize size);
 /* The bytes allocated for the last output: 0 if it lies in the input. */
 gsize probe_get_output_allocation (Probe *self);
+/* A field of the latest element message that has it, or NaN. */
+double probe_get_statistic (Probe *self, const char *field);
 /* The heap allocations of the last push. They are counted only where heap.c is preloaded. */
 gint64 probe_get_allocations (Probe *self);
 

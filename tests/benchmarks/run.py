@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+import chain
 import demosaic
 import frames
 import memory
@@ -61,9 +62,8 @@ def summarise_defects(text: str) -> str:
 
 TABLES: dict[str, Callable[[], str]] = {
     "machine": machine,
-    "speed-488p": lambda: speed.beside_peers(648, 488),
-    "speed-1080p": lambda: speed.beside_peers(*speed.FULL_HD),
-    "speed-2160p": lambda: speed.beside_peers(*speed.ULTRA_HD),
+    "chain": chain.report,
+    "speed-1080p": speed.beside_peers,
     "curve": speed.curve,
     "threads": speed.threads,
     "scaling": speed.scaling,

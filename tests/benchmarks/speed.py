@@ -30,8 +30,8 @@ def unit_line(frame: Frame, copy_ms: float) -> str:
     return f"{frame.shape[1]}x{frame.shape[0]}, in multiples of a memcpy of {copy_ms:.3f} ms."
 
 
-def beside_peers(width: int, height: int) -> str:
-    frame, mono = frames.make(width, height), frames.make(width, height, mono=True)
+def beside_peers() -> str:
+    frame, mono = frames.make(*FULL_HD), frames.make(*FULL_HD, mono=True)
     contenders = on_each_path(frames.filter_lines(), frame)
     for peer, filters in ("OpenCV", peers.opencv_filters(frame)), ("numpy", peers.numpy_filters(frame)):
         contenders |= {(name, peer): contender for name, contender in filters.items()}
@@ -42,8 +42,7 @@ def beside_peers(width: int, height: int) -> str:
 
     ratios = {key: time_ms / ms[MEMCPY] for key, time_ms in ms.items()}
     columns = [*paths(), "OpenCV", "numpy", "mono", "ffmpeg, mono"]
-    rows = [[name, figure(ms[name, columns[0]]),
-             verdict(target, ratios[name, columns[0]] <= target) if (width, height) == FULL_HD else ABSENT,
+    rows = [[name, figure(ms[name, columns[0]]), verdict(target, ratios[name, columns[0]] <= target),
              *(figure(ratios.get((name, column))) for column in columns)] for name, target in TARGETS.items()]
     return paragraphs(unit_line(frame, ms[MEMCPY]), table(["Filter", "ms", "Target", *columns], rows),
                       peers.NO_OPENCV, peers.NO_FFMPEG)
@@ -99,14 +98,14 @@ def nanoseconds_a_pixel(width: int, height: int) -> dict[str, float]:
 
 
 def scaling() -> str:
-    small, large = nanoseconds_a_pixel(2448, 1632), nanoseconds_a_pixel(7728, 5184)
+    tiny, small, large = (nanoseconds_a_pixel(*size) for size in ((648, 488), (2448, 1632), (7728, 5184)))
     rows = []
     for name in small:
         slowing = large[name] / small[name]
         own = slowing / (large["memcpy"] / small["memcpy"])
-        rows.append([name, figure(small[name]), figure(large[name]), figure(slowing), figure(own),
+        rows.append([name, *map(figure, (tiny[name], small[name], large[name], slowing, own)),
                      ABSENT if name == "memcpy" else verdict(SCALING_TARGET, own <= SCALING_TARGET)])
-    return table(["ns a pixel", "4 MP", "40 MP", "Slowing", "Over memcpy's", "Target"], rows)
+    return table(["ns a pixel", "0.3 MP", "4 MP", "40 MP", "Slowing", "Over memcpy's", "Target"], rows)
 
 
 def shading_line(folder: Path, width: int, rows: int) -> str:
