@@ -1,83 +1,189 @@
-/* Bands are claimed, not assigned: the caller never waits for a thread that has yet to wake. */
+/* Rows are claimed, not assigned: the caller never waits for a thread that has yet to wake, or that
+ * works for another element. GstTaskPool cannot take back a task that has not started, and
+ * allocates for each one; docs/performance.md has the figures. */
 #include "workers.h"
 
-/* About what sleeping and waking cost. It also bridges the gap between two runs on one frame. */
-#define SPIN_US 50
+/* A balanced run's claims shrink to this part of a thread's share. */
+#define FINEST_PARTS 16
 
-struct RawWorkers {
-  int n_bands, n_threads;
-  GThread *threads[RAW_MAX_THREADS];
+typedef struct Pool Pool;
+
+typedef struct {
+  Pool *pool;
+  GThread *thread;
+  GCond wake;
+  gboolean is_asleep;
+} Helper;
+
+struct Pool {
+  /* Under the lock of shared_pool. */
+  int n_wanted; /* the helpers of all users together */
+  int n_helpers;
+  Helper helpers[RAW_MAX_THREADS];
+
   GMutex lock;
-  GCond has_work, is_done;
-  gint unclaimed, unfinished, quitting; /* atomic */
-
-  /* The present run. Only who holds one of its bands may read these. */
-  RawBandFunc func;
-  gpointer data;
-  int n_rows;
+  GQueue open_runs; /* of RawWorkers that have a band free, oldest first */
+  Helper *sleepers[RAW_MAX_THREADS]; /* a stack, since the last to work has the warmest cache */
+  int n_sleepers;
+  gboolean is_ending;
 };
 
-static gboolean
-is_wanted (RawWorkers *self)
-{
-  return g_atomic_int_get (&self->unclaimed) > 0 || g_atomic_int_get (&self->quitting);
-}
+struct RawWorkers {
+  Pool *pool; /* NULL for one band */
+  int n_bands;
 
-static gboolean
-is_finished (RawWorkers *self)
-{
-  return g_atomic_int_get (&self->unfinished) == 0;
-}
+  /* The present run, fixed while it is open or has helpers. */
+  RawBandFunc func;
+  gpointer data;
+  int n_rows, least_rows;
+  gint next_row; /* atomic */
 
-static void
-wait_until (RawWorkers *self, gboolean (*holds) (RawWorkers *), GCond *cond)
-{
-  for (gint64 end_us = g_get_monotonic_time () + SPIN_US; g_get_monotonic_time () < end_us;) {
-    if (holds (self))
-      return;
-  }
-  g_mutex_lock (&self->lock);
-  while (!holds (self))
-    g_cond_wait (cond, &self->lock);
-  g_mutex_unlock (&self->lock);
-}
+  /* Under the pool's lock. */
+  GList link; /* has data while it is in open_runs */
+  int next_band, n_helping;
+  GCond helpers_left;
+};
+
+G_LOCK_DEFINE_STATIC (shared_pool);
+static Pool *shared_pool;
 
 static void
-announce (RawWorkers *self, GCond *cond)
+claim_rows (RawWorkers *self, int band)
 {
-  /* Whoever saw the old state under the lock is waiting once the lock is free. */
-  g_mutex_lock (&self->lock);
-  g_mutex_unlock (&self->lock);
-  g_cond_broadcast (cond);
-}
+  for (int first_row; (first_row = g_atomic_int_get (&self->next_row)) < self->n_rows;) {
+    const int left = self->n_rows - first_row;
+    const int wanted = MAX (left / (2 * self->n_bands), self->least_rows);
+    const int end_row = first_row + MIN (wanted + wanted % 2, left);
 
-static void
-run_unclaimed_bands (RawWorkers *self)
-{
-  for (int left; (left = g_atomic_int_get (&self->unclaimed)) > 0;) {
-    if (!g_atomic_int_compare_and_exchange (&self->unclaimed, left, left - 1))
-      continue;
-
-    const int band = self->n_bands - left;
-    const int first_row = raw_workers_band_start (self, self->n_rows, band);
-    const int end_row = raw_workers_band_start (self, self->n_rows, band + 1);
-    if (first_row < end_row)
+    if (g_atomic_int_compare_and_exchange (&self->next_row, first_row, end_row))
       self->func (self->data, band, first_row, end_row);
-    if (g_atomic_int_dec_and_test (&self->unfinished))
-      announce (self, &self->is_done);
   }
+}
+
+static void
+close_run (RawWorkers *self)
+{
+  if (g_steal_pointer (&self->link.data))
+    g_queue_unlink (&self->pool->open_runs, &self->link);
+}
+
+/* Called with the pool's lock, which it releases for the work. */
+static void
+help (RawWorkers *run)
+{
+  const int band = run->next_band++;
+
+  if (run->next_band == run->n_bands)
+    close_run (run);
+  run->n_helping++;
+  g_mutex_unlock (&run->pool->lock);
+  claim_rows (run, band);
+  g_mutex_lock (&run->pool->lock);
+  close_run (run);
+  if (--run->n_helping == 0)
+    g_cond_signal (&run->helpers_left);
 }
 
 static gpointer
 serve (gpointer data)
 {
-  RawWorkers *self = data;
+  Helper *self = data;
+  Pool *pool = self->pool;
 
-  while (!g_atomic_int_get (&self->quitting)) {
-    wait_until (self, is_wanted, &self->has_work);
-    run_unclaimed_bands (self);
+  g_mutex_lock (&pool->lock);
+  while (!pool->is_ending) {
+    if (pool->open_runs.head) {
+      help (pool->open_runs.head->data);
+      continue;
+    }
+    pool->sleepers[pool->n_sleepers++] = self;
+    self->is_asleep = TRUE;
+    while (self->is_asleep)
+      g_cond_wait (&self->wake, &pool->lock);
   }
+  g_mutex_unlock (&pool->lock);
   return NULL;
+}
+
+/* In the other order, a helper would wake only to wait for the lock. */
+static void
+unlock_and_wake (Pool *pool, int n_helpers)
+{
+  Helper *woken[RAW_MAX_THREADS];
+  int n_woken = 0;
+
+  for (; n_woken < n_helpers && pool->n_sleepers > 0; n_woken++) {
+    woken[n_woken] = pool->sleepers[--pool->n_sleepers];
+    woken[n_woken]->is_asleep = FALSE;
+  }
+  g_mutex_unlock (&pool->lock);
+  for (int i = 0; i < n_woken; i++)
+    g_cond_signal (&woken[i]->wake);
+}
+
+static gboolean
+add_helper (Pool *pool)
+{
+  Helper *helper = &pool->helpers[pool->n_helpers];
+
+  helper->pool = pool;
+  g_cond_init (&helper->wake);
+  helper->thread = g_thread_try_new ("raw-worker", serve, helper, NULL);
+  if (helper->thread)
+    pool->n_helpers++;
+  else
+    g_cond_clear (&helper->wake);
+  return helper->thread != NULL;
+}
+
+static int
+count_cores (void)
+{
+  return MIN ((int) g_get_num_processors (), RAW_MAX_THREADS);
+}
+
+/* Users may run at the same time, so their wishes add up, as far as there are cores for them. */
+static Pool *
+join_pool (int n_helpers)
+{
+  G_LOCK (shared_pool);
+  if (!shared_pool) {
+    shared_pool = g_new0 (Pool, 1);
+    g_mutex_init (&shared_pool->lock);
+  }
+
+  Pool *pool = shared_pool;
+  pool->n_wanted += n_helpers;
+
+  const int size = MAX (n_helpers, MIN (pool->n_wanted, count_cores () - 1));
+  while (pool->n_helpers < size && add_helper (pool))
+    continue;
+  G_UNLOCK (shared_pool);
+  return pool;
+}
+
+static void
+end_pool (Pool *pool)
+{
+  g_mutex_lock (&pool->lock);
+  pool->is_ending = TRUE;
+  unlock_and_wake (pool, pool->n_helpers);
+  for (int i = 0; i < pool->n_helpers; i++) {
+    g_thread_join (pool->helpers[i].thread);
+    g_cond_clear (&pool->helpers[i].wake);
+  }
+  g_mutex_clear (&pool->lock);
+  g_free (pool);
+}
+
+static void
+leave_pool (int n_helpers)
+{
+  G_LOCK (shared_pool);
+  shared_pool->n_wanted -= n_helpers;
+  if (shared_pool->n_wanted == 0)
+    g_clear_pointer (&shared_pool, end_pool);
+  G_UNLOCK (shared_pool);
 }
 
 RawWorkers *
@@ -85,14 +191,10 @@ raw_workers_new (int n_threads)
 {
   RawWorkers *self = g_new0 (RawWorkers, 1);
 
-  self->n_bands = MIN (n_threads > 0 ? n_threads : (int) g_get_num_processors (), RAW_MAX_THREADS);
-  g_mutex_init (&self->lock);
-  g_cond_init (&self->has_work);
-  g_cond_init (&self->is_done);
-  for (int i = 1; i < self->n_bands; i++) {
-    self->threads[self->n_threads] = g_thread_try_new ("raw-worker", serve, self, NULL);
-    self->n_threads += self->threads[self->n_threads] != NULL;
-  }
+  self->n_bands = n_threads > 0 ? MIN (n_threads, RAW_MAX_THREADS) : count_cores ();
+  g_cond_init (&self->helpers_left);
+  if (self->n_bands > 1)
+    self->pool = join_pool (self->n_bands - 1);
   return self;
 }
 
@@ -101,13 +203,9 @@ raw_workers_free (RawWorkers *self)
 {
   if (!self)
     return;
-  g_atomic_int_set (&self->quitting, TRUE);
-  announce (self, &self->has_work);
-  for (int i = 0; i < self->n_threads; i++)
-    g_thread_join (self->threads[i]);
-  g_mutex_clear (&self->lock);
-  g_cond_clear (&self->has_work);
-  g_cond_clear (&self->is_done);
+  if (self->pool)
+    leave_pool (self->n_bands - 1);
+  g_cond_clear (&self->helpers_left);
   g_free (self);
 }
 
@@ -117,28 +215,45 @@ raw_workers_count (const RawWorkers *self)
   return self ? self->n_bands : 1;
 }
 
-int
-raw_workers_band_start (const RawWorkers *self, int n_rows, int band)
+static void
+run_in_parts (RawWorkers *self, int n_rows, int parts_a_thread, RawBandFunc func, gpointer data)
 {
-  const int n_bands = raw_workers_count (self);
+  if (n_rows <= 0)
+    return;
+  if (raw_workers_count (self) == 1) {
+    func (data, 0, 0, n_rows);
+    return;
+  }
 
-  return band < n_bands ? (int) ((gint64) n_rows * band / n_bands) & ~1 : n_rows;
+  Pool *pool = self->pool;
+  self->func = func;
+  self->data = data;
+  self->n_rows = n_rows;
+  self->least_rows = (n_rows - 1) / (parts_a_thread * self->n_bands) + 1;
+  g_atomic_int_set (&self->next_row, 0);
+
+  g_mutex_lock (&pool->lock);
+  self->next_band = 1;
+  self->link.data = self;
+  g_queue_push_tail_link (&pool->open_runs, &self->link);
+  unlock_and_wake (pool, MIN (self->n_bands - 1, (n_rows - 1) / 2));
+  claim_rows (self, 0);
+
+  g_mutex_lock (&pool->lock);
+  close_run (self);
+  while (self->n_helping > 0)
+    g_cond_wait (&self->helpers_left, &pool->lock);
+  g_mutex_unlock (&pool->lock);
 }
 
 void
 raw_workers_run (RawWorkers *self, int n_rows, RawBandFunc func, gpointer data)
 {
-  if (raw_workers_count (self) == 1) {
-    if (n_rows > 0)
-      func (data, 0, 0, n_rows);
-    return;
-  }
-  self->func = func;
-  self->data = data;
-  self->n_rows = n_rows;
-  g_atomic_int_set (&self->unfinished, self->n_bands);
-  g_atomic_int_set (&self->unclaimed, self->n_bands);
-  announce (self, &self->has_work);
-  run_unclaimed_bands (self);
-  wait_until (self, is_finished, &self->is_done);
+  run_in_parts (self, n_rows, 1, func, data);
+}
+
+void
+raw_workers_run_balanced (RawWorkers *self, int n_rows, RawBandFunc func, gpointer data)
+{
+  run_in_parts (self, n_rows, FINEST_PARTS, func, data);
 }
