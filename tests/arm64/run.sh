@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Cross-builds the kernels for arm64, and runs the kernel-path tests under qemu-user.
-# This shows that results are right; it says nothing about speed. Arguments go to `meson test`.
+# Then it counts their instructions; it cannot time them. Arguments go to `meson test`.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
@@ -39,11 +39,4 @@ fi
 meson test -C "$work/build" --suite paths --print-errorlogs "$@"
 
 # Equal bits would also come from a silent fall back to C, so look at what the processor ran.
-trace=$work/trace.log
-qemu-aarch64 -L "$sysroot" -d in_asm -D "$trace" "$work/build/tests/test-kernel-paths" \
-  -p /kernels/orc-compiles -p /kernels/black -p /kernels/mapper | grep 'ORC compiles for neon'
-for kernel in subtract_neon rescale_neon map_to_words map_to_longs; do
-  grep -q "^IN: $kernel" "$trace" || { echo "$kernel never ran" >&2; exit 1; }
-  echo "$kernel ran"
-done
-rm "$trace"
+tests/arm64/count.py "$sysroot" "$work/build/tests/test-kernels"

@@ -1,8 +1,6 @@
 /* Every path and thread count, in place or not, against the C reference on one thread. */
-#include <stdlib.h>
 #include <string.h>
 
-#include "base/kernels.h"
 #include "badpixel/defects.h"
 
 static guint32
@@ -101,117 +99,6 @@ test_paths (gconstpointer data)
   g_assert_cmpuint (corrected, >, 500);
 }
 
-/* Rounding to codes would hide a small difference between the classifiers. */
-static void
-test_classifiers (void)
-{
-  for (int round = 0; round < 300; round++) {
-    const guint32 range = 65535 >> round % 17;
-    const RawSpan span = { (float) random_up_to (range / 8), (float) range + 1, 65535 };
-    RawBatch expected = { 0 };
-
-    for (int i = 0; i < RAW_CLASSIFIER_BATCH; i++) {
-      expected.value[i] = (gint32) random_up_to (MIN (4 * range, 65535));
-      for (int tap = 0; tap < RAW_CLASSIFIER_TAPS; tap++)
-        expected.taps[tap][i] = (gint32) random_up_to (range);
-    }
-
-    const RawBatch in = expected;
-    raw_kernels (RAW_PATH_C)
-        ->badpixel.classify (&expected, RAW_CLASSIFIER_BATCH, round % RAW_N_SITES, span);
-    RAW_FOR_EACH_PATH (path)
-    {
-      RawBatch got = in;
-
-      raw_kernels (path)->badpixel.classify (&got, RAW_CLASSIFIER_BATCH, round % RAW_N_SITES, span);
-      for (int i = 0; i < RAW_CLASSIFIER_BATCH; i++) {
-        g_assert_cmpfloat (got.expected[i], ==, expected.expected[i]);
-        g_assert_cmpfloat (got.probability[i], ==, expected.probability[i]);
-      }
-    }
-  }
-}
-
-/* Against a sum in 64 bits. Every other window is the one that drives some neuron highest. */
-static void
-test_prefilters (void)
-{
-  for (int round = 0; round < 1200; round++) {
-    const RawPrefilter *prefilter = &raw_prefilters[round % RAW_N_SITES][g_test_rand_bit ()];
-    const int favourite = 2 * g_test_rand_int_range (0, RAW_PREFILTER_NEURONS);
-    const guint16 zero = round % 3 ? random_up_to (65535) : 0;
-    guint16 window[7][7];
-    gint64 expected = 0;
-
-    for (int i = 0; i < 49; i++)
-      window[i / 7][i % 7] = random_up_to (65535 >> round % 17);
-    for (int neuron = -2 * (round % 2); neuron < 2 * RAW_PREFILTER_NEURONS; neuron += 2) {
-      gint64 sum = 0;
-
-      for (int i = 0; i < 2 * RAW_PREFILTER_PAIRS; i++) {
-        const int *at = raw_prefilter_pairs[i / 2];
-        const gint64 weight = prefilter->weights[i / 2][(neuron < 0 ? favourite : neuron) + i % 2];
-        guint16 *sample = &window[3 + at[1]][3 + at[0] + i % 2];
-
-        if (neuron >= 0)
-          sum += weight * (*sample - zero);
-        else if (weight)
-          *sample = weight > 0 ? 65535 : 0;
-      }
-      expected += MAX (sum, 0) * (neuron < RAW_PREFILTER_NEURONS ? 1 : -1);
-    }
-    RAW_FOR_EACH_PATH (path)
-    {
-      g_assert_cmpint (
-          raw_kernels (path)->badpixel.prefilter (prefilter, &window[3][3], 7, zero), ==, expected);
-    }
-  }
-}
-
-static int
-compare_samples (gconstpointer a, gconstpointer b)
-{
-  return *(const int *) a - *(const int *) b;
-}
-
-/* Against the rule as the manual states it, by sorting. */
-static void
-test_screens (void)
-{
-  for (int round = 0; round < 200; round++) {
-    const int bytes = 1 + round % 2, step = 1 + round / 2 % 2, white = bytes == 1 ? 255 : 65535;
-    const RawPlane in = plane_new (300, 3, bytes);
-    const RawScreenLimits limits = { random_up_to (white / 9), random_up_to (white / 9),
-      random_up_to (white / 3), random_up_to (16383) & (bytes == 1 ? 0xff00 : 0xffff) };
-    const RawScreenRow row = { raw_plane_row (&in, 1), in.data, raw_plane_row (&in, 2), in.data,
-      step, limits };
-    guint16 expected[300], got[300];
-    int n = 0;
-
-    fill (&in, round % 3, white);
-    for (int x = step; x < 300 - step; x++) {
-      int four[] = { (int) raw_plane_get (&in, x - step, 1), (int) raw_plane_get (&in, x + step, 1),
-        (int) raw_plane_get (&in, x, 0), (int) raw_plane_get (&in, x, 2) };
-
-      qsort (four, 4, sizeof *four, compare_samples);
-
-      const double growth = floor (fdim (four[2], limits.base) * limits.slope / 65536);
-      const double value = raw_plane_get (&in, x, 1);
-      if (value > four[2] + growth + limits.hot + (four[2] - four[0]) / 2.0 ||
-          value < four[1] - growth - limits.cold - (four[3] - four[1]) / 2.0)
-        expected[n++] = x;
-    }
-    RAW_FOR_EACH_PATH (path)
-    {
-      const int count =
-          raw_kernels (path)->badpixel.screen[raw_size_index (bytes)](got, &row, step, 300 - step);
-
-      g_assert_cmpmem (got, count * sizeof *got, expected, n * sizeof *got);
-    }
-    g_free (in.data);
-  }
-}
-
 /* More defects than the classifier's budget, as in a long exposure: 1 pixel in 64. */
 static void
 test_many_defects (void)
@@ -238,9 +125,6 @@ main (int argc, char **argv)
   g_test_add_data_func ("/badpixel/paths/8", GINT_TO_POINTER (1), test_paths);
   g_test_add_data_func ("/badpixel/paths/16", GINT_TO_POINTER (2), test_paths);
   g_test_add_data_func ("/badpixel/paths/32", GINT_TO_POINTER (4), test_paths);
-  g_test_add_func ("/badpixel/prefilters", test_prefilters);
-  g_test_add_func ("/badpixel/screens", test_screens);
   g_test_add_func ("/badpixel/many-defects", test_many_defects);
-  g_test_add_func ("/badpixel/classifiers", test_classifiers);
   return g_test_run ();
 }

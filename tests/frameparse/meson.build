@@ -7,8 +7,6 @@ test_programs += [
   {'name': 'frameparse-aravis', 'sources': files('aravis.c'),
     'dependencies': [test_support_dep, dependency('gmodule-no-export-2.0')]},
   {'name': 'frameparse-ser', 'sources': files('ser.c'), 'dependencies': [test_support_dep]},
-  {'name': 'unpack', 'sources': files('unpack.c'), 'dependencies': [raw_kernels_dep],
-    'kernel_paths': true},
   {'name': 'frameparse-files', 'sources': files('files.c'),
     'dependencies': [test_support_dep, fileio_dep]},
 ]

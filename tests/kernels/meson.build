@@ -1,4 +1,7 @@
-foreach name : ['kernel-paths', 'workers']
-  test_programs += {'name': name, 'sources': files('test-' + name + '.c'),
-    'dependencies': [raw_kernels_dep], 'kernel_paths': true}
-endforeach
+test_programs += [
+  {'name': 'kernels', 'dependencies': [raw_kernels_dep], 'kernel_paths': true,
+    'sources': files('bench.c', 'check.c', 'random.c', 'check-badpixel.c', 'check-blacklevel.c',
+      'check-linearize.c', 'check-shading.c', 'check-unpack.c')},
+  {'name': 'workers', 'sources': files('test-workers.c'), 'dependencies': [raw_kernels_dep],
+    'kernel_paths': true},
+]

@@ -75,6 +75,18 @@ words_zip (Words low, Words high, int half)
   return (Longs) (half ? vzip2q_u16 (low, high) : vzip1q_u16 (low, high));
 }
 
+VECTOR_INLINE Longs
+longs_multiply (Words a, Words b, int half)
+{
+  return half ? vmull_high_u16 (a, b) : vmull_u16 (vget_low_u16 (a), vget_low_u16 (b));
+}
+
+VECTOR_INLINE Longs
+longs_multiply_high (Words a, Words b, int half)
+{
+  return longs_multiply (a, b, half) >> 16;
+}
+
 VECTOR_INLINE void
 longs_store_zipped (guint32 *memory, Longs first, Longs second)
 {

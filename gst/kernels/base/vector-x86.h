@@ -39,6 +39,18 @@ words_zip (Words low, Words high, int half)
                        : X86 (unpacklo_epi16) ((Native) low, (Native) high));
 }
 
+VECTOR_INLINE Longs
+longs_multiply (Words a, Words b, int half)
+{
+  return words_zip (a * b, words_multiply_high (a, b), half);
+}
+
+VECTOR_INLINE Longs
+longs_multiply_high (Words a, Words b, int half)
+{
+  return words_zip (words_multiply_high (a, b), words_all (0), half);
+}
+
 VECTOR_INLINE Words
 parts_zip_32 (Words a, Words b, int half)
 {

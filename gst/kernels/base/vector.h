@@ -94,6 +94,8 @@ narrow_words (guint8 *restrict bytes, const guint16 *restrict words, int n)
  *   words_from_floats (low, high, top): cut to whole numbers within 0 and top
  *   words_zip (low, high, half), longs_store_zipped (memory, first, second): 32-bit values in an
  *     order of the processor's choice, which the store undoes
+ *   longs_multiply (a, b, half), longs_multiply_high (a, b, half): unsigned products, whole or
+ *     shifted right by 16, in that order too
  *   WordTable, word_table_load (entries), word_table_get (table, index): TABLE_SIZE entries; the
  *     index of entry i is TABLE_FIRST + i * TABLE_STEP
  *   index_next_where_greater (index, a, b): compares as signed

@@ -75,10 +75,12 @@ build_table (RawMapper *mapper)
 
   mapper->table =
       (RawPlane){ g_malloc_n (n, mapper->format.out_bytes), 0, n, 1, mapper->format.out_bytes };
+  if (mapper->has_segments) {
+    raw_segments_tabulate (&mapper->segments, &mapper->table);
+    return;
+  }
   for (int code = 0; code < n; code++)
-    raw_plane_set (&mapper->table, code, 0,
-        mapper->has_segments ? raw_segments_evaluate (&mapper->segments, code)
-                             : exact_sample (mapper, code));
+    raw_plane_set (&mapper->table, code, 0, exact_sample (mapper, code));
 }
 
 RawMapper *

@@ -1,4 +1,4 @@
-/* raw_segments_evaluate () is the reference for these. The tables stay in registers. */
+/* raw_segments_tabulate () is the reference for these. The tables stay in registers. */
 #include "base/vector.h"
 #include "segments.h"
 
@@ -50,24 +50,24 @@ VECTOR_INLINE void
 map_vector (const Tables *tables, gpointer out, const guint16 *in, Words run, Variant variant)
 {
   const Words code = load_codes (tables, in, variant);
-  const Words rest = words_multiply_high (
-      code + word_table_get (tables->phase, run), word_table_get (tables->fraction, run));
+  const Words phased = code + word_table_get (tables->phase, run);
+  const Words fraction = word_table_get (tables->fraction, run);
   const Words slope = word_table_get (tables->slope[0], run);
   const Words offset = word_table_get (tables->offset[0], run);
   const int out_shift = variant.shifts ? tables->out_shift : 0;
 
   if (!variant.wide) {
-    words_store (out, (code * slope + offset + rest) << out_shift);
+    words_store (
+        out, (code * slope + offset + words_multiply_high (phased, fraction)) << out_shift);
     return;
   }
 
-  const Words high = words_multiply_high (code, slope) +
+  const Words high =
       code * word_table_get (tables->slope[1], run) + word_table_get (tables->offset[1], run);
-  const Words zero = { 0 };
   Longs halves[2];
   for (int i = 0; i < 2; i++)
-    halves[i] =
-        words_zip (code * slope, high, i) + words_zip (offset, zero, i) + words_zip (rest, zero, i);
+    halves[i] = words_zip (offset, high, i) + longs_multiply (code, slope, i) +
+        longs_multiply_high (phased, fraction, i);
   longs_store_zipped (out, halves[0] << out_shift, halves[1] << out_shift);
 }
 
@@ -122,7 +122,7 @@ pick_steps (const RawSegments *segments, gpointer out, gconstpointer in, int n, 
     map_row (segments, out, in, n, (Variant){ 3, 0, wide, shifts });
   else if (segments->count <= MAX_COUNTED + 1)
     map_row (segments, out, in, n, (Variant){ MAX_COUNTED, 0, wide, shifts });
-  else if (TABLE_SIZE == RAW_FEW_SEGMENTS || wide || segments->count <= RAW_FEW_SEGMENTS)
+  else if (TABLE_SIZE == RAW_FEW_SEGMENTS || segments->count <= RAW_FEW_SEGMENTS)
     map_row (segments, out, in, n, (Variant){ 0, 3, wide, shifts });
   else
     map_row (segments, out, in, n, (Variant){ 0, RAW_SEGMENTS_SEARCH_STEPS, wide, shifts });
@@ -150,7 +150,11 @@ void
 VECTOR_NAME (raw_linearize_init) (RawLinearizeKernels *kernels)
 {
   kernels->few[0] = map_to_words;
-  kernels->few[1] = map_to_longs;
-  if (TABLE_SIZE >= RAW_MAX_SEGMENTS)
+  /* With SSE4 this takes a third longer than the table. */
+  if (VECTOR_BYTES > 16 || RAW_HAVE_NEON)
+    kernels->few[1] = map_to_longs;
+  if (TABLE_SIZE >= RAW_MAX_SEGMENTS) {
     kernels->many[0] = map_to_words;
+    kernels->many[1] = map_to_longs;
+  }
 }

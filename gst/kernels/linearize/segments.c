@@ -122,15 +122,19 @@ join_halves (const guint16 halves[2][RAW_MAX_SEGMENTS], int run)
   return halves[0][run] | (guint32) halves[1][run] << 16;
 }
 
-guint32
-raw_segments_evaluate (const RawSegments *self, guint code)
+void
+raw_segments_tabulate (const RawSegments *self, const RawPlane *table)
 {
-  int run = 0;
+  for (int run = 0, code = 0; code < table->width; run++) {
+    const RawPlane own = *table; /* which no store can change, so the loop is vectorised */
+    const guint32 offset = join_halves (self->offset, run), slope = join_halves (self->slope, run);
+    const guint32 phase = self->phase[run], fraction = self->fraction[run];
+    const int end = MIN (self->last_code[run] + 1, own.width), shift = self->out_shift;
 
-  while (code > self->last_code[run])
-    run++;
+    for (; code < end; code++) {
+      const guint32 rest = ((code + phase) & G_MAXUINT16) * fraction >> 16;
 
-  const guint32 rest = ((code + self->phase[run]) & G_MAXUINT16) * self->fraction[run] >> 16;
-  return (join_halves (self->offset, run) + join_halves (self->slope, run) * code + rest)
-      << self->out_shift;
+      raw_plane_set (&own, code, 0, (offset + slope * code + rest) << shift);
+    }
+  }
 }

@@ -6,7 +6,7 @@
 
 #define RAW_SEGMENTS_SEARCH_STEPS 6
 #define RAW_MAX_SEGMENTS (1 << RAW_SEGMENTS_SEARCH_STEPS)
-/* What AVX2 and NEON can look up with one instruction. */
+/* What SSE4, AVX2 and NEON can look up with one instruction. */
 #define RAW_FEW_SEGMENTS 8
 
 /* On each run, modulo 2^32:
@@ -30,8 +30,8 @@ typedef struct {
 gboolean raw_segments_fit (
     RawSegments *segments, const RawKnot *knots, guint n_knots, const RawMapperFormat *format);
 
-/* The reference: the output sample for a code. */
-guint32 raw_segments_evaluate (const RawSegments *segments, guint code);
+/* The reference: fills a row with the output sample for each code. */
+void raw_segments_tabulate (const RawSegments *segments, const RawPlane *table);
 
 typedef void RawSegmentsFunc (const RawSegments *segments, gpointer out, gconstpointer in, int n);
 
