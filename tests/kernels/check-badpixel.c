@@ -43,7 +43,7 @@ stands_out (const Row rows[3], int x, int step, const RawScreenLimits *limits)
 static void
 check_screen (RawPath path, int bytes)
 {
-  const int step = g_test_rand_int_range (1, 3), width = MAX (random_width (), 5);
+  const int step = g_test_rand_int_range (1, 3), width = random_width_from (5);
   const int style = g_test_rand_int_range (0, 3);
   const guint32 white = G_MAXUINT32 >> (32 - 8 * bytes);
   const RawScreenLimits limits = { random_up_to (white / 9), random_up_to (white / 9),

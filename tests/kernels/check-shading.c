@@ -62,7 +62,7 @@ check_shade (RawPath path, int bytes)
 static void
 check_lowest_clip (RawPath path, int bytes)
 {
-  const int n = MAX (random_width (), 5);
+  const int n = random_width_from (5);
   const guint32 top = G_MAXUINT32 >> (32 - 8 * bytes);
   const RawShadingLevels levels = random_levels (bytes);
   const RawShadingClip clip = { top - random_up_to (top / 8), { top / 9.0, top / 10.0 },

@@ -58,6 +58,7 @@ void row_copy (Row *copy, const Row *row);
 
 /* Mostly a few vectors or less, and at most MAX_WIDTH. */
 int random_width (void);
+int random_width_from (int least);
 guint32 random_up_to (guint32 most);
 /* Often an extreme. */
 guint32 random_sample (int bits);

@@ -2,9 +2,15 @@
 #include "check.h"
 
 int
+random_width_from (int least)
+{
+  return g_test_rand_int_range (least, random_up_to (30) ? 200 : MAX_WIDTH + 1);
+}
+
+int
 random_width (void)
 {
-  return g_test_rand_int_range (1, random_up_to (30) ? 200 : MAX_WIDTH + 1);
+  return random_width_from (1);
 }
 
 guint32
@@ -16,11 +22,11 @@ random_up_to (guint32 most)
 guint32
 random_sample (int bits)
 {
-  guint32 max = G_MAXUINT32 >> (32 - bits);
-  const guint32 choices[] = { 0, 1, max, max / 2, max / 2 + 1, g_test_rand_int () & 15 };
-  guint pick = g_test_rand_int_range (0, 16);
+  const guint32 max = G_MAXUINT32 >> (32 - bits), any = g_test_rand_int ();
+  const guint32 choices[] = { 0, 1, max, max / 2, max / 2 + 1, any & 15 };
+  const guint pick = g_test_rand_int () & 15;
 
-  return (pick < G_N_ELEMENTS (choices) ? choices[pick] : (guint32) g_test_rand_int ()) & max;
+  return (pick < G_N_ELEMENTS (choices) ? choices[pick] : any) & max;
 }
 
 void
