@@ -6,6 +6,7 @@
 #define words_add_clipped vqaddq_u16
 #define words_subtract_clipped vqsubq_u16
 #define words_min vminq_u16
+#define UNSIGNED_MAX(bits, a, b) vmaxq_u##bits (a, b)
 #define ints_sum vaddvq_s32
 
 /* A byte shuffle picks both bytes of an entry. The low bytes come first, then the high ones. */

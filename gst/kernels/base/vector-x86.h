@@ -14,6 +14,8 @@ typedef __m128i Native;
 #define X86(name) _mm_##name
 #endif
 
+#define UNSIGNED_MAX(bits, a, b) X86 (max_epu##bits) ((Native) (a), (Native) (b))
+
 #define WORDS_OPERATION(name, instruction) \
   VECTOR_INLINE Words name (Words a, Words b) \
   { \

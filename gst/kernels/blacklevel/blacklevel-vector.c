@@ -10,21 +10,22 @@ VECTOR_NAME (subtract) (
   const Words pedestals = words_all (pedestal), limits = words_all (limit);
   const guint16 *samples = in, *blacks = levels;
   guint16 *results = out;
-  int x = 0;
+  const gssize end = n - n % LANES;
+  gssize x = 0;
 
-#pragma GCC unroll 2
-  for (; x + LANES <= n; x += LANES) {
+#pragma GCC unroll 4
+  for (; x < end; x += LANES) {
     const Words sample = words_load (samples + x), black = words_load (blacks + x);
     const Words above = words_add_clipped (words_subtract_clipped (sample, black), pedestals);
     const Words below = words_subtract_clipped (black, sample);
 
     words_store (results + x, words_min (words_subtract_clipped (above, below), limits));
   }
-  raw_black_subtract_words (results + x, samples + x, blacks + x, pedestal, limit, n - x);
+  raw_black_subtract_words (results + x, samples + x, blacks + x, pedestal, limit, n % LANES);
 }
 
 VECTOR_INLINE Floats
-stretch (const guint16 *samples, const guint16 *blacks, const float *gains, int x)
+stretch (const guint16 *samples, const guint16 *blacks, const float *gains, gssize x)
 {
   const Ints above = ints_load_words (samples + x) - ints_load_words (blacks + x);
 
@@ -39,16 +40,17 @@ VECTOR_NAME (rescale) (gpointer out, gconstpointer in, gconstpointer levels, con
   const Words alignment = words_all (1 << shift);
   const guint16 *samples = in, *blacks = levels;
   guint16 *results = out;
-  int x = 0;
+  const gssize end = n - n % LANES;
+  gssize x = 0;
 
-  for (; x + LANES <= n; x += LANES) {
+  for (; x < end; x += LANES) {
     const Floats low = stretch (samples, blacks, gains, x) + offset;
     const Floats high = stretch (samples, blacks, gains, x + LANES / 2) + offset;
 
     words_store (results + x, words_from_floats (low, high, max_code) * alignment);
   }
   raw_black_rescale_words (
-      results + x, samples + x, blacks + x, gains + x, pedestal, max_code, shift, n - x);
+      results + x, samples + x, blacks + x, gains + x, pedestal, max_code, shift, n % LANES);
 }
 
 static void

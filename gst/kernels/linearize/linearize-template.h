@@ -18,7 +18,7 @@ NAME (look_up_words) (const RawMapper *mapper, gpointer out, gconstpointer in, i
 
   if (shift == 0) {
 #pragma GCC unroll 8
-    for (int x = 0; x < n; x++)
+    for (gssize x = 0; x < n; x++)
       ((SAMPLE *) out)[x] = table[((const guint16 *) in)[x]];
     return;
   }

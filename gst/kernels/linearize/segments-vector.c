@@ -3,7 +3,7 @@
 #include "segments.h"
 
 /* Vectors that are searched before any is mapped. Two short chains of instructions overlap far
- * better than one long one. */
+ * better than one long one. Narrower vectors that only count bounds gain nothing by it. */
 #define BLOCK 64
 /* Up to here, counting the bounds below a code is faster than a search. */
 #define MAX_COUNTED 4
@@ -72,28 +72,40 @@ map_vector (const Tables *tables, gpointer out, const guint16 *in, Words run, Va
 }
 
 VECTOR_INLINE void
+load_tables (Tables *tables, const RawSegments *segments, Variant variant)
+{
+  for (int i = 0; i < variant.counted; i++)
+    tables->ends[i] = words_all (segments->bounds[0][i]);
+  if (variant.steps)
+    tables->first_bound = words_all (segments->bounds[variant.steps - 1][0]);
+  tables->in_shift = segments->in_shift;
+  tables->out_shift = segments->out_shift;
+  for (int i = 0; i < variant.steps; i++)
+    tables->bounds[i] = word_table_load (segments->bounds[i]);
+  for (int half = 0; half < 2; half++) {
+    tables->offset[half] = word_table_load (segments->offset[half]);
+    tables->slope[half] = word_table_load (segments->slope[half]);
+  }
+  tables->fraction = word_table_load (segments->fraction);
+  tables->phase = word_table_load (segments->phase);
+}
+
+VECTOR_INLINE void
 map_row (const RawSegments *segments, guint8 *out, const guint16 *in, int n, Variant variant)
 {
   const gsize out_bytes = variant.wide ? 4 : 2;
+  const gboolean in_blocks = variant.steps || VECTOR_BYTES == 64;
   Tables tables;
-  int x = 0;
+  gssize x = 0;
 
-  for (int i = 0; i < variant.counted; i++)
-    tables.ends[i] = words_all (segments->bounds[0][i]);
-  if (variant.steps)
-    tables.first_bound = words_all (segments->bounds[variant.steps - 1][0]);
-  tables.in_shift = segments->in_shift;
-  tables.out_shift = segments->out_shift;
-  for (int i = 0; i < variant.steps; i++)
-    tables.bounds[i] = word_table_load (segments->bounds[i]);
-  for (int half = 0; half < 2; half++) {
-    tables.offset[half] = word_table_load (segments->offset[half]);
-    tables.slope[half] = word_table_load (segments->slope[half]);
+  load_tables (&tables, segments, variant);
+  if (!in_blocks) {
+#pragma GCC unroll 2
+    for (; x < n / LANES * (gssize) LANES; x += LANES)
+      map_vector (
+          &tables, out + x * out_bytes, in + x, find_run (&tables, in + x, variant), variant);
   }
-  tables.fraction = word_table_load (segments->fraction);
-  tables.phase = word_table_load (segments->phase);
-
-  while (x + LANES <= n) {
+  while (in_blocks && x + LANES <= n) {
     const int count = MIN ((n - x) / LANES, BLOCK);
     Words runs[BLOCK];
 

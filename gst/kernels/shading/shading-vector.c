@@ -5,7 +5,7 @@
 
 VECTOR_INLINE Floats
 correct (const guint16 *samples, const float *darks, const float *gains, Floats scales,
-    const RawShadingLevels *levels, int x, gboolean divides)
+    const RawShadingLevels *levels, gssize x, gboolean divides)
 {
   const Floats sample = __builtin_convertvector(ints_load_words (samples + x), Floats);
   const Floats gain = floats_load (gains + x);
@@ -27,18 +27,19 @@ shade (gpointer out, gconstpointer in, const float *darks, const float *gains,
   const guint16 *samples = in;
   guint16 *results = out;
   Floats scales = { 0 };
-  int x = 0;
+  const gssize end = n - n % LANES;
+  gssize x = 0;
 
   for (int i = 0; i < LANES / 2; i++)
     scales[i] = own.scales[i & 1];
-  for (; x + LANES <= n; x += LANES) {
+  for (; x < end; x += LANES) {
     const Floats low = correct (samples, darks, gains, scales, &own, x, divides) + offset;
     const Floats high =
         correct (samples, darks, gains, scales, &own, x + LANES / 2, divides) + offset;
 
     words_store (results + x, words_from_floats (low, high, top) * alignment);
   }
-  raw_shade_words (results + x, samples + x, darks + x, gains + x, levels, n - x);
+  raw_shade_words (results + x, samples + x, darks + x, gains + x, levels, n % LANES);
 }
 
 static void

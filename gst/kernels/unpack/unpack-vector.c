@@ -25,11 +25,18 @@ find_field (UnpackPacking packing, int depth, int sample, gboolean top)
   return (sample - place) * depth + (top ? 8 * place : 8 * pixels + place * (depth - 8));
 }
 
-/* A shuffle fetches the two bytes round a field, and a product moves it to the top of the word. */
+VECTOR_INLINE Words
+choose (Words mask, Words yes, Words no)
+{
+  return (yes & mask) | (no & ~mask);
+}
+
+/* A shuffle fetches two bytes for each sample, and a product moves their bits into place. */
 typedef struct {
   Words indices, factors;
 } Field;
 
+/* Puts a sample's top 8 bits, or else its remaining ones, at the top of the word. */
 VECTOR_INLINE Field
 plan_field (UnpackPacking packing, int depth, gboolean top)
 {
@@ -45,26 +52,56 @@ plan_field (UnpackPacking packing, int depth, gboolean top)
   return field;
 }
 
+/* Up to 12 bits, a sample lies in two bytes. The product puts its low bits in their place. */
+VECTOR_INLINE Field
+plan_sample (UnpackPacking packing, int depth)
+{
+  Field field = { { 0 }, { 0 } };
+
+#pragma GCC unroll 32
+  for (int i = 0; i < LANES; i++) {
+    const int top = find_field (packing, depth, i % 8, TRUE);
+    const int low = find_field (packing, depth, i % 8, FALSE);
+
+    field.indices[i] = (top + 7) / 8 << 8 | low / 8;
+    field.factors[i] = 1 << (16 - depth - low % 8);
+  }
+  return field;
+}
+
+/* At the top of the words, with stray bits below. */
+VECTOR_INLINE Words
+gather_samples (UnpackPacking packing, int depth, Words bytes, const Field fields[2])
+{
+  const Words first = parts_shuffle (bytes, fields[0].indices), moved = first * fields[0].factors;
+
+  if (depth > 12)
+    return choose (words_all (0xff00), moved,
+        parts_shuffle (bytes, fields[1].indices) * fields[1].factors >> 8);
+  return packing == UNPACK_GENICAM ? moved : choose (words_all (0xff00), first, moved);
+}
+
 VECTOR_INLINE guint
 unpack_fields (
     UnpackPacking packing, int depth, const guint8 *in, guint8 *out, guint width, guint out_shift)
 {
-  const Field top = plan_field (packing, depth, TRUE), low = plan_field (packing, depth, FALSE);
+  const Field fields[2] = { depth > 12 ? plan_field (packing, depth, TRUE)
+                                       : plan_sample (packing, depth),
+    plan_field (packing, depth, FALSE) };
   const gsize step = packing == UNPACK_GIGE ? 12 : depth;
-  const guint16 low_mask = 0xffff << (24 - depth) & 0xffff;
+  const guint16 mask = 0xffff << (16 - depth) & 0xffff;
   const int shift = 16 - depth - (int) out_shift;
-  gsize x = 0;
-
   /* A load takes up to 6 bytes beyond its samples, which 8 further samples cover. */
-  for (; x + LANES + 8 <= width; x += LANES, in += PARTS * step) {
-    const Words bytes = parts_load (in, step);
-    const Words tops = parts_shuffle (bytes, top.indices) * top.factors & 0xff00;
-    const Words lows = parts_shuffle (bytes, low.indices) * low.factors & low_mask;
-    const Words samples = (tops | lows >> 8) >> shift;
+  const gsize end = (MAX (width, 8) - 8) / LANES * (gsize) LANES;
+
+#pragma GCC unroll 4
+  for (gsize x = 0; x < end; x += LANES, in += PARTS * step) {
+    const Words samples =
+        (gather_samples (packing, depth, parts_load (in, step), fields) & mask) >> shift;
 
     memcpy (out + 2 * x, &samples, sizeof samples);
   }
-  return x;
+  return end;
 }
 
 VECTOR_INLINE guint
@@ -75,12 +112,6 @@ unpack_depth (
     return unpack_fields (packing, 14, in, out, width, out_shift);
   return depth == 10 ? unpack_fields (packing, 10, in, out, width, out_shift)
                      : unpack_fields (packing, 12, in, out, width, out_shift);
-}
-
-VECTOR_INLINE Words
-choose (Words mask, Words yes, Words no)
-{
-  return (yes & mask) | (no & ~mask);
 }
 
 /* `low` and `high` are the halves of the compressed words. */
@@ -114,9 +145,10 @@ unpack_pisp_vectors (const guint8 *in, guint8 *out, guint width)
   const Bytes halves = { EACH_PART (0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15) };
   const Words steps = { EACH_PART (16, 64, 128, 256, 0, 0, 0, 0) };
   const Words knees = { EACH_PART (320, G_MAXINT16, G_MAXINT16, 94, 0, 0, 0, 0) };
-  gsize x = 0;
+  const gsize end = width < 4 * LANES ? 0 : width - width % PISP_BLOCK;
 
-  for (; x + 4 * LANES <= width; x += 4 * LANES) {
+  for (gsize next = 0; next < end; next += 4 * LANES) {
+    const gsize x = MIN (next, end - 4 * LANES); /* the last step overlaps the one before */
     const Words first = parts_shuffle (parts_load (in + x, 32), (Words) halves);
     const Words second = parts_shuffle (parts_load (in + x + PART_BYTES, 32), (Words) halves);
     const Words low = parts_zip_64 (first, second, 0), mode = (low & 3) * 0x0202 + 0x0100;
@@ -136,28 +168,28 @@ unpack_pisp_vectors (const guint8 *in, guint8 *out, guint width)
       parts_store (out + 2 * x + 32 * i + PART_BYTES, 64, parts_zip_64 (left[i], right[i], 1));
     }
   }
-  return x;
+  return end;
 }
 
-#define DEFINE_UNPACK_WORDS(name, Vector, Word) \
+#define DEFINE_UNPACK_WORDS(name, Vector, BITS) \
   static guint name (const UnpackFormat *format, const guint8 *in, guint8 *out, guint width, \
       int out_shift, UnpackFindings *findings) \
   { \
-    const gsize lanes = VECTOR_BYTES / sizeof (Word); \
+    const gsize size = (BITS) / 8, lanes = VECTOR_BYTES / size, end = width / lanes * lanes; \
     const Bytes in_order = { EACH_PART (0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15) }; \
-    const guint8 swap = format->packing == UNPACK_BIG_ENDIAN ? sizeof (Word) - 1 : 0; \
+    const guint8 swap = format->packing == UNPACK_BIG_ENDIAN ? size - 1 : 0; \
     const int in_shift = (int) format->in_shift; \
     Vector highest = { 0 }, all_bits = { 0 }, words; \
-    Word top = 0, bits = 0; \
-    gsize x = 0; \
-    for (; x + lanes <= width; x += lanes) { \
-      memcpy (&words, in + x * sizeof (Word), sizeof words); \
+    guint##BITS top = 0, bits = 0; \
+    _Pragma ("GCC unroll 4") for (gsize x = 0; x < end; x += lanes) \
+    { \
+      memcpy (&words, in + x * size, sizeof words); \
       words = (Vector) parts_shuffle ((Words) words, (Words) (in_order ^ swap)); \
-      highest ^= (highest ^ words) & (Vector) (words > highest); \
+      highest = (Vector) UNSIGNED_MAX (BITS, highest, words); \
       all_bits |= words; \
       if (in_shift || out_shift) \
         words = words >> in_shift << out_shift; \
-      memcpy (out + x * sizeof (Word), &words, sizeof words); \
+      memcpy (out + x * size, &words, sizeof words); \
     } \
     for (gsize i = 0; i < lanes; i++) { \
       top = MAX (top, highest[i]); \
@@ -165,12 +197,12 @@ unpack_pisp_vectors (const guint8 *in, guint8 *out, guint width)
     } \
     findings->highest = MAX (findings->highest, (guint32) top >> in_shift); \
     findings->dropped_bits |= bits & ((1u << in_shift) - 1); \
-    return x; \
+    return end; \
   }
 
-DEFINE_UNPACK_WORDS (unpack_bytes, Bytes, guint8)
-DEFINE_UNPACK_WORDS (unpack_words, Words, guint16)
-DEFINE_UNPACK_WORDS (unpack_longs, Longs, guint32)
+DEFINE_UNPACK_WORDS (unpack_bytes, Bytes, 8)
+DEFINE_UNPACK_WORDS (unpack_words, Words, 16)
+DEFINE_UNPACK_WORDS (unpack_longs, Longs, 32)
 
 /* Unpacks the start of a row that begins on a whole group, and returns how many samples it did. */
 static guint
