@@ -16,8 +16,9 @@ python = find_program('/usr/bin/python3', 'python3')
 subdir('support')
 
 # Each folder adds {'name', 'sources', 'dependencies'} for its test programs.
-# With 'kernel_paths': true, a program also runs on arm64 (tests/arm64/run.sh). Such a program uses
-# only raw_kernels_dep, loops with RAW_FOR_EACH_PATH, and takes a second or two natively at most.
+# With 'kernel_paths': true, a program also runs under qemu (tests/arm64/run.sh and
+# tests/kernels/older-x86.sh). Such a program uses only raw_kernels_dep, loops with
+# RAW_FOR_EACH_PATH, and takes a few seconds natively at most.
 test_programs = []
 subdir('fileio')
 subdir('kernels')

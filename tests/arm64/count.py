@@ -44,7 +44,7 @@ def run(sysroot: str, program: str) -> tuple[list[str], list[int]]:
             counts = marked_counts(trace)
         kernels = qemu.communicate()[0].splitlines()
     if qemu.returncode or not kernels or len(counts) != 2 * len(kernels):
-        sys.exit(f"{program} --mark ended with {qemu.returncode}, {len(kernels)} kernels and {len(counts)} counts")
+        sys.exit(f"{program} ended with {qemu.returncode}, {len(kernels)} kernels and {len(counts)} counts")
     return kernels, counts
 
 

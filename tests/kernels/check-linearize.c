@@ -16,6 +16,7 @@ interpolate (const RawKnot *knots, int n, double code)
 {
   int i = 1;
 
+  g_assert (n >= 2);
   while (i < n - 1 && code > knots[i].in)
     i++;
 

@@ -12,10 +12,10 @@ typedef struct {
   int variant; /* for the two functions, such as the bytes of a sample */
   /* Tries one random input, and is called `rounds` times for each path. */
   void (*check) (RawPath path, int variant);
-  int rounds;
+  gssize rounds;
   /* Prepares usual input, and calls the kernel in a `while (bench_next ())`. May be NULL. */
   void (*bench) (Bench *bench, RawPath path, int variant);
-  guint plain_paths; /* a bit for each vector path that need not have code of its own for this */
+  gsize plain_paths; /* a bit for each vector path that need not have code of its own for this */
 } KernelCase;
 
 #define ALL_PATHS ((1 << RAW_N_PATHS) - 1)
