@@ -5,8 +5,6 @@ kernel_orc_files = []
 kernel_vector_sources = []
 # The same, and once more with VECTOR_PORTABLE, as the C reference.
 kernel_portable_sources = []
-kernel_avx2_sources = []
-kernel_neon_sources = []
 subdir('base')
 subdir('blacklevel')
 subdir('badpixel')
@@ -46,7 +44,6 @@ foreach name, flags : instruction_sets
   # The compiler's own macros would also follow a -march in CFLAGS.
   args = flags + ['-DVECTOR_' + name.to_upper()]
   vector_libraries += static_library('rawkernels-' + name, kernel_vector_sources,
-    get_variable('kernel_' + name + '_sources', []),
     kernel_portable_sources, c_args: args, kwargs: kernel_options)
   unpack_libraries += static_library('unpack-' + name, unpack_vector_sources, c_args: args,
     kwargs: kernel_options)

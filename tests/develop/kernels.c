@@ -1,5 +1,4 @@
 /* The picture depends neither on the instruction path nor on the number of threads. */
-#include "develop/bilinear8.h"
 #include "develop/plan.h"
 
 #define MOST_THREADS 3
@@ -10,7 +9,8 @@ static RawWorkers *workers[MOST_THREADS];
 static DevelopSource
 random_source (DevelopSourceKind kind, int sample_bytes)
 {
-  int width = g_test_rand_int_range (2, 140), height = g_test_rand_int_range (2, 24);
+  int width = g_test_rand_int_range (2, g_test_rand_int_range (0, 8) ? 140 : 1100);
+  int height = g_test_rand_int_range (2, 24);
   gsize stride = (gsize) (width + g_test_rand_int_range (0, 3)) * sample_bytes;
   gsize size = stride * (height - 1) + (gsize) width * sample_bytes;
   RawPlane plane = { g_malloc (size), stride, width, height, sample_bytes };
@@ -42,6 +42,18 @@ plan (
   return recipe;
 }
 
+/* Chroma goes beside the luma. */
+static DevelopTarget
+target_in (guint8 *picture, DevelopTarget target)
+{
+  target.data = picture;
+  for (int i = 0; i < 2; i++) {
+    target.yuv.chroma[i] = picture + (i + 1) * (target.stride_bytes / 3);
+    target.yuv.stride_bytes[i] = target.stride_bytes;
+  }
+  return target;
+}
+
 static void
 compare_paths (DevelopRecipe recipe, const DevelopSource *source, DevelopLayout layout)
 {
@@ -49,15 +61,22 @@ compare_paths (DevelopRecipe recipe, const DevelopSource *source, DevelopLayout 
   gssize stride = source->width * 8 + 1;
   gsize size = stride * source->height;
   g_autofree guint8 *reference = g_malloc0 (size);
-  DevelopTarget target = { reference, stride, layout, g_test_rand_bit () };
+  DevelopTarget target = target_in (reference,
+      (DevelopTarget){ NULL, stride, layout, g_test_rand_bit (),
+          { .is_interleaved = g_test_rand_bit (),
+              g_test_rand_bit (),
+              g_test_rand_int_range (0, 3),
+              0.299f,
+              0.114f,
+              g_test_rand_bit () } });
 
   develop_render (renderer, NULL, &recipe, source, &target);
   RAW_FOR_EACH_PATH (path)
   {
     g_autofree guint8 *picture = g_malloc0 (size);
 
-    target.data = picture;
-    recipe.demosaic.path = path;
+    target = target_in (picture, target);
+    recipe.path = path;
     develop_render (
         renderer, workers[g_test_rand_int_range (0, MOST_THREADS)], &recipe, source, &target);
     g_assert_cmpmem (picture, size, reference, size);
@@ -75,27 +94,10 @@ test_every_stage (void)
     source.width = round % 20 < 2 ? 1 : source.width;
     source.height = round % 22 < 2 ? 1 : source.height;
     compare_paths (plan (planner, &source, g_test_rand_int_range (0, 3), g_test_rand_bit ()),
-        &source, g_test_rand_int_range (0, DEVELOP_LAYOUT_ARGB16 + 1));
+        &source, g_test_rand_int_range (0, DEVELOP_LAYOUT_YUV420 + 1));
     develop_planner_free (planner);
     g_free (source.planes[0].data);
   }
-}
-
-static void
-test_bilinear_of_bytes (void)
-{
-  DevelopPlanner *planner = develop_planner_new ();
-
-  for (int round = 0; round < 400; round++) {
-    DevelopSource source = random_source (DEVELOP_SOURCE_BAYER, 1);
-    DevelopRecipe recipe = plan (planner, &source, DEMOSAIC_FAST, FALSE);
-
-    g_assert_true (
-        bilinear8_suffices (&recipe, &source, &(DevelopTarget){ .layout = DEVELOP_LAYOUT_RGB8 }));
-    compare_paths (recipe, &source, DEVELOP_LAYOUT_RGB8);
-    g_free (source.planes[0].data);
-  }
-  develop_planner_free (planner);
 }
 
 int
@@ -103,7 +105,6 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/develop/paths/every-stage", test_every_stage);
-  g_test_add_func ("/develop/paths/bilinear-of-bytes", test_bilinear_of_bytes);
   for (int i = 0; i < MOST_THREADS; i++)
     workers[i] = raw_workers_new (i + 1);
 

@@ -5,8 +5,8 @@
 
 #include <orc/orc.h>
 
-static const KernelCase *const folders[] = { unpack_cases, black_cases, badpixel_cases,
-  linearize_cases, shading_cases };
+static const KernelCase *const folders[] = { unpack_cases, black_cases, develop_cases,
+  badpixel_cases, linearize_cases, shading_cases };
 
 typedef void (*Kernel) (void);
 

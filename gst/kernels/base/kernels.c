@@ -7,6 +7,7 @@ fill (RawKernels *kernels, RawPath path)
 {
   RAW_FILL_KERNELS (&kernels->badpixel, path, raw_badpixel_init, raw_badpixel_init_orc);
   RAW_FILL_KERNELS (kernels->black, path, raw_black_init, raw_black_init_orc);
+  RAW_FILL_KERNELS (&kernels->develop, path, raw_develop_init, NULL);
   RAW_FILL_KERNELS (&kernels->linearize, path, raw_linearize_init, NULL);
   RAW_FILL_KERNELS (kernels->shading, path, raw_shading_init, raw_shading_init_orc);
   RAW_FILL_KERNELS (&kernels->unpack, path, raw_unpack_init, NULL);

@@ -4,6 +4,7 @@
 
 #include "../badpixel/badpixel-kernels.h"
 #include "../blacklevel/blacklevel.h"
+#include "../develop/develop-kernels.h"
 #include "../linearize/segments.h"
 #include "../shading/shading.h"
 #include "../unpack/unpack.h"
@@ -11,6 +12,7 @@
 typedef struct {
   RawBadPixelKernels badpixel;
   RawBlackKernels black[RAW_N_SAMPLE_SIZES];
+  RawDevelopKernels develop;
   RawLinearizeKernels linearize;
   RawShadingKernels shading[RAW_N_SAMPLE_SIZES];
   RawUnpackKernels unpack;

@@ -45,6 +45,13 @@ typedef enum {
   DEVELOP_LAYOUT_YUV420,
 } DevelopLayout;
 
+static inline gboolean
+develop_layout_is_deep (DevelopLayout layout)
+{
+  return layout == DEVELOP_LAYOUT_GRAY16_LE || layout == DEVELOP_LAYOUT_RGBA16_LE ||
+      layout == DEVELOP_LAYOUT_ARGB16;
+}
+
 /* Which rows a row of chroma stands for. */
 typedef enum {
   DEVELOP_CHROMA_BETWEEN_ROWS,

@@ -15,26 +15,6 @@
 #define EACH_LANE(i, count) _Pragma ("GCC ivdep") for (int i = 0; i < (count); i++)
 #endif
 
-/* Builds a function, with all that it calls in its file, again for each wider kind of vector.
- * FOR_PATH picks a build. On arm64 the plain one is NEON already. */
-#if RAW_HAVE_X86
-#define BUILD_FOR_EACH_PATH(name, parameters, arguments) \
-  __attribute__ ((target ("avx2"), flatten)) static void name##_avx2 parameters \
-  { \
-    name arguments; \
-  } \
-  __attribute__ ((target ("avx512f,avx512bw,avx512dq,avx512vl"), \
-      flatten)) static void name##_avx512 parameters \
-  { \
-    name arguments; \
-  }
-#define FOR_PATH(name, path) \
-  ((path) >= RAW_PATH_AVX512 ? name##_avx512 : (path) >= RAW_PATH_AVX2 ? name##_avx2 : (name))
-#else
-#define BUILD_FOR_EACH_PATH(name, parameters, arguments)
-#define FOR_PATH(name, path) (name)
-#endif
-
 #define FLOAT_FRACTION_BITS 23
 #define FLOAT_EXPONENT_BIAS 127
 
@@ -96,6 +76,10 @@ mix (float from, float to, float share)
   return from + (to - from) * share;
 }
 
+/* The bits of a float are straight within each octave. These shares of f * (1 - f) bend them. */
+#define TO_STOPS_ARCH 0.3466f
+#define FROM_STOPS_ARCH 0.3399f
+
 /* Base-2 logarithm of a value that is not negative: continuous, and right to 0.01. */
 static inline float
 to_stops (float value)
@@ -103,7 +87,7 @@ to_stops (float value)
   gint32 bits = float_to_bits (value);
   float fraction = (float) (bits & ((1 << FLOAT_FRACTION_BITS) - 1)) / (1 << FLOAT_FRACTION_BITS);
   return (float) ((bits >> FLOAT_FRACTION_BITS) - FLOAT_EXPONENT_BIAS) + fraction +
-      0.3466f * fraction * (1 - fraction);
+      TO_STOPS_ARCH * fraction * (1 - fraction);
 }
 
 /* Its inverse, right to 0.3 %. */
@@ -114,7 +98,7 @@ from_stops (float stops)
   gint32 exponent = (gint32) biased;
   float fraction = biased - (float) exponent;
   return float_from_bits (exponent << FLOAT_FRACTION_BITS) *
-      (1 + fraction - 0.3399f * fraction * (1 - fraction));
+      (1 + fraction - FROM_STOPS_ARCH * fraction * (1 - fraction));
 }
 
 /* Leans to the strongest colour, so that lifting a saturated one does not clip it. */

@@ -1,4 +1,4 @@
-kernel_sources += files('balance.c', 'bilinear8.c', 'color-model.c', 'demosaic.c', 'levels.c',
-  'meter.c', 'plan.c', 'render.c', 'survey.c', 'tone.c')
-kernel_avx2_sources += files('bilinear8-avx2.c')
-kernel_neon_sources += files('bilinear8-neon.c')
+kernel_sources += files('balance.c', 'color-model.c', 'deep.c', 'fixed-recipe.c', 'levels.c',
+  'meter.c', 'plan.c', 'render.c', 'strip.c', 'survey.c', 'tone.c')
+kernel_portable_sources += files('deep-demosaic.c', 'deep-row.c', 'develop-kernels.c',
+  'strip-demosaic.c', 'strip-display.c', 'strip-expose.c', 'strip-load.c', 'strip-pack.c')

@@ -20,8 +20,6 @@
  * full, with a longer toe and without the veil. */
 #define FULL_LIFT_STOPS 3.0f
 #define LIFTED_TOE_LIGHT 0.15f
-/* Of display white: where the demosaic's fourth root turns linear, so as not to stretch noise. */
-#define ROOT_OFFSET_LIGHT 0.02f
 
 /* A figure that follows its measurements with a delay, and takes the first one at once. */
 typedef struct {
@@ -372,7 +370,9 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
   if (needs_light || settings->auto_white_balance)
     survey_take (&self->survey, source);
 
-  *recipe = (DevelopRecipe){ .srgb = settings->srgb, .peak = 1 };
+  *recipe = (DevelopRecipe){
+    .demosaic = settings->demosaic, .srgb = settings->srgb, .peak = 1, .path = settings->path
+  };
   *report = (DevelopReport){ .exposure_stops = settings->exposure_stops };
   const DevelopLevels *levels = &recipe->levels;
   plan_levels (self, settings, source, &recipe->levels);
@@ -384,9 +384,7 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
   else
     plan_tones (self, settings, tones, recipe, report);
 
-  float shadow_gain = exp2f (report->exposure_stops + report->shadow_lift_stops);
-  recipe->demosaic = (DemosaicOptions){ settings->demosaic,
-    recipe->srgb ? ROOT_OFFSET_LIGHT / shadow_gain : 0, settings->path };
+  recipe->shadow_gain = recipe->gain * exp2f (report->shadow_lift_stops);
   report->black_codes = mean_black (levels->black_codes);
   report->red_gain = levels->scale[DEVELOP_RED] / levels->scale[DEVELOP_GREEN];
   report->blue_gain = levels->scale[DEVELOP_BLUE] / levels->scale[DEVELOP_GREEN];

@@ -1,42 +1,12 @@
 #include "render.h"
 
-#include "bilinear8.h"
-
-/* Where the roll-off towards white starts. */
-#define SHOULDER_KNEE 0.5f
-
-/* The rows that one thread works in. */
-typedef struct {
-  Demosaic *demosaic;
-  float *rgb[DEVELOP_COLORS];
-  float *tone_row;
-} Scratch;
+#include "../base/kernels.h"
+#include "band.h"
 
 struct DevelopRenderer {
-  int width;
-  int n_bands;
-  Scratch *bands;
+  Strip *strips[RAW_MAX_THREADS];
+  DeepRows deep_rows[RAW_MAX_THREADS];
 };
-
-static void
-fit_scratch (DevelopRenderer *self, int width, int n_bands)
-{
-  if (width == self->width && n_bands == self->n_bands)
-    return;
-  for (int band = 0; band < self->n_bands; band++) {
-    demosaic_free (self->bands[band].demosaic);
-    for (int color = 0; color < DEVELOP_COLORS; color++)
-      g_free (self->bands[band].rgb[color]);
-    g_free (self->bands[band].tone_row);
-  }
-  *self = (DevelopRenderer){ width, n_bands, g_renew (Scratch, self->bands, n_bands) };
-  for (int band = 0; band < n_bands; band++) {
-    self->bands[band].demosaic = demosaic_new (width);
-    for (int color = 0; color < DEVELOP_COLORS; color++)
-      self->bands[band].rgb[color] = g_new0 (float, width + 1);
-    self->bands[band].tone_row = g_new0 (float, width);
-  }
-}
 
 DevelopRenderer *
 develop_renderer_new (void)
@@ -44,359 +14,62 @@ develop_renderer_new (void)
   return g_new0 (DevelopRenderer, 1);
 }
 
+/* Gives so many bands a strip and so many deep rows, and the others none. */
+static void
+fit_scratch (DevelopRenderer *self, int n_strips, int n_deep, int width)
+{
+  for (int band = 0; band < RAW_MAX_THREADS; band++) {
+    if (band >= n_strips)
+      g_clear_pointer (&self->strips[band], g_aligned_free);
+    else if (!self->strips[band])
+      self->strips[band] = g_aligned_alloc0 (1, sizeof (Strip), _Alignof(Strip));
+    deep_rows_fit (&self->deep_rows[band], band < n_deep ? width : 0);
+  }
+}
+
 void
 develop_renderer_free (DevelopRenderer *self)
 {
-  fit_scratch (self, 0, 0);
+  fit_scratch (self, 0, 0, 0);
   g_free (self);
 }
 
-/* Green has to come first. */
-static inline void
-load_plane (const DevelopSource *source, const DevelopLevels *levels, int plane, int y,
-    float *const rgb[DEVELOP_COLORS])
-{
-  float *row = rgb[plane];
-  const float *green = rgb[DEVELOP_GREEN];
-  float black = develop_black_of_color (levels->black_codes, plane);
-  float scale = levels->scale[plane], ceiling = levels->ceiling;
-  int width = source->width;
-
-  develop_read_codes (source, plane, y, row);
-  if (source->kind == DEVELOP_SOURCE_PLANAR && plane != DEVELOP_GREEN) {
-    float room = levels->vivid_room;
-    EACH_LANE (x, width)
-    {
-      row[x] = light_from_code (row[x], black, scale, ceiling_beside (green[x], ceiling, room));
-    }
-    return;
-  }
-  EACH_LANE (x, width)
-  {
-    row[x] = light_from_code (row[x], black, scale, ceiling);
-  }
-}
-
-/* Turns a row of tone levels into gains in stops. */
-static inline void
-look_up_gains (const ToneGrid *grid, const DevelopSource *source, int y, float *row)
-{
-  float grid_y = ((float) y + 0.5f) * (TONE_ROWS - 1) / (float) source->height;
-  int above = MIN ((int) grid_y, TONE_ROWS - 2);
-  float line[TONE_COLUMNS * TONE_LEVELS];
-  const float *upper = (const float *) grid->gain_stops[above];
-  const float *lower = (const float *) grid->gain_stops[above + 1];
-  EACH_LANE (i, TONE_COLUMNS * TONE_LEVELS)
-  {
-    line[i] = mix (upper[i], lower[i], grid_y - (float) above);
-  }
-
-  int width = source->width;
-  float columns_a_pixel = (TONE_COLUMNS - 1) / (float) width;
-  EACH_LANE (x, width)
-  {
-    float grid_x = ((float) x + 0.5f) * columns_a_pixel;
-    int left = MIN ((int) grid_x, TONE_COLUMNS - 2);
-    int level = (int) row[x], cell = left * TONE_LEVELS + level;
-    float share = row[x] - (float) level;
-    row[x] = mix (mix (line[cell], line[cell + 1], share),
-        mix (line[cell + TONE_LEVELS], line[cell + TONE_LEVELS + 1], share), grid_x - (float) left);
-  }
-}
-
-static inline void
-map_tones (Scratch *self, const ToneGrid *grid, const DevelopSource *source, int y)
-{
-  float *red = self->rgb[DEVELOP_RED], *green = self->rgb[DEVELOP_GREEN];
-  float *blue = self->rgb[DEVELOP_BLUE], *row = self->tone_row;
-  int width = source->width;
-
-  if (source->kind == DEVELOP_SOURCE_MONO) {
-    EACH_LANE (x, width)
-    {
-      row[x] = tone_level_of (red[x]);
-    }
-    look_up_gains (grid, source, y, row);
-    EACH_LANE (x, width)
-    {
-      red[x] *= from_stops (row[x]);
-    }
-    return;
-  }
-  EACH_LANE (x, width)
-  {
-    row[x] = tone_level_of (at_least (brightness_of (red[x], green[x], blue[x]), 0));
-  }
-  look_up_gains (grid, source, y, row);
-  EACH_LANE (x, width)
-  {
-    float gain = from_stops (row[x]);
-    red[x] *= gain;
-    green[x] *= gain;
-    blue[x] *= gain;
-  }
-}
-
-static inline void
-apply_matrix (float *const rgb[DEVELOP_COLORS], const DevelopRecipe *recipe, int width)
-{
-  float *red = rgb[DEVELOP_RED], *green = rgb[DEVELOP_GREEN], *blue = rgb[DEVELOP_BLUE];
-  float m[DEVELOP_COLORS][DEVELOP_COLORS];
-
-  memcpy (m, recipe->matrix, sizeof m);
-  EACH_LANE (x, width)
-  {
-    float r = red[x], g = green[x], b = blue[x];
-    red[x] = m[0][0] * r + m[0][1] * g + m[0][2] * b;
-    green[x] = m[1][0] * r + m[1][1] * g + m[1][2] * b;
-    blue[x] = m[2][0] * r + m[2][1] * g + m[2][2] * b;
-  }
-}
-
-static inline void
-merge_to_luminance (float *const rgb[DEVELOP_COLORS], int width)
-{
-  float *red = rgb[DEVELOP_RED], *green = rgb[DEVELOP_GREEN], *blue = rgb[DEVELOP_BLUE];
-
-  EACH_LANE (x, width)
-  {
-    red[x] = DEVELOP_RED_LUMINANCE * red[x] + DEVELOP_GREEN_LUMINANCE * green[x] +
-        DEVELOP_BLUE_LUMINANCE * blue[x];
-  }
-}
-
-/* IEC 61966-2-1. The power is a least-squares fit in the fourth root, within 0.12 of a 16-bit code.
- */
-static inline float
-encode_srgb (float light)
-{
-  float t = sqrtf (sqrtf (at_least (light, 0.0031308f)));
-  float t2 = t * t;
-  float high = (0.0648897972f * t2 - 0.3061118182f * t + 0.6389033216f) * t2;
-  float power =
-      (high - 0.8390862092f * t + 1.3602836511f) * t2 + (0.1407627437f * t - 0.0596404184f);
-  return at_most (12.92f * light, power);
-}
-
-typedef struct {
-  float gain, veil, toe, peak, bend;
-} DisplayCurve;
-
-static inline float
-display_light (DisplayCurve curve, float light)
-{
-  light = within ((light - curve.veil) * curve.gain, 0, curve.peak);
-  float over = at_least (light - SHOULDER_KNEE, 0), toe = curve.toe;
-  light = light - over + over / (1 + curve.bend * over);
-  /* The slope at black is a third, not 0, so that the deepest shadows stay apart. */
-  return light * (light + toe / 3) / (light + toe) * ((1 + toe) / (1 + toe / 3));
-}
-
-/* Limits the strongest and the weakest colour of each pixel, by the curve or else by clipping. The
- * third keeps its place between them, and so the hue stays. */
-__attribute__ ((always_inline)) static inline void
-fit_colors (float *const rgb[DEVELOP_COLORS], DisplayCurve curve, gboolean is_curved, int width)
-{
-  float *red = rgb[DEVELOP_RED], *green = rgb[DEVELOP_GREEN], *blue = rgb[DEVELOP_BLUE];
-
-  EACH_LANE (x, width)
-  {
-    float r = red[x], g = green[x], b = blue[x];
-    /* If all three are negative, `high` may be any of them: the pixel is black anyway. */
-    float low = least_of (r, g, b), high = at_least (r, at_least (g, b));
-    float bottom = is_curved ? display_light (curve, low) : within (low * curve.gain, 0, 1);
-    float top = is_curved ? display_light (curve, high) : within (high * curve.gain, 0, 1);
-    float slope = (top - bottom) / at_least (high - low, 1e-20f);
-    red[x] = bottom + (r - low) * slope;
-    green[x] = bottom + (g - low) * slope;
-    blue[x] = bottom + (b - low) * slope;
-  }
-}
-
-/* Returns the gain that is still to be applied. */
-static inline float
-fit_to_display (
-    float *const rgb[DEVELOP_COLORS], int colors, const DevelopRecipe *recipe, int width)
-{
-  const DisplayCurve curve = { recipe->gain, recipe->veil, MAX (recipe->toe, 1e-12f), recipe->peak,
-    1 / (1 - SHOULDER_KNEE) - 1 / (recipe->peak - SHOULDER_KNEE) };
-  const float most = recipe->gain * recipe->levels.ceiling * (1 + recipe->levels.vivid_room);
-  float *grey = rgb[0];
-
-  if (recipe->toe == 0 && recipe->peak <= 1) {
-    if (colors == 1 || (most <= 1 && !recipe->has_matrix && !recipe->tone_grid))
-      return recipe->gain;
-    fit_colors (rgb, curve, FALSE, width);
-  } else if (colors > 1) {
-    fit_colors (rgb, curve, TRUE, width);
-  } else {
-    EACH_LANE (x, width)
-    {
-      grey[x] = display_light (curve, grey[x]);
-    }
-  }
-  return 1;
-}
-
-static inline void
-encode_row (float *row, float gain, int width)
-{
-  EACH_LANE (x, width)
-  {
-    row[x] = encode_srgb (within (row[x] * gain, 0, 1));
-  }
-}
-
-static inline guint32
-quantise (float value, float scale, float top_code)
-{
-  return (gint32) within (value * scale + 0.5f, 0, top_code);
-}
-
-static inline void
-store_word (guint8 *out, int index, guint16 word)
-{
-  memcpy (out + 2 * (gssize) index, &word, sizeof word);
-}
-
-static inline void
-store_long (guint8 *out, int index, guint32 word)
-{
-  memcpy (out + 4 * (gssize) index, &word, sizeof word);
-}
-
-static inline void
-pack_8_bit (guint8 *out, DevelopLayout layout, const float *a, const float *b, const float *c,
-    float gain, int width)
-{
-  float top = G_MAXUINT8, scale = gain * top;
-
-  if (layout == DEVELOP_LAYOUT_GRAY8) {
-    EACH_LANE (x, width)
-    {
-      out[x] = quantise (a[x], scale, top);
-    }
-  } else if (layout == DEVELOP_LAYOUT_RGB8) {
-    EACH_LANE (x, width)
-    {
-      out[3 * x] = quantise (a[x], scale, top);
-      out[3 * x + 1] = quantise (b[x], scale, top);
-      out[3 * x + 2] = quantise (c[x], scale, top);
-    }
-  } else {
-    EACH_LANE (x, width)
-    {
-      store_long (out, x,
-          GUINT32_TO_LE (quantise (a[x], scale, top) | quantise (b[x], scale, top) << 8 |
-              quantise (c[x], scale, top) << 16 | 0xff000000u));
-    }
-  }
-}
-
-static inline void
-pack_16_bit (guint8 *out, DevelopLayout layout, const float *a, const float *b, const float *c,
-    float gain, int width)
-{
-  float top = G_MAXUINT16, scale = gain * top;
-
-  if (layout == DEVELOP_LAYOUT_GRAY16_LE) {
-    EACH_LANE (x, width)
-    {
-      store_word (out, x, GUINT16_TO_LE (quantise (a[x], scale, top)));
-    }
-  } else if (layout == DEVELOP_LAYOUT_RGBA16_LE) {
-    EACH_LANE (x, width)
-    {
-      store_long (out, 2 * x,
-          GUINT32_TO_LE (quantise (a[x], scale, top) | quantise (b[x], scale, top) << 16));
-      store_long (out, 2 * x + 1, GUINT32_TO_LE (quantise (c[x], scale, top) | 0xffff0000u));
-    }
-  } else {
-    EACH_LANE (x, width)
-    {
-      store_word (out, 4 * x, G_MAXUINT16);
-      store_word (out, 4 * x + 1, quantise (a[x], scale, top));
-      store_word (out, 4 * x + 2, quantise (b[x], scale, top));
-      store_word (out, 4 * x + 3, quantise (c[x], scale, top));
-    }
-  }
-}
-
-static void
-render_row (Scratch *self, const DevelopRecipe *recipe, const DevelopSource *source,
-    const DevelopTarget *target, int y)
-{
-  int width = source->width;
-  int colors = source->kind == DEVELOP_SOURCE_MONO ? 1 : DEVELOP_COLORS;
-  DevelopLayout layout = target->layout;
-
-  if (source->kind == DEVELOP_SOURCE_BAYER)
-    demosaic_next_row (self->demosaic, self->rgb);
-  else
-    for (int i = 0; i < colors; i++)
-      load_plane (source, &recipe->levels, (DEVELOP_GREEN + i) % colors, y, self->rgb);
-  if (recipe->tone_grid)
-    map_tones (self, recipe->tone_grid, source, y);
-  if (colors > 1 && recipe->has_matrix)
-    apply_matrix (self->rgb, recipe, width);
-  if (colors > 1 && (layout == DEVELOP_LAYOUT_GRAY8 || layout == DEVELOP_LAYOUT_GRAY16_LE)) {
-    merge_to_luminance (self->rgb, width);
-    colors = 1;
-  }
-
-  float gain = fit_to_display (self->rgb, colors, recipe, width);
-  if (recipe->srgb) {
-    for (int color = 0; color < colors; color++)
-      encode_row (self->rgb[color], gain, width);
-    gain = 1;
-  }
-
-  const float *first = self->rgb[target->blue_first ? colors - 1 : 0];
-  const float *second = self->rgb[colors / 2];
-  const float *third = self->rgb[target->blue_first ? 0 : colors - 1];
-  guint8 *out = target->data + y * target->stride_bytes;
-  if (layout == DEVELOP_LAYOUT_GRAY8 || layout == DEVELOP_LAYOUT_RGB8 ||
-      layout == DEVELOP_LAYOUT_RGBA8)
-    pack_8_bit (out, layout, first, second, third, gain, width);
-  else
-    pack_16_bit (out, layout, first, second, third, gain, width);
-}
-
-BUILD_FOR_EACH_PATH (render_row,
-    (Scratch * self, const DevelopRecipe *recipe, const DevelopSource *source,
-        const DevelopTarget *target, int y),
-    (self, recipe, source, target, y))
-
 typedef struct {
   DevelopRenderer *renderer;
-  const DevelopRecipe *recipe;
-  const DevelopSource *source;
-  const DevelopTarget *target;
+  DevelopBand frame;
+  gboolean is_deep;
+  FixedRecipe fixed;
 } Job;
 
 static void
-render_band (gpointer data, int band, int first_row, int end_row)
+render_band (gpointer data, int index, int first_row, int end_row)
 {
   const Job *job = data;
-  const DevelopRecipe *recipe = job->recipe;
-  Scratch *scratch = &job->renderer->bands[band];
+  DevelopBand band = job->frame;
 
-  if (bilinear8_suffices (recipe, job->source, job->target)) {
-    for (int y = first_row; y < end_row; y++)
-      bilinear8_row (job->source, job->target, y, recipe->demosaic.path);
-    return;
-  }
-  demosaic_start (scratch->demosaic, job->source, &recipe->levels, &recipe->demosaic, first_row);
-  for (int y = first_row; y < end_row; y++)
-    FOR_PATH (render_row, recipe->demosaic.path) (scratch, recipe, job->source, job->target, y);
+  band.first_row = first_row;
+  band.end_row = end_row;
+  if (job->is_deep)
+    develop_band_deep (&band, &job->renderer->deep_rows[index]);
+  else
+    develop_band_fixed (
+        &band, &job->fixed, job->renderer->strips[index], &job->renderer->deep_rows[index]);
 }
 
 void
 develop_render (DevelopRenderer *self, RawWorkers *workers, const DevelopRecipe *recipe,
     const DevelopSource *source, const DevelopTarget *target)
 {
-  Job job = { self, recipe, source, target };
+  const int n_bands = raw_workers_count (workers);
+  Job job = { self, { &raw_kernels (recipe->path)->develop, recipe, source, target },
+    develop_layout_is_deep (target->layout) };
 
-  fit_scratch (self, source->width, raw_workers_count (workers));
+  if (job.is_deep) {
+    fit_scratch (self, 0, n_bands, source->width);
+  } else {
+    fixed_recipe_init (&job.fixed, recipe, source, target);
+    fit_scratch (self, n_bands, fixed_recipe_may_need_floats (recipe, source) ? n_bands : 0,
+        2 * STRIP_PAIRS);
+  }
   raw_workers_run (workers, source->height, render_band, &job);
 }

@@ -2,23 +2,7 @@
 #pragma once
 
 #include "../base/workers.h"
-#include "demosaic.h"
-#include "tone.h"
-
-typedef struct {
-  DevelopLevels levels;
-  DemosaicOptions demosaic;
-  const ToneGrid *tone_grid; /* or NULL */
-  gboolean has_matrix;
-  float matrix[DEVELOP_COLORS][DEVELOP_COLORS];
-  float gain;
-  /* The display curve. The veil is taken away, light under the toe is darkened, and the peak is
-   * rolled off to white. A toe of 0 and a peak of 1 make it a straight line. */
-  float veil; /* light before the gain */
-  float toe;
-  float peak;
-  gboolean srgb;
-} DevelopRecipe;
+#include "recipe.h"
 
 /* Scratch rows, kept for as long as the width and the number of threads stay. */
 typedef struct DevelopRenderer DevelopRenderer;

@@ -4,8 +4,8 @@
  *
  * Every stage keeps a ring of rows. A row is stored as its even and its odd columns, so that the
  * pixels of one colour lie side by side and each loop is plain vector work. */
-#include "demosaic.h"
-
+#include "../base/vector.h"
+#include "develop-kernels.h"
 #include "follow-green.h"
 
 typedef enum {
@@ -23,84 +23,42 @@ typedef enum {
   STAGES,
 } Stage;
 
-/* How many pixels away an input can still change an output. */
-#define DIRECTIONAL_REACH 8
-#define RING_ROWS (DIRECTIONAL_REACH + 2)
-/* Pixel pairs worked out beyond each side, and as many again that are only read. */
-#define MARGIN_PAIRS 8
+G_STATIC_ASSERT (STAGES == DEEP_STAGES);
+
 /* Keeps the weights finite on flat areas. Well under one code of 16 bits. */
 #define LEAST_ROUGHNESS 1e-6f
-/* A half would suit colours that move alike; in photographs they do so only nearly. */
-#define CURVATURE_SHARE 0.4f
-/* How much a step in the light itself adds to the roughness. */
-#define STEP_SHARE 0.25f
-
-struct Demosaic {
-  int pairs;
-  gsize half_row_floats;
-  float *rings;
-  float *codes;
-  const DevelopSource *source;
-  const DevelopLevels *levels;
-  DemosaicOptions options;
-  int next_input_row;
-  int next_output_row;
-};
-
-Demosaic *
-demosaic_new (int width)
-{
-  Demosaic *self = g_new0 (Demosaic, 1);
-  self->pairs = (width + 1) / 2;
-  self->half_row_floats = (self->pairs + 4 * MARGIN_PAIRS + 7) & ~7;
-  self->rings = g_new0 (float, self->half_row_floats * 2 * RING_ROWS * STAGES);
-  self->codes = g_new0 (float, self->half_row_floats * 2);
-  return self;
-}
-
-void
-demosaic_free (Demosaic *self)
-{
-  g_free (self->rings);
-  g_free (self->codes);
-  g_free (self);
-}
+#define STEP_SHARE (1.0f / (1 << STEP_SHIFT))
 
 /* A stage's values at columns x, x + 2, x + 4 and so on. */
 static inline float *
-at (const Demosaic *self, Stage stage, int x, int y)
+at (const DeepDemosaic *self, Stage stage, int x, int y)
 {
-  gsize row = stage * RING_ROWS + (y + 2 * RING_ROWS) % RING_ROWS;
-  return self->rings + (2 * row + (x & 1)) * self->half_row_floats + 2 * MARGIN_PAIRS + (x >> 1);
+  gsize row = stage * DEEP_RING_ROWS + (y + 2 * DEEP_RING_ROWS) % DEEP_RING_ROWS;
+  return self->rings + (2 * row + (x & 1)) * self->half_row_floats + 2 * DEEP_MARGIN_PAIRS +
+      (x >> 1);
 }
 
-#define FIRST_COLUMN (-2 * MARGIN_PAIRS)
+#define FIRST_COLUMN (-2 * DEEP_MARGIN_PAIRS)
 
 static inline int
-padded_pairs (const Demosaic *self)
+padded_pairs (const DeepDemosaic *self)
 {
-  return self->pairs + 2 * MARGIN_PAIRS;
+  return self->pairs + 2 * DEEP_MARGIN_PAIRS;
 }
 
 /* 0 or 1: the first column of a row that is not green. */
 static inline int
-color_column (const Demosaic *self, int y)
+color_column (const DeepDemosaic *self, int y)
 {
   return (self->source->red_x ^ self->source->red_y ^ y) & 1;
-}
-
-static inline gboolean
-works_on_roots (const Demosaic *self)
-{
-  return self->options.method == DEMOSAIC_DIRECTIONAL && self->options.root_offset > 0;
 }
 
 /* Loads a row's red or blue again, with the room that the greens beside each sample leave. A white
  * highlight has none up to its very edge, so it gets no coloured fringe. */
 static inline void
-load_vivid (Demosaic *self, int row, int y)
+load_vivid (DeepDemosaic *self, int row, int y)
 {
-  const DevelopLevels *levels = self->levels;
+  const DevelopLevels *levels = &self->recipe->levels;
   int column = color_column (self, row), site = develop_source_site_at (self->source, column, row);
   float black = levels->black_codes[site], scale = levels->scale[develop_color_of_site (site)];
   float ceiling = levels->ceiling, room = levels->vivid_room;
@@ -117,7 +75,7 @@ load_vivid (Demosaic *self, int row, int y)
 }
 
 static inline void
-load_light (Demosaic *self, int y)
+load_light (DeepDemosaic *self, int y)
 {
   const DevelopSource *source = self->source;
   int row = develop_reflect (y, source->height);
@@ -126,16 +84,16 @@ load_light (Demosaic *self, int y)
   develop_read_codes (source, 0, row, codes);
   for (int x = FIRST_COLUMN; x < 0; x++)
     codes[x] = codes[develop_reflect (x, source->width)];
-  for (int x = source->width; x < 2 * (self->pairs + MARGIN_PAIRS); x++)
+  for (int x = source->width; x < 2 * (self->pairs + DEEP_MARGIN_PAIRS); x++)
     codes[x] = codes[develop_reflect (x, source->width)];
 
   int even_site = develop_source_site_at (source, 0, row);
   int odd_site = develop_source_site_at (source, develop_reflect (1, source->width), row);
-  const DevelopLevels *levels = self->levels;
+  const DevelopLevels *levels = &self->recipe->levels;
   float even_scale = levels->scale[develop_color_of_site (even_site)];
   float odd_scale = levels->scale[develop_color_of_site (odd_site)];
   float even_black = levels->black_codes[even_site], odd_black = levels->black_codes[odd_site];
-  float ceiling = levels->ceiling, offset = self->options.root_offset;
+  float ceiling = levels->ceiling, offset = develop_recipe_root_offset (self->recipe);
   float *even = at (self, LIGHT, FIRST_COLUMN, y), *odd = at (self, LIGHT, FIRST_COLUMN + 1, y);
   int count = padded_pairs (self);
 
@@ -147,7 +105,7 @@ load_light (Demosaic *self, int y)
   }
   if (levels->vivid_room > 0 && source->width > 1)
     load_vivid (self, row, y);
-  if (works_on_roots (self)) {
+  if (develop_recipe_wants_roots (self->recipe)) {
     EACH_LANE (i, count)
     {
       even[i] = sqrtf (sqrtf (even[i] + offset));
@@ -158,7 +116,7 @@ load_light (Demosaic *self, int y)
 
 /* The neighbours' mean, corrected by the curvature of the pixel's own colour, minus the pixel. */
 static inline void
-estimate_difference (Demosaic *self, Stage stage, int x, int y, int dx, int dy)
+estimate_difference (DeepDemosaic *self, Stage stage, int x, int y, int dx, int dy)
 {
   const float *centre = at (self, LIGHT, x, y);
   const float *before = at (self, LIGHT, x - dx, y - dy), *after = at (self, LIGHT, x + dx, y + dy);
@@ -176,7 +134,7 @@ estimate_difference (Demosaic *self, Stage stage, int x, int y, int dx, int dy)
 }
 
 static inline void
-measure_change (Demosaic *self, Stage stage, Stage difference, int x, int y, int dx, int dy)
+measure_change (DeepDemosaic *self, Stage stage, Stage difference, int x, int y, int dx, int dy)
 {
   const float *before = at (self, difference, x - dx, y - dy);
   const float *after = at (self, difference, x + dx, y + dy);
@@ -192,7 +150,7 @@ measure_change (Demosaic *self, Stage stage, Stage difference, int x, int y, int
 }
 
 static inline void
-sum_roughness (Demosaic *self, Stage stage, Stage change, int x, int y)
+sum_roughness (DeepDemosaic *self, Stage stage, Stage change, int x, int y)
 {
   const float *taps[9];
   for (int k = 0; k < 9; k++)
@@ -214,7 +172,7 @@ typedef struct {
 } Side;
 
 static inline Side
-side_of (const Demosaic *self, int x, int y, int dx, int dy)
+side_of (const DeepDemosaic *self, int x, int y, int dx, int dy)
 {
   Stage difference = dx ? ROW_DIFFERENCE : COLUMN_DIFFERENCE;
   Stage roughness = dx ? ROW_ROUGHNESS : COLUMN_ROUGHNESS;
@@ -240,7 +198,7 @@ side_difference (const Side *side, int i)
 }
 
 static inline void
-blend_sides (Demosaic *self, int x, int y)
+blend_sides (DeepDemosaic *self, int x, int y)
 {
   Side left = side_of (self, x, y, -1, 0), right = side_of (self, x, y, 1, 0);
   Side up = side_of (self, x, y, 0, -1), down = side_of (self, x, y, 0, 1);
@@ -270,21 +228,21 @@ typedef struct {
   }
 
 static inline Four
-on_diagonals (const Demosaic *self, Stage stage, int x, int y)
+on_diagonals (const DeepDemosaic *self, Stage stage, int x, int y)
 {
   return (Four){ { at (self, stage, x - 1, y - 1), at (self, stage, x + 1, y - 1),
       at (self, stage, x - 1, y + 1), at (self, stage, x + 1, y + 1) } };
 }
 
 static inline Four
-on_sides (const Demosaic *self, Stage in_row, Stage in_column, int x, int y)
+on_sides (const DeepDemosaic *self, Stage in_row, Stage in_column, int x, int y)
 {
   return (Four){ { at (self, in_row, x - 1, y), at (self, in_row, x + 1, y),
       at (self, in_column, x, y - 1), at (self, in_column, x, y + 1) } };
 }
 
 static inline void
-follow_diagonals (Demosaic *self, int x, int y)
+follow_diagonals (DeepDemosaic *self, int x, int y)
 {
   Four greens = on_diagonals (self, FOUND_GREEN, x, y);
   Four differences = on_diagonals (self, OWN_DIFFERENCE, x, y);
@@ -302,12 +260,12 @@ follow_diagonals (Demosaic *self, int x, int y)
 
 /* Takes in one row, and moves each stage on as far as the one before it allows. */
 static inline void
-feed_row (Demosaic *self)
+feed_row (DeepDemosaic *self)
 {
   int y = self->next_input_row++;
 
   load_light (self, y);
-  if (self->options.method != DEMOSAIC_DIRECTIONAL)
+  if (self->recipe->demosaic != DEMOSAIC_DIRECTIONAL)
     return;
   for (int x = FIRST_COLUMN; x < FIRST_COLUMN + 2; x++) {
     estimate_difference (self, ROW_DIFFERENCE, x, y - 2, 1, 0);
@@ -331,7 +289,7 @@ typedef struct {
 
 /* cx and gx are the first colour and green columns. Constants let the stores be vectorised. */
 static inline void
-write_directional (const Demosaic *self, int y, int cx, int gx, RowColors out)
+write_directional (const DeepDemosaic *self, int y, int cx, int gx, RowColors out)
 {
   const float *color = at (self, LIGHT, cx, y), *green = at (self, LIGHT, gx, y);
   Four greens = on_sides (self, FOUND_GREEN, FOUND_GREEN, gx, y);
@@ -359,7 +317,7 @@ write_directional (const Demosaic *self, int y, int cx, int gx, RowColors out)
 }
 
 static inline void
-write_bilinear (const Demosaic *self, int y, int cx, int gx, RowColors out)
+write_bilinear (const DeepDemosaic *self, int y, int cx, int gx, RowColors out)
 {
   const float *color = at (self, LIGHT, gx - 1, y), *green = at (self, LIGHT, cx - 1, y);
   const float *green_up = at (self, LIGHT, cx, y - 1), *green_down = at (self, LIGHT, cx, y + 1);
@@ -380,7 +338,7 @@ write_bilinear (const Demosaic *self, int y, int cx, int gx, RowColors out)
 }
 
 static inline void
-write_mosaic (const Demosaic *self, int y, float *out)
+write_mosaic (const DeepDemosaic *self, int y, float *out)
 {
   const float *even = at (self, LIGHT, 0, y), *odd = at (self, LIGHT, 1, y);
   int count = self->pairs;
@@ -402,27 +360,21 @@ undo_roots (float *row, int count, float offset)
   }
 }
 
-static inline int
-reach_of (DemosaicMethod method)
-{
-  return method == DEMOSAIC_DIRECTIONAL ? DIRECTIONAL_REACH : 1;
-}
-
-static void
-next_row (Demosaic *self, float *const rgb[DEVELOP_COLORS])
+static __attribute__ ((flatten)) void
+develop_deep_demosaic (DeepDemosaic *self, float *const rgb[DEVELOP_COLORS])
 {
   int y = self->next_output_row++;
-  while (self->next_input_row <= y + reach_of (self->options.method))
+  while (self->next_input_row <= y + demosaic_reach (self->recipe->demosaic))
     feed_row (self);
 
   int cx = color_column (self, y);
   int own = develop_source_color_at (self->source, cx, y);
   RowColors out = { rgb[own], rgb[DEVELOP_GREEN], rgb[DEVELOP_BLUE - own] };
 
-  if (self->options.method == DEMOSAIC_NONE) {
+  if (self->recipe->demosaic == DEMOSAIC_NONE) {
     for (int color = 0; color < DEVELOP_COLORS; color++)
       write_mosaic (self, y, rgb[color]);
-  } else if (self->options.method == DEMOSAIC_FAST) {
+  } else if (self->recipe->demosaic == DEMOSAIC_FAST) {
     if (cx)
       write_bilinear (self, y, 1, 0, out);
     else
@@ -432,25 +384,12 @@ next_row (Demosaic *self, float *const rgb[DEVELOP_COLORS])
   } else {
     write_directional (self, y, 0, 1, out);
   }
-  for (int color = 0; color < DEVELOP_COLORS && works_on_roots (self); color++)
-    undo_roots (rgb[color], self->source->width, self->options.root_offset);
-}
-
-BUILD_FOR_EACH_PATH (next_row, (Demosaic * self, float *const rgb[DEVELOP_COLORS]), (self, rgb))
-
-void
-demosaic_start (Demosaic *self, const DevelopSource *source, const DevelopLevels *levels,
-    const DemosaicOptions *options, int first_row)
-{
-  self->source = source;
-  self->levels = levels;
-  self->options = *options;
-  self->next_output_row = first_row;
-  self->next_input_row = first_row - reach_of (options->method);
+  for (int color = 0; color < DEVELOP_COLORS && develop_recipe_wants_roots (self->recipe); color++)
+    undo_roots (rgb[color], self->source->width, develop_recipe_root_offset (self->recipe));
 }
 
 void
-demosaic_next_row (Demosaic *self, float *const rgb[DEVELOP_COLORS])
+VECTOR_NAME (deep_demosaic_init) (RawDevelopKernels *kernels)
 {
-  FOR_PATH (next_row, self->options.path) (self, rgb);
+  kernels->deep_demosaic = develop_deep_demosaic;
 }
