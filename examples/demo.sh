@@ -29,7 +29,7 @@ run_camera() {
   if [ -n "${DISPLAY:-}${WAYLAND_DISPLAY:-}" ]; then
     echo "Playing for 20 seconds."
     launch -q "${corrected[0]}" num-buffers=600 "${corrected[@]:1}" \
-      ! videoconvert ! autovideosink || echo "Playing ended early."
+      ! autovideosink || echo "Playing ended early."
   fi
 }
 

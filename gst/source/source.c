@@ -1,7 +1,7 @@
 /* The source's life cycle and its streaming loop.
  *
  * gst-launch-1.0 kac9617src @preset=hdr optical-black=true chip-black-level=false \
- *   ! rawblacklevel crop=true ! rawbadpixel ! rawlinearize ! rawdevelop ! videoconvert \
+ *   ! rawblacklevel crop=true ! rawbadpixel ! rawlinearize ! rawdevelop \
  *   ! autovideosink
  */
 #include "source.h"

@@ -39,7 +39,7 @@ class Chain:
 
 
 def to_format(output: str) -> str:
-    return f"videoconvert ! capsfilter caps=video/x-raw,format={output}"
+    return f"capsfilter caps=video/x-raw,format={output}"
 
 
 def make(kind: str, camera: str, width: int, height: int) -> Chain:
@@ -87,7 +87,7 @@ def peer_ratios(chain: Chain) -> dict[str, float]:
     if ahd := peers.libraw_ahd(frame, chain.black):
         contenders["LibRaw's AHD, to RGB"] = ahd
     ms = medians_ms(frame, contenders)
-    stock = Element("bayer2rgb ! videoconvert ! capsfilter caps=video/x-raw,format=NV12", frames.caps(narrow))
+    stock = Element(f"bayer2rgb ! videoconvert ! {to_format('NV12')}", frames.caps(narrow))
     ms |= medians_ms(narrow, {"`bayer2rgb ! videoconvert`, to NV12": stock})
     return {name: time_ms / ms["memcpy"] for name, time_ms in ms.items() if name != "memcpy"}
 

@@ -285,7 +285,9 @@ static const struct {
   { "linear", "format=RGB,colorimetry=(string){sRGB,1:1:1:1}", 0.2 },
   { "srgb", "format=RGB,colorimetry=(string){bt709,1:1:1:1,sRGB}", 0.4845 },
   { "linear", "format=RGB,colorimetry=sRGB;video/x-raw,format=BGR", 0.2 },
-  { "srgb", "format=RGB,colorimetry=bt709", NAN },
+  { "srgb", "format=RGB,colorimetry=bt709", 0.4845 },
+  { "srgb", "format=RGB,colorimetry=(string){bt2100-hlg,1:1:1:1,bt601}", 0.4845 },
+  { "srgb", "format=RGB,colorimetry=bt2100-pq", NAN },
 };
 
 GST_START_TEST (test_transfer_agrees_with_the_caps)
@@ -297,7 +299,7 @@ GST_START_TEST (test_transfer_agrees_with_the_caps)
   gst_harness_set_sink_caps_str (developer->harness, caps);
   if (isnan (labels[__i__].value)) {
     test_harness_expect_error (
-        developer->harness, developer_capture (developer, fifth), "transfer: *bt709*");
+        developer->harness, developer_capture (developer, fifth), "transfer: *bt2100-pq*");
     return;
   }
   developer_show (developer, fifth);

@@ -7,6 +7,10 @@ test_programs += [
     'dependencies': [test_support_dep]},
   {'name': 'develop-color', 'sources': files('color.c', 'picture.c'),
     'dependencies': [test_support_dep]},
+  {'name': 'develop-yuv', 'sources': files('yuv.c', 'picture.c'),
+    'dependencies': [test_support_dep]},
+  {'name': 'develop-formats', 'sources': files('formats.c', 'picture.c'),
+    'dependencies': [test_support_dep]},
   {'name': 'develop-kernels', 'sources': files('kernels.c'), 'dependencies': [raw_kernels_dep],
     'kernel_paths': true},
 ]

@@ -40,7 +40,7 @@ class Remote(Case):
     def by_launch_lines(self):
         """As the manual prints them, but on a free port, for a few frames, and into a file."""
         receiver = printed_pipeline("tcpserversrc").replace("port=5000", "port=0")
-        receiver = receiver.replace("videoconvert ! autovideosink", "video/x-raw,format=RGB")
+        receiver = receiver.replace("autovideosink", "video/x-raw,format=RGB")
         sender = printed_pipeline("kac9617src").replace("kac9617src", f"kac9617src {SETTINGS}")
         return self.receive(
             ["gst-launch-1.0", "-v", *receiver.split(), "!", "filesink", f"location={self.folder}/frames"],

@@ -183,15 +183,25 @@ import_input (GstRawFilter *self, RawFrame *in, const RawFrame *room, GError **e
   return TRUE;
 }
 
+/* In the formats that the filters write, plane n has the size of component n. */
 static void
 clear_video_padding (const GstVideoFrame *frame)
 {
-  const RawPlane bytes = { GST_VIDEO_FRAME_PLANE_DATA (frame, 0),
-    GST_VIDEO_FRAME_PLANE_STRIDE (frame, 0),
-    GST_VIDEO_FRAME_WIDTH (frame) * GST_VIDEO_FRAME_COMP_PSTRIDE (frame, 0),
-    GST_VIDEO_FRAME_HEIGHT (frame), 1 };
+  const GstVideoInfo *info = &frame->info;
 
-  raw_frame_clear_padding (&(RawFrame){ .n_planes = 1, .planes = { bytes }, .map = frame->map[0] });
+  for (guint n = 0; n < GST_VIDEO_INFO_N_PLANES (info); n++) {
+    const RawPlane bytes = { frame->data[n], info->stride[n],
+      GST_VIDEO_FRAME_COMP_WIDTH (frame, n) * GST_VIDEO_FRAME_COMP_PSTRIDE (frame, n),
+      GST_VIDEO_FRAME_COMP_HEIGHT (frame, n), 1 };
+    const gsize used = info->offset[n] + bytes.stride * bytes.height;
+    const gsize end = n + 1 < GST_VIDEO_INFO_N_PLANES (info) ? info->offset[n + 1] : info->size;
+
+    raw_frame_clear_padding (
+        &(RawFrame){ .n_planes = 1, .planes = { bytes }, .map = frame->map[frame->meta ? n : 0] });
+    /* The default layout of 4:2:0 rounds the number of rows up. */
+    if (!frame->meta)
+      memset (raw_plane_row (&bytes, bytes.height), 0, end - used);
+  }
 }
 
 static gboolean

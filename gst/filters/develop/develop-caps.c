@@ -1,5 +1,7 @@
 #include "develop-caps.h"
 
+#include "develop-colorimetry.h"
+
 typedef struct {
   GstVideoFormat format;
   DevelopLayout layout;
@@ -19,6 +21,9 @@ static const Output outputs[] = {
   { GST_VIDEO_FORMAT_ARGB64, DEVELOP_LAYOUT_ARGB16 },
   { GST_VIDEO_FORMAT_GRAY8, DEVELOP_LAYOUT_GRAY8 },
   { GST_VIDEO_FORMAT_GRAY16_LE, DEVELOP_LAYOUT_GRAY16_LE },
+  { GST_VIDEO_FORMAT_NV12, DEVELOP_LAYOUT_YUV420 },
+  { GST_VIDEO_FORMAT_I420, DEVELOP_LAYOUT_YUV420 },
+  { GST_VIDEO_FORMAT_YV12, DEVELOP_LAYOUT_YUV420 },
 };
 
 static const char *const shared_fields[] = { "width", "height", "framerate", "pixel-aspect-ratio",
@@ -67,98 +72,69 @@ develop_caps_transform (GstPadDirection direction, const GstCaps *caps)
   return result;
 }
 
-static GstVideoTransferFunction
-transfer_of (const GValue *name)
+static gboolean
+takes_format (const GstStructure *structure, GstVideoFormat format)
 {
-  GstVideoColorimetry colorimetry;
+  g_autoptr (GstStructure) wanted = gst_structure_new (
+      RAW_MEDIA_VIDEO, "format", G_TYPE_STRING, gst_video_format_to_string (format), NULL);
 
-  if (name && G_VALUE_HOLDS_STRING (name) &&
-      gst_video_colorimetry_from_string (&colorimetry, g_value_get_string (name)))
-    return colorimetry.transfer;
-  return GST_VIDEO_TRANSFER_UNKNOWN;
+  return gst_structure_can_intersect (wanted, structure);
 }
 
-/* GstVideoInfo would not do: it drops a colorimetry that it finds odd, such as sRGB on grey. */
-GstVideoTransferFunction
-develop_caps_get_transfer (const GstCaps *caps)
+gboolean
+develop_caps_name_finer_chroma (const GstCaps *downstream)
 {
-  return transfer_of (gst_structure_get_value (gst_caps_get_structure (caps, 0), "colorimetry"));
-}
+  guint n_formats;
+  const GstVideoFormat *formats = gst_video_formats_raw (&n_formats);
 
-/* 0 for the wanted transfer or none, 1 for the other one that can be made, else 2. */
-static guint
-rank_colorimetry (const GValue *name, gboolean srgb)
-{
-  GstVideoTransferFunction transfer = transfer_of (name);
+  for (guint i = 0; i < gst_caps_get_size (downstream); i++) {
+    const GstStructure *structure = gst_caps_get_structure (downstream, i);
 
-  if (transfer == GST_VIDEO_TRANSFER_SRGB || transfer == GST_VIDEO_TRANSFER_GAMMA10)
-    return (transfer == GST_VIDEO_TRANSFER_SRGB) != srgb;
-  return transfer == GST_VIDEO_TRANSFER_UNKNOWN ? 0 : 2;
-}
-
-/* NULL if the structure leaves it open. */
-static const GValue *
-best_colorimetry (const GstStructure *structure, gboolean srgb)
-{
-  const GValue *offer = gst_structure_get_value (structure, "colorimetry"), *best = NULL;
-
-  if (!offer || !GST_VALUE_HOLDS_LIST (offer))
-    return offer;
-  for (guint i = 0; i < gst_value_list_get_size (offer); i++) {
-    const GValue *name = gst_value_list_get_value (offer, i);
-    if (!best || rank_colorimetry (name, srgb) < rank_colorimetry (best, srgb))
-      best = name;
+    /* This is how a converter says that it takes anything. */
+    if (takes_format (structure, GST_VIDEO_FORMAT_RGB) &&
+        takes_format (structure, GST_VIDEO_FORMAT_I420))
+      continue;
+    for (guint n = 0; n < n_formats; n++) {
+      const GstVideoFormatInfo *info = gst_video_format_get_info (formats[n]);
+      if (!GST_VIDEO_FORMAT_INFO_IS_GRAY (info) && info->h_sub[GST_VIDEO_COMP_U] == 0 &&
+          takes_format (structure, formats[n]))
+        return TRUE;
+    }
   }
-  return best;
+  return FALSE;
 }
 
-/* Lower is better. Keeping colour, or grey, matters most; then the transfer; then the depth that
- * downstream names first, since a converter lists what lies behind it before all that it could
- * convert. */
+/* Lower is better. Keeping colour, or grey, matters most; then the transfer; then the detail of
+ * colour; then the format that downstream names first, since a converter lists what lies behind it
+ * before all that it could convert. */
 static guint
-rank_output (guint index, gboolean mono, guint transfer_rank, guint structure_index)
+rank_output (const DevelopWishes *wishes, guint index, const GstCaps *candidates, guint candidate)
 {
-  gboolean gray = GST_VIDEO_FORMAT_INFO_IS_GRAY (gst_video_format_get_info (outputs[index].format));
-  return (guint) (gray != mono) << 26 | transfer_rank << 24 | structure_index << 8 | index;
-}
+  const Output *output = &outputs[index];
+  guint changes_kind =
+      GST_VIDEO_FORMAT_INFO_IS_GRAY (gst_video_format_get_info (output->format)) != wishes->mono;
+  guint transfer =
+      develop_colorimetry_rank (gst_caps_get_structure (candidates, candidate), wishes->srgb);
+  guint loses_chroma = wishes->finer_chroma && output->layout == DEVELOP_LAYOUT_YUV420;
 
-static void
-fixate_colorimetry (GstStructure *structure, gboolean srgb)
-{
-  const GValue *offered = best_colorimetry (structure, srgb);
-  g_autofree char *name = NULL;
-
-  if (offered && G_VALUE_HOLDS_STRING (offered)) {
-    name = g_value_dup_string (offered);
-  } else if (!srgb) { /* sRGB is what RGB caps mean where they say nothing. */
-    GstVideoColorimetry linear = { GST_VIDEO_COLOR_RANGE_0_255, GST_VIDEO_COLOR_MATRIX_RGB,
-      GST_VIDEO_TRANSFER_GAMMA10, GST_VIDEO_COLOR_PRIMARIES_BT709 };
-    if (g_str_has_prefix (gst_structure_get_string (structure, "format"), "GRAY"))
-      linear.matrix = GST_VIDEO_COLOR_MATRIX_BT601;
-    name = gst_video_colorimetry_to_string (&linear);
-  }
-  if (name)
-    gst_structure_set (structure, "colorimetry", G_TYPE_STRING, name, NULL);
+  return changes_kind << 27 | transfer << 25 | loses_chroma << 24 | candidate << 8 | index;
 }
 
 GstCaps *
-develop_caps_fixate_output (const GstCaps *input, GstCaps *candidates, gboolean srgb)
+develop_caps_fixate_output (GstCaps *candidates, const DevelopWishes *wishes)
 {
-  RawFormat format;
-  gboolean mono = raw_format_from_caps (&format, input, NULL) && format.kind == RAW_KIND_MONO;
   GstStructure *best = NULL;
   guint best_rank = G_MAXUINT;
 
   for (guint index = 0; index < G_N_ELEMENTS (outputs); index++) {
-    g_autoptr (GstStructure) wanted = gst_structure_new (RAW_MEDIA_VIDEO, "format", G_TYPE_STRING,
-        gst_video_format_to_string (outputs[index].format), NULL);
     for (guint i = 0; i < gst_caps_get_size (candidates); i++) {
       const GstStructure *candidate = gst_caps_get_structure (candidates, i);
-      guint rank =
-          rank_output (index, mono, rank_colorimetry (best_colorimetry (candidate, srgb), srgb), i);
-      if (rank < best_rank && gst_structure_can_intersect (wanted, candidate)) {
+      guint rank = rank_output (wishes, index, candidates, i);
+      if (rank < best_rank && takes_format (candidate, outputs[index].format)) {
         gst_clear_structure (&best);
-        best = gst_structure_intersect (wanted, candidate);
+        best = gst_structure_copy (candidate);
+        gst_structure_set (best, "format", G_TYPE_STRING,
+            gst_video_format_to_string (outputs[index].format), NULL);
         best_rank = rank;
       }
     }
@@ -168,7 +144,7 @@ develop_caps_fixate_output (const GstCaps *input, GstCaps *candidates, gboolean 
 
   if (gst_structure_has_field (best, "pixel-aspect-ratio"))
     gst_structure_fixate_field_nearest_fraction (best, "pixel-aspect-ratio", 1, 1);
-  fixate_colorimetry (best, srgb);
+  develop_colorimetry_fixate (best, wishes->srgb);
   return gst_caps_fixate (gst_caps_new_full (best, NULL));
 }
 
@@ -203,6 +179,10 @@ develop_target_from_frame (const GstVideoFrame *frame)
 
   while (output->format != GST_VIDEO_FRAME_FORMAT (frame))
     output++;
-  return (DevelopTarget){ GST_VIDEO_FRAME_PLANE_DATA (frame, 0),
+
+  DevelopTarget target = { GST_VIDEO_FRAME_PLANE_DATA (frame, 0),
     GST_VIDEO_FRAME_PLANE_STRIDE (frame, 0), output->layout, output->blue_first };
+  if (output->layout == DEVELOP_LAYOUT_YUV420)
+    target.yuv = develop_yuv_from_frame (frame);
+  return target;
 }

@@ -12,11 +12,17 @@ GstCaps *develop_caps_src (void);
 /* The other pad's caps, with the size and timing of these. */
 GstCaps *develop_caps_transform (GstPadDirection direction, const GstCaps *caps);
 
-/* The transfer function that fixed caps name; unknown if they name none. */
-GstVideoTransferFunction develop_caps_get_transfer (const GstCaps *caps);
+/* Whether downstream names a format with more chroma than 4:2:0 has. A converter on the way would
+ * make that of RGB. */
+gboolean develop_caps_name_finer_chroma (const GstCaps *downstream);
 
-/* Picks the output for a fixed input. */
-GstCaps *develop_caps_fixate_output (const GstCaps *input, GstCaps *candidates, gboolean srgb);
+typedef struct {
+  gboolean mono; /* the input is */
+  gboolean srgb; /* and not linear */
+  gboolean finer_chroma; /* 4:2:0 is the last resort */
+} DevelopWishes;
+
+GstCaps *develop_caps_fixate_output (GstCaps *candidates, const DevelopWishes *wishes);
 
 DevelopSource develop_source_from_frame (const RawFrame *frame);
 DevelopTarget develop_target_from_frame (const GstVideoFrame *frame);

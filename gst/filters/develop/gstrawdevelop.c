@@ -2,7 +2,7 @@
  * SECTION:element-rawdevelop
  *
  * Turns raw frames into pictures: black level, white balance, demosaic, tone mapping, colour
- * matrix, exposure and the sRGB curve.
+ * matrix, exposure and the sRGB curve. The output is RGB, grey or 4:2:0 YUV.
  *
  * |[
  * gst-launch-1.0 filesrc location=frame.pgm ! rawframeparse order=rggb ! rawdevelop \
@@ -14,6 +14,7 @@
 #include "../elements.h"
 #include "develop-caps.h"
 #include "develop-color.h"
+#include "develop-colorimetry.h"
 #include "filters/base/tuning-setting.h"
 
 /* For frames that carry no time. */
@@ -55,9 +56,20 @@ static GstCaps *
 choose_output (GstRawFilter *filter, GstCaps *input, GstCaps *allowed)
 {
   GstRawDevelop *self = GST_RAW_DEVELOP (filter);
+  g_autoptr (GstCaps) downstream =
+      gst_pad_peer_query_caps (GST_BASE_TRANSFORM_SRC_PAD (self), NULL);
+  RawFormat format;
+  const DevelopWishes wishes = {
+    .mono = raw_format_from_caps (&format, input, NULL) && format.kind == RAW_KIND_MONO,
+    .srgb = self->transfer == TRANSFER_SRGB,
+    .finer_chroma = develop_caps_name_finer_chroma (downstream),
+  };
 
+  if (wishes.finer_chroma)
+    GST_CAT_DEBUG_OBJECT (GST_RAW_FILTER_GET_CLASS (self)->category, self,
+        "downstream names a format with finer chroma, so 4:2:0 is the last resort");
   self->negotiated_transfer = self->transfer;
-  return develop_caps_fixate_output (input, allowed, self->transfer == TRANSFER_SRGB);
+  return develop_caps_fixate_output (allowed, &wishes);
 }
 
 static gboolean
@@ -127,25 +139,24 @@ static gboolean
 choose_transfer (GstRawDevelop *self, gboolean *srgb, GError **error)
 {
   g_autoptr (GstCaps) caps = gst_pad_get_current_caps (GST_BASE_TRANSFORM_SRC_PAD (self));
-  GstVideoTransferFunction label =
-      caps ? develop_caps_get_transfer (caps) : GST_VIDEO_TRANSFER_UNKNOWN;
+  DevelopLabel label = caps ? develop_colorimetry_get_label (caps) : DEVELOP_LABEL_NONE;
 
-  if (label == GST_VIDEO_TRANSFER_UNKNOWN)
-    *srgb = self->transfer == TRANSFER_SRGB;
-  else if (label == GST_VIDEO_TRANSFER_SRGB || label == GST_VIDEO_TRANSFER_GAMMA10)
-    *srgb = label == GST_VIDEO_TRANSFER_SRGB;
-  else
+  if (label == DEVELOP_LABEL_UNFIT)
     return gst_raw_filter_refuse (error,
-        "transfer: downstream asks for colorimetry %s, which is neither sRGB nor linear; put "
-        "videoconvert gamma-mode=remap after this element",
+        "transfer: downstream asks for colorimetry %s, which is neither a display gamma nor "
+        "linear; put videoconvert gamma-mode=remap after this element",
         gst_structure_get_string (gst_caps_get_structure (caps, 0), "colorimetry"));
+  *srgb =
+      label == DEVELOP_LABEL_NONE ? self->transfer == TRANSFER_SRGB : label != DEVELOP_LABEL_LINEAR;
+  if (label == DEVELOP_LABEL_GAMMA)
+    GST_CAT_DEBUG_OBJECT (GST_RAW_FILTER_GET_CLASS (self)->category, self,
+        "the sRGB curve stands in for the gamma that the caps name");
 
   gboolean overrules = *srgb && self->transfer == TRANSFER_LINEAR;
   if (overrules && !self->overrules_transfer)
     GST_ELEMENT_WARNING (self, STREAM, FORMAT,
-        ("transfer: downstream takes only sRGB, so the output is not linear; remove the "
-         "colorimetry "
-         "from its caps"),
+        ("transfer: downstream takes only sRGB or another gamma, so the output is not linear; "
+         "remove the colorimetry from its caps"),
         (NULL));
   self->overrules_transfer = overrules;
   return TRUE;
@@ -235,13 +246,27 @@ post_report (GstRawFilter *filter, GstBuffer *buffer, const DevelopReport *repor
           (double) report->temperature_k, NULL));
 }
 
+static void
+log_yuv (GstRawDevelop *self, GstDebugLevel level, const DevelopYuv *yuv)
+{
+  static const char *const rows[] = { [DEVELOP_CHROMA_BETWEEN_ROWS] = "between rows",
+    [DEVELOP_CHROMA_ON_EVEN_ROWS] = "on even rows",
+    [DEVELOP_CHROMA_BY_FIELD] = "by field" };
+
+  GST_CAT_LEVEL_LOG (GST_RAW_FILTER_GET_CLASS (self)->category, level, self,
+      "YUV with Kr %.4f and Kb %.4f, %s range, chroma %s columns and %s", yuv->kr, yuv->kb,
+      yuv->is_full_range ? "full" : "limited", yuv->is_cosited ? "on even" : "between",
+      rows[yuv->rows]);
+}
+
 static gboolean
 process_video (GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GError **error)
 {
   GstRawDevelop *self = GST_RAW_DEVELOP (filter);
   DevelopSource source = develop_source_from_frame (in);
   DevelopTarget target = develop_target_from_frame (out);
-  const gboolean is_first = !GST_CLOCK_TIME_IS_VALID (self->last_pts);
+  const GstDebugLevel level =
+      GST_CLOCK_TIME_IS_VALID (self->last_pts) ? GST_LEVEL_LOG : GST_LEVEL_DEBUG;
   DevelopRecipe recipe;
   DevelopReport report;
 
@@ -250,12 +275,13 @@ process_video (GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GEr
   choose_color (self, in);
   develop_plan (
       self->planner, &self->settings, &source, advance_clock (self, in->buffer), &recipe, &report);
-  GST_CAT_LEVEL_LOG (GST_RAW_FILTER_GET_CLASS (self)->category,
-      is_first ? GST_LEVEL_DEBUG : GST_LEVEL_LOG, self,
+  GST_CAT_LEVEL_LOG (GST_RAW_FILTER_GET_CLASS (self)->category, level, self,
       "black level %.1f, red gain %.3f, blue gain %.3f, %.0f K, exposure %+.2f stops, shadows "
       "%+.2f stops",
       report.black_codes, report.red_gain, report.blue_gain, report.temperature_k,
       report.exposure_stops, report.shadow_lift_stops);
+  if (target.layout == DEVELOP_LAYOUT_YUV420)
+    log_yuv (self, level, &target.yuv);
   develop_render (self->renderer, gst_raw_filter_get_workers (filter), &recipe, &source, &target);
   remove_raw_fields (out->buffer);
   if (gst_raw_filter_wants_messages (filter))

@@ -1,2 +1,2 @@
 filter_sources += files('gstrawdevelop.c', 'develop-caps.c', 'develop-color.c',
-  'develop-properties.c')
+  'develop-colorimetry.c', 'develop-properties.c')

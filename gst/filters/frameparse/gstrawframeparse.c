@@ -7,7 +7,7 @@
  *
  * |[
  * gst-launch-1.0 filesrc location=capture.raw ! rawframeparse width=1920 height=1080 order=bggr \
- *   bit-depth=10 packing=mipi ! rawdevelop ! videoconvert ! autovideosink
+ *   bit-depth=10 packing=mipi ! rawdevelop ! autovideosink
  * ]|
  */
 #include "../elements.h"

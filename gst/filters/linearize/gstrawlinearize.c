@@ -5,7 +5,7 @@
  * a property, else from each frame's meta.
  *
  * |[
- * gst-launch-1.0 kac9617src @preset=hdr ! rawlinearize ! rawdevelop ! videoconvert ! autovideosink
+ * gst-launch-1.0 kac9617src @preset=hdr ! rawlinearize ! rawdevelop ! autovideosink
  * ]|
  */
 #include <math.h>
