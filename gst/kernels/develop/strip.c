@@ -237,9 +237,13 @@ write_chroma (Pass *self, int y)
 {
   const DevelopBand *band = &self->band;
   const DevelopYuv *yuv = &band->target->yuv;
+  /* Two fields of an odd number of rows each end with a row of chroma. */
+  const int end_row = band->end_row +
+      (yuv->rows == DEVELOP_CHROMA_BY_FIELD && band->end_row == band->source->height &&
+          band->end_row % 4 == 2);
 
   band->kernels->keep_chroma (self->strip, self->fixed, yuv->is_cosited, y);
-  for (; 2 * self->next_chroma_row < band->end_row; self->next_chroma_row++) {
+  for (; 2 * self->next_chroma_row < end_row; self->next_chroma_row++) {
     const int row = self->next_chroma_row;
     const ChromaRows rows = rows_of_chroma (band, row);
     StripOutput planes[2];
