@@ -13,10 +13,10 @@ SIGNED_OPERATION (signed_add, vqaddq_s16)
 SIGNED_OPERATION (signed_subtract, vqsubq_s16)
 SIGNED_OPERATION (signed_scale, vqrdmulhq_s16)
 
-#define words_mean vrhaddq_u16
-#define words_max vmaxq_u16
-#define floats_min vminq_f32
-#define floats_max vmaxq_f32
+#define words_mean(a, b) ((Words) vrhaddq_u16 (a, b))
+#define words_max(a, b) ((Words) vmaxq_u16 (a, b))
+#define floats_min(a, b) ((Floats) vminq_f32 (a, b))
+#define floats_max(a, b) ((Floats) vmaxq_f32 (a, b))
 #define signed_from_ints signed_from_zipped
 
 VECTOR_INLINE Words
