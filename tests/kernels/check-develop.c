@@ -252,7 +252,9 @@ const KernelCase develop_cases[] = {
   FIXED ("limit", limit, LIMIT),
   FIXED ("find-directions", find_directions, FIND_DIRECTIONS),
   FIXED ("directional", directional, DIRECTIONAL),
-  FIXED ("bilinear", bilinear, BILINEAR),
+  /* It needs no operation that the compiler lacks, so on arm64 the C path is the same code. */
+  { "develop/bilinear", ENTRY (develop.bilinear), BILINEAR, check_in_chain, 80, bench_fixed,
+      1 << RAW_PATH_NEON },
   FIXED ("expose", expose, EXPOSE),
   FIXED ("map-tones", map_tones, MAP_TONES),
   FIXED ("display", display, DISPLAY),
