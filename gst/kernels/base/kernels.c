@@ -11,6 +11,9 @@ fill (RawKernels *kernels, RawPath path)
   RAW_FILL_KERNELS (&kernels->linearize, path, raw_linearize_init, NULL);
   RAW_FILL_KERNELS (kernels->shading, path, raw_shading_init, raw_shading_init_orc);
   RAW_FILL_KERNELS (&kernels->unpack, path, raw_unpack_init, NULL);
+  RAW_FILL_KERNELS (&kernels->survey, path, survey_init, NULL);
+  RAW_FILL_KERNELS (&kernels->balance, path, balance_init, NULL);
+  RAW_FILL_KERNELS (&kernels->tone, path, tone_init, NULL);
 }
 
 static gpointer

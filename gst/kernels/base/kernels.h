@@ -5,6 +5,9 @@
 #include "../badpixel/badpixel-kernels.h"
 #include "../blacklevel/blacklevel.h"
 #include "../develop/develop-kernels.h"
+#include "../develop/balance-kernels.h"
+#include "../develop/survey-kernels.h"
+#include "../develop/tone-kernels.h"
 #include "../linearize/segments.h"
 #include "../shading/shading.h"
 #include "../unpack/unpack.h"
@@ -16,6 +19,9 @@ typedef struct {
   RawLinearizeKernels linearize;
   RawShadingKernels shading[RAW_N_SAMPLE_SIZES];
   RawUnpackKernels unpack;
+  SurveyKernels survey;
+  BalanceKernels balance;
+  ToneKernels tone;
 } RawKernels;
 
 /* For a path that this machine has. */

@@ -2,14 +2,11 @@
  * coloured object has little say. The estimate then moves to the densest colour near that mean. */
 #include "balance.h"
 
+#include "base/kernels.h"
+
 #define REFINEMENTS 3
-#define LEAST_WEIGHT 0.01f
 /* Points this far from the estimate count a quarter. */
 #define SPREAD_STOPS 0.5f
-/* A point this far from the lights of a colour model, in ratios to green, counts half. None counts
- * less than the second figure, so that a light which the model lacks is still seen. */
-#define STRAY_RATIO 0.05f
-#define LEAST_LIKELIHOOD 0.1f
 /* An estimate within the first distance of the measured white is taken for it. Beyond the second,
  * it is another light. */
 #define SAME_LIGHT_STOPS 0.2f
@@ -30,90 +27,25 @@
 #define EVEN_SPREAD 0.55f
 #define GLOW_SPREAD 0.78f
 
-static gboolean
-is_usable (const float rgb[DEVELOP_COLORS], float black_codes, float clip_codes)
+static const BalanceKernels *
+kernels_of (const Survey *survey)
 {
-  return MAX (MAX (rgb[0], rgb[1]), rgb[2]) < 0.97f * clip_codes &&
-      MIN (MIN (rgb[0], rgb[1]), rgb[2]) > black_codes;
-}
-
-static BalanceCast
-cast_of (const float rgb[DEVELOP_COLORS], float black_codes)
-{
-  float green_stops = to_stops (rgb[DEVELOP_GREEN] - black_codes);
-  return (BalanceCast){ to_stops (rgb[DEVELOP_RED] - black_codes) - green_stops,
-    to_stops (rgb[DEVELOP_BLUE] - black_codes) - green_stops };
-}
-
-/* Generous bounds for white between candle light and shade, on a sensor most sensitive to green. */
-static gboolean
-could_be_white (BalanceCast cast)
-{
-  float sum = cast.red_stops + cast.blue_stops;
-  return MIN (cast.red_stops, cast.blue_stops) > -2.3f &&
-      MAX (cast.red_stops, cast.blue_stops) < 0.8f && sum > -3.2f && sum < 0.5f;
-}
-
-/* From 1 for a colour that the model has as a light. */
-static float
-likelihood_of (const ColorModel *model, const float rgb[DEVELOP_COLORS], float black_codes)
-{
-  const float green = rgb[DEVELOP_GREEN] - black_codes;
-  const ColorRatios point = { (rgb[DEVELOP_RED] - black_codes) / green,
-    (rgb[DEVELOP_BLUE] - black_codes) / green };
-  const ColorRatios light = color_model_confine (model, point);
-  const float red = (point.red - light.red) / STRAY_RATIO;
-  const float blue = (point.blue - light.blue) / STRAY_RATIO;
-  return MAX (1 / (1 + red * red + blue * blue), LEAST_LIKELIHOOD);
+  return &raw_kernels (survey->path)->balance;
 }
 
 static void
 weigh_points (Survey *survey, const ColorModel *model, float black_codes, float clip_codes)
 {
   const gboolean confines = color_model_confines (model);
-
-  for (int i = 0; i < survey->count; i++) {
-    const float *rgb = survey->rgb[i];
-    gboolean counts = is_usable (rgb, black_codes, clip_codes) &&
-        (could_be_white (cast_of (rgb, black_codes)) ||
-            (confines && likelihood_of (model, rgb, black_codes) > 0.5f));
-    survey->values[i] = counts ? MIN (MIN (rgb[0], rgb[1]), rgb[2]) - black_codes : 0;
-  }
-
-  /* The cap keeps a lamp or a glint from deciding alone. */
   Histogram histogram;
-  histogram_fill (&histogram, survey);
-  float cap = histogram_quantile (&histogram, 0.98f);
-  for (int i = 0; i < survey->count; i++) {
-    float share = MIN (survey->values[i] / cap, 1);
-    survey->values[i] = share * share * share;
-    if (confines && survey->values[i] >= LEAST_WEIGHT)
-      survey->values[i] *= likelihood_of (model, survey->rgb[i], black_codes);
-  }
-}
 
-static gboolean
-move_to_mean (const Survey *survey, float black_codes, float falloff, BalanceCast *cast)
-{
-  float total = 0, red = 0, blue = 0;
-
-  for (int i = 0; i < survey->count; i++) {
-    if (survey->values[i] < LEAST_WEIGHT)
-      continue;
-    BalanceCast point = cast_of (survey->rgb[i], black_codes);
-    float red_off = point.red_stops - cast->red_stops;
-    float blue_off = point.blue_stops - cast->blue_stops;
-    float distance = 1 + falloff * (red_off * red_off + blue_off * blue_off);
-    float weight = survey->values[i] / (distance * distance);
-    total += weight;
-    red += weight * red_off;
-    blue += weight * blue_off;
-  }
-  if (total == 0)
-    return FALSE;
-  cast->red_stops += red / total;
-  cast->blue_stops += blue / total;
-  return TRUE;
+  if (confines)
+    kernels_of (survey)->rate_by_model (survey, model, black_codes, clip_codes);
+  else
+    kernels_of (survey)->rate_points (survey, black_codes, clip_codes);
+  /* The cap keeps a lamp or a glint from deciding alone. */
+  histogram_fill (&histogram, survey, survey->weights);
+  kernels_of (survey)->weigh_points (survey, histogram_quantile (&histogram, 0.98f), confines);
 }
 
 static BalanceCast
@@ -145,17 +77,17 @@ ramp (float from, float to, float value)
 /* The share of the picture that has the light's colour. Lone points may be noise, and the fullest
  * stop of brightness may be one coloured object, so neither counts. */
 static float
-share_of_greys (const Survey *survey, float black_codes, float clip_codes, BalanceCast light)
+share_of_greys (const Survey *survey, float black_codes, BalanceCast light)
 {
   int half_stops[GREY_LEVELS] = { 0 }, total = 0, fullest = 0, run = 0;
 
   for (int i = 0; i < survey->count; i++) {
-    const float *rgb = survey->rgb[i];
-    const gboolean is_grey = is_usable (rgb, black_codes, clip_codes) &&
-        distance_stops (cast_of (rgb, black_codes), light) < SAME_LIGHT_STOPS;
+    const float red = survey->red_stops[i] - light.red_stops;
+    const float blue = survey->blue_stops[i] - light.blue_stops;
+    const gboolean is_grey = red * red + blue * blue < SAME_LIGHT_STOPS * SAME_LIGHT_STOPS;
     run = is_grey ? run + 1 : 0;
     if (run > 1) {
-      const int level = (int) (2 * to_stops (rgb[DEVELOP_GREEN] - black_codes));
+      const int level = (int) (2 * to_stops (survey->rgb[DEVELOP_GREEN][i] - black_codes));
       half_stops[CLAMP (level, 0, GREY_LEVELS - 1)]++;
       total++;
     }
@@ -166,13 +98,13 @@ share_of_greys (const Survey *survey, float black_codes, float clip_codes, Balan
 }
 
 static gboolean
-find_densest (const Survey *survey, float black_codes, BalanceCast *cast)
+find_densest (const Survey *survey, BalanceCast *cast)
 {
   *cast = (BalanceCast){ 0, 0 };
-  if (!move_to_mean (survey, black_codes, 0, cast))
+  if (!kernels_of (survey)->move_to_mean (survey, 0, cast))
     return FALSE;
   for (int pass = 0; pass < REFINEMENTS; pass++)
-    move_to_mean (survey, black_codes, 1 / (SPREAD_STOPS * SPREAD_STOPS), cast);
+    kernels_of (survey)->move_to_mean (survey, 1 / (SPREAD_STOPS * SPREAD_STOPS), cast);
   return TRUE;
 }
 
@@ -180,28 +112,6 @@ static float
 warmth_of (BalanceCast cast)
 {
   return cast.red_stops - cast.blue_stops;
-}
-
-/* How far the points that counted differ from this colour in warmth, from 0 to 1. It takes the
- * product of two neighbours in place of a square, so that noise cancels. */
-static float
-spread_of_warmth (const Survey *survey, float black_codes, BalanceCast light, float most_stops)
-{
-  float total = 0, sum = 0, last_off = 0;
-
-  for (int i = 0; i < survey->count; i++) {
-    if (survey->values[i] < LEAST_WEIGHT)
-      continue;
-    const BalanceCast point = cast_of (survey->rgb[i], black_codes);
-    const float off = (warmth_of (point) - warmth_of (light)) / most_stops;
-    if (i > 0 && survey->values[i - 1] >= LEAST_WEIGHT) {
-      const float weight = MIN (survey->values[i], survey->values[i - 1]);
-      total += weight;
-      sum += weight * CLAMP (off * last_off, -1, 1);
-    }
-    last_off = off;
-  }
-  return sum > 0 ? sqrtf (sum / total) : 0;
 }
 
 static float
@@ -213,7 +123,7 @@ temperature_of (const ColorModel *model, BalanceCast light)
 
 /* From 0 under one light to 1 for a glowing sky. The light is warmer than daylight. */
 static float
-rate_glow (const Survey *survey, const ColorModel *model, float black_codes, BalanceCast densest,
+rate_glow (const Survey *survey, const ColorModel *model, BalanceCast densest,
     float light_k)
 {
   const float stops = warmth_of (cast_of_ratios (color_model_white_at (model, light_k))) -
@@ -223,7 +133,7 @@ rate_glow (const Survey *survey, const ColorModel *model, float black_codes, Bal
   if (stops <= 0 || mireds <= 0)
     return 0;
   return ramp (EVEN_SPREAD, GLOW_SPREAD,
-      spread_of_warmth (survey, black_codes, densest, DIFFERENT_MIREDS * stops / mireds));
+      kernels_of (survey)->spread_of_warmth (survey, warmth_of (densest), DIFFERENT_MIREDS * stops / mireds));
 }
 
 static BalanceCast
@@ -246,7 +156,7 @@ balance_estimate (Survey *survey, const ColorModel *model, float black_codes, fl
   float glow = 0;
 
   weigh_points (survey, model, black_codes, clip_codes);
-  if (!find_densest (survey, black_codes, &densest))
+  if (!find_densest (survey, &densest))
     return FALSE;
   *cast = densest;
   *kept = none;
@@ -255,7 +165,7 @@ balance_estimate (Survey *survey, const ColorModel *model, float black_codes, fl
         model, (ColorRatios){ exp2f (densest.red_stops), exp2f (densest.blue_stops) }));
     const float light_k = temperature_of (model, *cast);
     if (light_k < DAYLIGHT_K) {
-      glow = rate_glow (survey, model, black_codes, densest, light_k);
+      glow = rate_glow (survey, model, densest, light_k);
       *kept = kept_warmth (model, light_k, glow);
     }
   }
@@ -264,7 +174,7 @@ balance_estimate (Survey *survey, const ColorModel *model, float black_codes, fl
     const BalanceCast measured = cast_of_ratios (model->measured_white);
     const float near =
         ramp (OTHER_LIGHT_STOPS, SAME_LIGHT_STOPS, distance_stops (densest, measured));
-    const float greys = share_of_greys (survey, black_codes, clip_codes, measured);
+    const float greys = share_of_greys (survey, black_codes, measured);
     const float share = (1 - glow) * MAX (near, ramp (FEW_GREYS, ENOUGH_GREYS, greys));
     *cast = mix_casts (*cast, measured, share);
     *kept = mix_casts (*kept, none, share);

@@ -1,6 +1,7 @@
 #include "levels.h"
 
 #include "balance.h"
+#include "base/kernels.h"
 
 /* Cameras put black at up to an eighth of full scale. */
 #define HIGHEST_BLACK_SHARE 0.135f
@@ -12,12 +13,23 @@
 /* Shot noise at this signal-to-noise ratio is 144 electrons' worth, which read noise seldom is. */
 #define LEAST_LIT_RATIO 12.0f
 
+/* Lets the last groups run past the end. */
 static void
-add_group (const Survey *survey, int first, float sums[DEVELOP_COLORS])
+repeat_last_point (Survey *survey)
 {
-  for (int i = first; i < first + GROUP_POINTS; i++)
-    for (int color = 0; color < DEVELOP_COLORS; color++)
-      sums[color] += survey->rgb[MIN (i, survey->count - 1)][color] / GROUP_POINTS;
+  for (int color = 0; color < DEVELOP_COLORS; color++)
+    for (int i = survey->count; i < survey->count + GROUP_POINTS - 1; i++)
+      survey->rgb[color][i] = survey->rgb[color][survey->count - 1];
+}
+
+static inline float
+group_mean (const Survey *survey, int color, int first)
+{
+  float sum = survey->rgb[color][first];
+
+  for (int i = 1; i < GROUP_POINTS; i++)
+    sum += survey->rgb[color][first + i];
+  return sum / GROUP_POINTS;
 }
 
 static void
@@ -28,7 +40,9 @@ find_darkest (const Survey *survey, float limit, float dark[DEVELOP_COLORS])
 
   for (int i = 0; i < survey->count; i++) {
     if (survey->values[i] <= limit) {
-      add_group (survey, i, sums);
+      for (int color = 0; color < DEVELOP_COLORS; color++)
+        for (int point = i; point < i + GROUP_POINTS; point++)
+          sums[color] += survey->rgb[color][point] / GROUP_POINTS;
       count++;
     }
   }
@@ -42,10 +56,14 @@ static float
 pedestal_share_by_noise (const Survey *survey, const Histogram *histogram)
 {
   float dark = histogram_quantile (histogram, 0.025f), mid = histogram_quantile (histogram, 0.7f);
-  float dark_noise = survey_noise_codes (survey, 0, 1.05f * dark);
-  float mid_noise = survey_noise_codes (survey, 0.8f * mid, 1.2f * mid);
 
-  if (mid < 3 * dark || mid_noise < 1.5f * dark_noise || dark < LEAST_LIT_RATIO * dark_noise)
+  if (mid < 3 * dark)
+    return 1;
+  float dark_noise = survey_noise_codes (survey, survey->values, 0, 1.05f * dark);
+  if (dark < LEAST_LIT_RATIO * dark_noise)
+    return 1;
+  float mid_noise = survey_noise_codes (survey, survey->values, 0.8f * mid, 1.2f * mid);
+  if (mid_noise < 1.5f * dark_noise)
     return 1;
   float ratio = mid_noise / dark_noise;
   float light = (mid - dark) / (ratio * ratio - 1);
@@ -82,16 +100,15 @@ fit_black_by_color (
 float
 levels_estimate_black (Survey *survey, float white_codes, float *doubt_codes)
 {
-  for (int i = 0; i < survey->count; i++) {
-    float rgb[DEVELOP_COLORS] = { 0 };
-    add_group (survey, i, rgb);
-    survey->values[i] = (rgb[0] + rgb[1] + rgb[2]) / DEVELOP_COLORS;
-  }
+  repeat_last_point (survey);
+  for (int i = 0; i < survey->count; i++)
+    survey->values[i] =
+        (group_mean (survey, 0, i) + group_mean (survey, 1, i) + group_mean (survey, 2, i)) /
+        DEVELOP_COLORS;
   Histogram histogram;
-  histogram_fill (&histogram, survey);
+  histogram_fill (&histogram, survey, survey->values);
   float dark[DEVELOP_COLORS];
   find_darkest (survey, 1.01f * histogram_quantile (&histogram, 0.005f), dark);
-  float pedestal_share = pedestal_share_by_noise (survey, &histogram);
 
   /* Most light gives about twice as much green as red or blue. So green's lead over them is light
    * that they still hold. */
@@ -99,7 +116,7 @@ levels_estimate_black (Survey *survey, float white_codes, float *doubt_codes)
   float black = MIN (MIN (dark[0], dark[1]), dark[2]) - lead;
   gboolean is_mono = dark[0] == dark[1] && dark[1] == dark[2];
   if (is_mono || !fit_black_by_color (survey, dark, white_codes, &black))
-    black *= pedestal_share;
+    black *= pedestal_share_by_noise (survey, &histogram);
 
   *doubt_codes = MAX (black - 0.8f * histogram_quantile (&histogram, 0.999f), 0);
   black -= *doubt_codes;
@@ -113,20 +130,17 @@ levels_estimate_black (Survey *survey, float white_codes, float *doubt_codes)
 float
 levels_estimate_clip (const Survey *survey, float lowest_codes, float white_codes)
 {
-  float top[2] = { 0, 0 };
-  for (int i = 0; i < survey->count; i++) {
-    float green = survey->rgb[i][DEVELOP_GREEN];
-    top[1] = MAX (top[1], MIN (top[0], green));
-    top[0] = MAX (top[0], green);
-  }
+  const SurveyKernels *kernels = &raw_kernels (survey->path)->survey;
+  const float *greens = survey->rgb[DEVELOP_GREEN];
+
+  if (survey_count_above (survey, greens, lowest_codes) < 2)
+    return white_codes;
 
   /* The second highest, since the highest may be a hot pixel. */
-  int piled = 0, just_under = 0;
-  for (int i = 0; i < survey->count; i++) {
-    float green = survey->rgb[i][DEVELOP_GREEN];
-    piled += green > 0.99f * top[1];
-    just_under += green > 0.97f * top[1] && green <= 0.99f * top[1];
-  }
-  gboolean clipped = top[1] > lowest_codes && piled >= 4 && piled > just_under;
-  return clipped ? MIN (top[1], white_codes) : white_codes;
+  const float highest = kernels->highest_below (greens, survey->count, G_MAXFLOAT);
+  const float next = kernels->highest_below (greens, survey->count, highest);
+  const float top = survey_count_above (survey, greens, next) > 1 ? highest : next;
+  const int piled = survey_count_above (survey, greens, 0.99f * top);
+  const int just_under = survey_count_above (survey, greens, 0.97f * top) - piled;
+  return piled >= 4 && piled > just_under ? MIN (top, white_codes) : white_codes;
 }

@@ -1,5 +1,7 @@
 #include "meter.h"
 
+#include "base/kernels.h"
+
 /* Above the usual 18 %, since a point is rated by its strongest colour. */
 #define MIDDLE_GREY 0.23f
 /* Highlights are brought up to at least the first figure, or the second in a featureless frame. */
@@ -18,12 +20,6 @@
 #define STRETCH_TAIL_SHARE 0.005f
 #define STRETCH_LEAST_SIGMAS 24.0f
 
-static float
-strongest (const float rgb[DEVELOP_COLORS])
-{
-  return MAX (MAX (rgb[0], rgb[1]), rgb[2]);
-}
-
 /* From 0 for mere noise to 1. */
 static float
 lit_share (float light, float noise)
@@ -33,13 +29,11 @@ lit_share (float light, float noise)
 }
 
 void
-meter_read (Survey *survey, float light_per_code, MeterReading *reading)
+meter_read (const Survey *survey, float light_per_code, MeterReading *reading)
 {
   Histogram histogram;
 
-  for (int i = 0; i < survey->count; i++)
-    survey->values[i] = strongest (survey->rgb[i]);
-  histogram_fill (&histogram, survey);
+  histogram_fill (&histogram, survey, survey->strongest);
   float most = histogram_quantile (&histogram, BODY_SHARE);
   *reading = (MeterReading){
     .shadow = histogram_quantile (&histogram, 0.02f),
@@ -47,13 +41,11 @@ meter_read (Survey *survey, float light_per_code, MeterReading *reading)
     .highlight = histogram_quantile (&histogram, 0.99f),
     .lamp = LAMP_RATIO * most,
     .dark_noise = light_per_code *
-        survey_noise_codes (survey, 0, 1.02f * histogram_quantile (&histogram, 0.1f)),
-    .noise = light_per_code * survey_noise_codes (survey, 0, 1.02f * most),
+        survey_noise_codes (survey, survey->strongest, 0, 1.02f * histogram_quantile (&histogram, 0.1f)),
+    .noise = light_per_code * survey_noise_codes (survey, survey->strongest, 0, 1.02f * most),
   };
 
-  int n_body = 0;
-  for (int i = 0; i < survey->count; i++)
-    n_body += survey->values[i] <= reading->lamp;
+  int n_body = survey->count - survey_count_above (survey, survey->strongest, reading->lamp);
   float body = histogram_quantile (&histogram, 0.99f * (float) n_body / (float) survey->count);
   /* Against a background of mere noise, the bright things are the subject. */
   float unlit = 1 - lit_share (most, reading->noise);
@@ -82,33 +74,30 @@ float
 meter_wanted_gain (
     const Survey *survey, const MeterReading *reading, float headroom, float lamp_headroom)
 {
-  float sum_stops = 0;
-  int count = 0;
-
-  for (int i = 0; i < survey->count; i++) {
-    float light = strongest (survey->rgb[i]);
-    if (light <= reading->lamp) {
-      sum_stops += to_stops (light + reading->body / 128);
-      count++;
-    }
-  }
-  float gain = MIDDLE_GREY / from_stops (sum_stops / (float) MAX (count, 1));
+  float mean_stops = raw_kernels (survey->path)->survey.mean_stops (survey->strongest, survey->count, reading->lamp, reading->body / 128);
+  float gain = MIDDLE_GREY / from_stops (mean_stops);
   float least = mix (LEAST_HIGHLIGHT, LEAST_FLAT_HIGHLIGHT, reading->shadow / reading->body);
   gain = CLAMP (gain, least / reading->body, headroom / reading->body);
   return MIN (gain, lamp_headroom / reading->highlight);
 }
 
 void
-meter_find_range (Survey *survey, float light_per_code, float ceiling, float *low, float *high)
+meter_find_range (
+    Survey *survey, float black_codes, const DevelopLevels *given, float *low, float *high)
 {
-  for (int i = 0; i < survey->count; i++)
-    survey->values[i] = MIN (MIN (survey->rgb[i][0], survey->rgb[i][1]), survey->rgb[i][2]);
-  float bottom = survey_fine_quantile (survey, STRETCH_TAIL_SHARE);
-  for (int i = 0; i < survey->count; i++)
-    survey->values[i] = strongest (survey->rgb[i]);
-  float top = survey_fine_quantile (survey, 1 - STRETCH_TAIL_SHARE);
+  const DevelopLevels levels = *given;
+  const float ceiling = levels.ceiling;
 
-  float noise = light_per_code * survey_noise_codes (survey, 0, G_MAXFLOAT);
+  for (int i = 0; i < survey->count; i++) {
+    float weakest = ceiling;
+    for (int color = 0; color < DEVELOP_COLORS; color++)
+      weakest = light_from_code (survey->rgb[color][i], black_codes, levels.scale[color], weakest);
+    survey->values[i] = weakest;
+  }
+  float bottom = survey_fine_quantile (survey, survey->values, STRETCH_TAIL_SHARE);
+  float top = survey_fine_quantile (survey, survey->strongest, 1 - STRETCH_TAIL_SHARE);
+
+  float noise = levels.scale[DEVELOP_GREEN] * survey_noise_codes (survey, survey->values, 0, G_MAXFLOAT);
   /* The last term keeps the ends apart in a float, whatever the depth. */
   float span = MAX (MAX (top - bottom, STRETCH_LEAST_SIGMAS * noise), top * 0x1p-16f);
   span = MIN (span, ceiling);

@@ -17,7 +17,7 @@ typedef struct {
   float noise;
 } MeterReading;
 
-void meter_read (Survey *survey, float light_per_code, MeterReading *reading);
+void meter_read (const Survey *survey, float light_per_code, MeterReading *reading);
 
 /* The most gain that the noise bears. Doubt is light that may be a pedestal. */
 float meter_most_gain (const MeterReading *reading, float doubt);
@@ -27,6 +27,6 @@ float meter_most_gain (const MeterReading *reading, float doubt);
 float meter_wanted_gain (
     const Survey *survey, const MeterReading *reading, float headroom, float lamp_headroom);
 
-/* The range of light to spread over the output, within 0 to the ceiling. */
+/* The range of light to spread over the output, within 0 to the ceiling. Spoils the survey. */
 void meter_find_range (
-    Survey *survey, float light_per_code, float ceiling, float *low, float *high);
+    Survey *survey, float black_codes, const DevelopLevels *levels, float *low, float *high);

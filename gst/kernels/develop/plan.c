@@ -49,6 +49,7 @@ struct DevelopPlanner {
   float doubt_codes;
   ColorRatios kept_warmth; /* the light, after this frame's balance */
   Survey survey;
+  ToneCensus census;
   ToneCurve curve;
   ToneGrid grid;
 };
@@ -56,13 +57,13 @@ struct DevelopPlanner {
 DevelopPlanner *
 develop_planner_new (void)
 {
-  return g_new0 (DevelopPlanner, 1);
+  return g_aligned_alloc0 (1, sizeof (DevelopPlanner), G_ALIGNOF (DevelopPlanner));
 }
 
 void
 develop_planner_free (DevelopPlanner *self)
 {
-  g_free (self);
+  g_aligned_free (self);
 }
 
 void
@@ -176,13 +177,6 @@ plan_levels (DevelopPlanner *self, const DevelopSettings *settings, const Develo
   levels->vivid_room = settings->demosaic == DEMOSAIC_NONE ? 0 : highest / levels->ceiling - 1;
 }
 
-static void
-rate_brightness (Survey *survey)
-{
-  for (int i = 0; i < survey->count; i++)
-    survey->values[i] = brightness_of (survey->rgb[i][0], survey->rgb[i][1], survey->rgb[i][2]);
-}
-
 static float
 lift_at (const DevelopPlanner *self, float brightness)
 {
@@ -204,23 +198,18 @@ fit_tone_curve (DevelopPlanner *self, const DevelopSettings *settings, const Met
     .only_if_wide = settings->tone_mapping == DEVELOP_TONE_AUTO,
   };
 
-  rate_brightness (&self->survey);
-  tone_curve_fit (&self->curve, &self->survey, &goal);
+  self->census.is_taken = FALSE;
+  tone_curve_fit (&self->curve, &self->census, &self->survey, &goal);
 }
 
 /* Leaves the survey and the reading as the curve will make them. */
 static void
 apply_tone_curve (DevelopPlanner *self, MeterReading *reading)
 {
-  Survey *survey = &self->survey;
   float *lights[] = { &reading->shadow, &reading->median, &reading->highlight, &reading->lamp,
     &reading->body };
 
-  for (int i = 0; i < survey->count; i++) {
-    float gain = from_stops (lift_at (self, survey->values[i]));
-    for (int color = 0; color < DEVELOP_COLORS; color++)
-      survey->rgb[i][color] *= gain;
-  }
+  tone_curve_lift (&self->curve, &self->survey);
   for (guint i = 0; i < G_N_ELEMENTS (lights); i++)
     *lights[i] *= from_stops (lift_at (self, *lights[i]));
 }
@@ -228,11 +217,10 @@ apply_tone_curve (DevelopPlanner *self, MeterReading *reading)
 /* The grey that lifting leaves in place of black: most of the darkest light, but never so much
  * that a large dark area would be lost. */
 static float
-estimate_veil (Survey *survey)
+estimate_veil (const Survey *survey)
 {
-  rate_brightness (survey);
   Histogram histogram;
-  histogram_fill (&histogram, survey);
+  histogram_fill (&histogram, survey, survey->brightness);
   return MIN (0.8f * histogram_quantile (&histogram, 0.005f),
       0.25f * histogram_quantile (&histogram, 0.1f));
 }
@@ -282,7 +270,7 @@ plan_local_tones (DevelopPlanner *self, const DevelopSettings *settings, MeterRe
   float flatness = flatness_of (self, reading);
   if (steady.gain_stops[0] > LEAST_LIFT_STOPS) {
     /* The grid is this frame's alone: an older one would trail behind whatever moves. */
-    tone_grid_build (&self->grid, &steady, &self->survey);
+    tone_grid_build (&self->grid, &self->census, &self->survey, &steady);
     recipe->tone_grid = &self->grid;
     report->shadow_lift_stops = steady.gain_stops[0];
   }
@@ -340,7 +328,7 @@ plan_stretch (DevelopPlanner *self, DevelopRecipe *recipe, DevelopReport *report
   DevelopLevels *levels = &recipe->levels;
   float low, high;
 
-  meter_find_range (&self->survey, levels->scale[DEVELOP_GREEN], levels->ceiling, &low, &high);
+  meter_find_range (&self->survey, self->black_codes, levels, &low, &high);
   float span = follow (self, &self->history.stretch_span, high - low);
   low = follow (self, &self->history.stretch_low, low);
 
@@ -368,7 +356,7 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
       settings->adaptation_s > 0 ? 1 - expf (-elapsed_s / settings->adaptation_s) : 1;
   self->survey.count = 0;
   if (needs_light || settings->auto_white_balance)
-    survey_take (&self->survey, source);
+    survey_take (&self->survey, source, settings->path);
 
   *recipe = (DevelopRecipe){
     .demosaic = settings->demosaic, .srgb = settings->srgb, .peak = 1, .path = settings->path
@@ -378,7 +366,7 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
   plan_levels (self, settings, source, &recipe->levels);
   plan_matrix (self, settings, recipe, report);
   if (needs_light)
-    survey_apply_levels (&self->survey, self->black_codes, levels);
+    survey_find_light (&self->survey, self->black_codes, levels);
   if (tones == DEVELOP_TONE_STRETCH)
     plan_stretch (self, recipe, report);
   else

@@ -9,6 +9,7 @@
 #define TONE_LOW_STOPS (-29)
 #define TONE_COLUMNS 17
 #define TONE_ROWS 13
+#define TONE_SLOTS (TONE_ROWS * TONE_COLUMNS * TONE_LEVELS)
 
 typedef struct {
   float gain_stops[TONE_LEVELS];
@@ -16,8 +17,15 @@ typedef struct {
 
 typedef struct {
   float gain_stops[TONE_ROWS][TONE_COLUMNS][TONE_LEVELS];
-  float weight[TONE_ROWS][TONE_COLUMNS][TONE_LEVELS];
 } ToneGrid;
+
+/* A survey's points by region and level, in the grid's order. A point is shared between the two
+ * levels around it. */
+typedef struct {
+  gboolean is_taken; /* of the present survey */
+  float weights[TONE_SLOTS];
+  float cross[1 + TONE_SLOTS]; /* the product of the two shares, at the upper level */
+} ToneCensus;
 
 typedef struct {
   float darkest; /* nothing under this brightness is worth showing */
@@ -28,9 +36,12 @@ typedef struct {
   gboolean only_if_wide; /* leaves alone a range that an ordinary camera could have taken */
 } ToneGoal;
 
-/* In both, the survey's values are brightness. */
-void tone_curve_fit (ToneCurve *curve, const Survey *survey, const ToneGoal *goal);
-void tone_grid_build (ToneGrid *grid, const ToneCurve *curve, const Survey *survey);
+/* Both take the census if they need it. The second uses it up. */
+void tone_curve_fit (ToneCurve *curve, ToneCensus *census, const Survey *survey, const ToneGoal *goal);
+void tone_grid_build (ToneGrid *grid, ToneCensus *census, const Survey *survey, const ToneCurve *curve);
+
+/* Makes the survey's light what the curve will make it. */
+void tone_curve_lift (const ToneCurve *curve, Survey *survey);
 
 static inline float
 tone_level_of (float brightness)
