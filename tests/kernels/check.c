@@ -6,7 +6,7 @@
 #include <orc/orc.h>
 
 static const KernelCase *const folders[] = { unpack_cases, black_cases, develop_cases,
-  badpixel_cases, linearize_cases, shading_cases };
+  badpixel_cases, linearize_cases, shading_cases, plan_cases };
 
 typedef void (*Kernel) (void);
 

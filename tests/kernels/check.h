@@ -21,8 +21,8 @@ typedef struct {
 #define ALL_PATHS ((1 << RAW_N_PATHS) - 1)
 #define ENTRY(member) G_STRUCT_OFFSET (RawKernels, member)
 
-extern const KernelCase badpixel_cases[], black_cases[], develop_cases[], linearize_cases[],
-    shading_cases[], unpack_cases[];
+extern const KernelCase badpixel_cases[], plan_cases[], black_cases[], develop_cases[],
+    linearize_cases[], shading_cases[], unpack_cases[];
 
 /* Whether to call the kernel again, on so many pixels. */
 gboolean bench_next (Bench *bench, int n_pixels);

@@ -312,7 +312,7 @@ subtract_plane (BlackSubtractor *self, int plane, const RawPlane *in, const RawP
   }
   if (self->hot[plane])
     raw_hot_pixels_inspect (self->hot[plane], in, (guint32) white.clip << setup->format.shift, 0);
-  raw_workers_run (setup->workers, out->height, subtract_band, &job);
+  raw_workers_run_balanced (setup->workers, out->height, subtract_band, &job);
 
   const guint32 new_white = lowest_white (&job, white.clip);
   if (self->hot[plane])

@@ -332,7 +332,7 @@ process (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error
 
   if (!self->mapper)
     build_mapper (self, &in->format, &out->format);
-  raw_workers_run (gst_raw_filter_get_workers (filter), in->format.height, map_band,
+  raw_workers_run_balanced (gst_raw_filter_get_workers (filter), in->format.height, map_band,
       &(Job){ self->mapper, in, out });
   update_meta (self, &in->format, out);
 

@@ -122,7 +122,7 @@ shading_corrector_run (ShadingCorrector *self, RawWorkers *workers, const RawFra
     job.clips[band] = clip;
   for (int plane = 0; plane < in->n_planes && !repairs_by_row (self, format); plane++)
     raw_hot_pixels_inspect (self->hot[plane], &in->planes[plane], job.white, levels.black);
-  raw_workers_run (workers, format->height, shade_band, &job);
+  raw_workers_run_balanced (workers, format->height, shade_band, &job);
   for (int band = 0; band < raw_workers_count (workers); band++)
     clip = fmin (clip, job.clips[band]);
   self->last_white = white.top;

@@ -34,7 +34,8 @@ rate_point (Survey *survey, int i, float black_codes, float clip_codes, int is_l
   const float blue = survey->rgb[DEVELOP_BLUE][i];
   /* Where these compare two negative figures, either one makes the point unusable. */
   const float weakest = at_most (at_most (red, green), blue) - black_codes;
-  const int is_usable = (at_least (at_least (red, green), blue) < 0.97f * clip_codes) & (weakest > 0);
+  const int is_usable =
+      (at_least (at_least (red, green), blue) < 0.97f * clip_codes) & (weakest > 0);
   const float green_stops = to_stops (green - black_codes);
   const float red_stops = to_stops (red - black_codes) - green_stops;
   const float blue_stops = to_stops (blue - black_codes) - green_stops;
@@ -69,7 +70,8 @@ static void
 try_segment (Nearest *nearest, int n, const ColorModel *model, int end)
 {
   const ColorRatios a = model->whites[end - 1].ratios, b = model->whites[end].ratios;
-  const float length = sqrtf ((b.red - a.red) * (b.red - a.red) + (b.blue - a.blue) * (b.blue - a.blue));
+  const float length =
+      sqrtf ((b.red - a.red) * (b.red - a.red) + (b.blue - a.blue) * (b.blue - a.blue));
   const int is_first = end == 1, is_last = end == model->n_whites - 1;
 
   if (length == 0)
@@ -84,7 +86,8 @@ try_segment (Nearest *nearest, int n, const ColorModel *model, int end)
     const float beyond = along - within (along, 0, length);
     const float squared = beyond * beyond + purple * purple;
     const int is_nearer = squared < nearest->distance_squared[i];
-    const float past_end = either (beyond < 0, only_if (is_first, beyond), only_if (is_last, beyond));
+    const float past_end =
+        either (beyond < 0, only_if (is_first, beyond), only_if (is_last, beyond));
 
     nearest->distance_squared[i] = at_most (squared, nearest->distance_squared[i]);
     nearest->purple[i] = either (is_nearer, purple, nearest->purple[i]);
@@ -101,7 +104,8 @@ find_likelihoods (const Nearest *nearest, int n, const ColorModel *model, float 
   EACH_LANE (i, n)
   {
     const float purple = nearest->purple[i], past_end = nearest->past_end[i];
-    const float aside = either (past_end != 0, fabsf (purple), sqrtf (nearest->distance_squared[i]));
+    const float aside =
+        either (past_end != 0, fabsf (purple), sqrtf (nearest->distance_squared[i]));
     const float stray = at_least (aside - either (purple > 0, purple_limit, green_limit), 0);
     const float squared = (stray * stray + past_end * past_end) * (1 / (STRAY_RATIO * STRAY_RATIO));
 

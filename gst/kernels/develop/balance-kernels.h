@@ -10,7 +10,8 @@ typedef struct {
   /* Fills in the casts, and as weights the weakest colour of whatever could be white. */
   void (*rate_points) (Survey *survey, float black_codes, float clip_codes);
   /* The same with a model that confines. Also fills in the likelihoods. */
-  void (*rate_by_model) (Survey *survey, const ColorModel *model, float black_codes, float clip_codes);
+  void (*rate_by_model) (
+      Survey *survey, const ColorModel *model, float black_codes, float clip_codes);
   /* Turns those into weights from 0 to 1. */
   void (*weigh_points) (Survey *survey, float cap_codes, gboolean by_likelihood);
   /* Moves to the weighted mean, where points count less with distance. FALSE if none counts. */

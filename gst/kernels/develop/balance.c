@@ -123,8 +123,7 @@ temperature_of (const ColorModel *model, BalanceCast light)
 
 /* From 0 under one light to 1 for a glowing sky. The light is warmer than daylight. */
 static float
-rate_glow (const Survey *survey, const ColorModel *model, BalanceCast densest,
-    float light_k)
+rate_glow (const Survey *survey, const ColorModel *model, BalanceCast densest, float light_k)
 {
   const float stops = warmth_of (cast_of_ratios (color_model_white_at (model, light_k))) -
       warmth_of (cast_of_ratios (color_model_white_at (model, DAYLIGHT_K)));
@@ -133,7 +132,8 @@ rate_glow (const Survey *survey, const ColorModel *model, BalanceCast densest,
   if (stops <= 0 || mireds <= 0)
     return 0;
   return ramp (EVEN_SPREAD, GLOW_SPREAD,
-      kernels_of (survey)->spread_of_warmth (survey, warmth_of (densest), DIFFERENT_MIREDS * stops / mireds));
+      kernels_of (survey)->spread_of_warmth (
+          survey, warmth_of (densest), DIFFERENT_MIREDS * stops / mireds));
 }
 
 static BalanceCast

@@ -41,7 +41,8 @@ meter_read (const Survey *survey, float light_per_code, MeterReading *reading)
     .highlight = histogram_quantile (&histogram, 0.99f),
     .lamp = LAMP_RATIO * most,
     .dark_noise = light_per_code *
-        survey_noise_codes (survey, survey->strongest, 0, 1.02f * histogram_quantile (&histogram, 0.1f)),
+        survey_noise_codes (
+            survey, survey->strongest, 0, 1.02f * histogram_quantile (&histogram, 0.1f)),
     .noise = light_per_code * survey_noise_codes (survey, survey->strongest, 0, 1.02f * most),
   };
 
@@ -74,7 +75,9 @@ float
 meter_wanted_gain (
     const Survey *survey, const MeterReading *reading, float headroom, float lamp_headroom)
 {
-  float mean_stops = raw_kernels (survey->path)->survey.mean_stops (survey->strongest, survey->count, reading->lamp, reading->body / 128);
+  float mean_stops = raw_kernels (survey->path)
+                         ->survey.mean_stops (
+                             survey->strongest, survey->count, reading->lamp, reading->body / 128);
   float gain = MIDDLE_GREY / from_stops (mean_stops);
   float least = mix (LEAST_HIGHLIGHT, LEAST_FLAT_HIGHLIGHT, reading->shadow / reading->body);
   gain = CLAMP (gain, least / reading->body, headroom / reading->body);
@@ -97,7 +100,8 @@ meter_find_range (
   float bottom = survey_fine_quantile (survey, survey->values, STRETCH_TAIL_SHARE);
   float top = survey_fine_quantile (survey, survey->strongest, 1 - STRETCH_TAIL_SHARE);
 
-  float noise = levels.scale[DEVELOP_GREEN] * survey_noise_codes (survey, survey->values, 0, G_MAXFLOAT);
+  float noise =
+      levels.scale[DEVELOP_GREEN] * survey_noise_codes (survey, survey->values, 0, G_MAXFLOAT);
   /* The last term keeps the ends apart in a float, whatever the depth. */
   float span = MAX (MAX (top - bottom, STRETCH_LEAST_SIGMAS * noise), top * 0x1p-16f);
   span = MIN (span, ceiling);

@@ -86,8 +86,8 @@ find_light (Survey *survey, float black_codes, const DevelopLevels *given)
 static inline int
 bin_of (float value)
 {
-  const int bin =
-      (float_to_bits (value) >> HISTOGRAM_SHIFT) - (float_to_bits (HISTOGRAM_LOWEST) >> HISTOGRAM_SHIFT);
+  const int bin = (float_to_bits (value) >> HISTOGRAM_SHIFT) -
+      (float_to_bits (HISTOGRAM_LOWEST) >> HISTOGRAM_SHIFT);
   const int positive = MAX (bin, 0);
 
   return MIN (positive, HISTOGRAM_BINS - 1);

@@ -29,8 +29,8 @@ typedef struct {
 
 /* A frame seldom fits the cache, and rows this far apart are no pattern that the CPU follows. */
 __attribute__ ((always_inline)) static inline void
-gather_as (SurveyTaps *taps, const RawPlane *stored, const Places *at, int sample_bytes,
-    gboolean swapped)
+gather_as (
+    SurveyTaps *taps, const RawPlane *stored, const Places *at, int sample_bytes, gboolean swapped)
 {
   const int columns = at->columns, second = at->second_column, green = at->first_green;
   const gsize next_bytes = at->next_bytes;

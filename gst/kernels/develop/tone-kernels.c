@@ -11,7 +11,7 @@
  * the lower level in one addition: a count above two fields of FIELD_BITS, in units of 1 / ONE. */
 #define FIELD_BITS 28
 #define ONE (1 << 20)
-#define FIELD(tally, n) ((gint32) ((tally) >> (n) * FIELD_BITS) & ((1 << FIELD_BITS) - 1))
+#define FIELD(tally, n) ((gint32) ((tally) >> (n) *FIELD_BITS) & ((1 << FIELD_BITS) - 1))
 G_STATIC_ASSERT ((SURVEY_COLUMNS / (TONE_COLUMNS - 1) + 1) * (SURVEY_ROWS / (TONE_ROWS - 1) + 1) <
     (1 << FIELD_BITS) / ONE);
 

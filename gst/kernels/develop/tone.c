@@ -130,7 +130,8 @@ keep_rising (float gain_stops[TONE_LEVELS], const float weight[TONE_LEVELS])
   for (int level = 0; level < STEPS; level++)
     n_falls += lights[level] > lights[level + 1];
 
-  /* A pool grows both ways from a fall. An earlier one that it meets is all alike, and joins whole. */
+  /* A pool grows both ways from a fall. An earlier one that it meets is all alike, and joins whole.
+   */
   for (int level = 1; n_falls > 0 && level < TONE_LEVELS; level++) {
     if (lights[level - 1] <= lights[level])
       continue;

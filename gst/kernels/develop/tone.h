@@ -37,8 +37,10 @@ typedef struct {
 } ToneGoal;
 
 /* Both take the census if they need it. The second uses it up. */
-void tone_curve_fit (ToneCurve *curve, ToneCensus *census, const Survey *survey, const ToneGoal *goal);
-void tone_grid_build (ToneGrid *grid, ToneCensus *census, const Survey *survey, const ToneCurve *curve);
+void tone_curve_fit (
+    ToneCurve *curve, ToneCensus *census, const Survey *survey, const ToneGoal *goal);
+void tone_grid_build (
+    ToneGrid *grid, ToneCensus *census, const Survey *survey, const ToneCurve *curve);
 
 /* Makes the survey's light what the curve will make it. */
 void tone_curve_lift (const ToneCurve *curve, Survey *survey);
