@@ -11,6 +11,8 @@ test_programs += [
     'dependencies': [test_support_dep]},
   {'name': 'develop-formats', 'sources': files('formats.c', 'picture.c'),
     'dependencies': [test_support_dep]},
+  {'name': 'develop-depths', 'sources': files('depths.c', 'picture.c'),
+    'dependencies': [test_support_dep]},
   {'name': 'develop-kernels', 'sources': files('kernels.c'), 'dependencies': [raw_kernels_dep],
     'kernel_paths': true},
 ]

@@ -24,6 +24,7 @@ typedef enum {
   PACK,
   KEEP_CHROMA,
   PACK_CHROMA,
+  BILINEAR8,
   DEEP_DEMOSAIC,
   DEEP_ROW,
 } Kernel;
@@ -147,6 +148,44 @@ check_in_chain (RawPath path, int kernel)
   g_assert_cmpmem (got, STRIDE * height, expected, STRIDE * height);
 }
 
+/* The mean of the pixel's nearest samples of that colour, with halves rounded up. */
+static int
+mean_around (const DevelopSource *source, int x, int y, int color)
+{
+  const int reach = develop_source_color_at (source, x, y) != color;
+  int sum = 0, count = 0;
+
+  for (int row = y - reach; row <= y + reach; row++) {
+    for (int column = x - reach; column <= x + reach; column++) {
+      if (develop_source_color_at (source, column, row) != color)
+        continue;
+      sum += (int) raw_plane_get (&source->planes[0], develop_reflect (column, source->width),
+          develop_reflect (row, source->height));
+      count++;
+    }
+  }
+  return (sum + count / 2) / MAX (count, 1);
+}
+
+/* This one stands alone. The frames have their exact size, for the sanitizers. */
+static void
+check_bilinear8 (RawPath path, int unused)
+{
+  const int width = random_width_from (2), height = 3, y = (int) random_up_to (height - 1);
+  g_autofree guint8 *samples = g_malloc ((gsize) width * height),
+                    *row = g_malloc ((gsize) width * 3);
+  const DevelopSource source = { DEVELOP_SOURCE_BAYER, width, height,
+    { { samples, width, width, height, 1 } }, 0, 8, g_test_rand_bit (), g_test_rand_bit () };
+  const DevelopTarget target = { row, 0, DEVELOP_LAYOUT_RGB8, g_test_rand_bit () };
+
+  for (int i = 0; i < width * height; i++)
+    samples[i] = random_sample (8);
+  raw_kernels (path)->develop.bilinear8 (&source, &target, y);
+  for (int i = 0; i < 3 * width; i++)
+    g_assert_cmpint (
+        row[i], ==, mean_around (&source, i / 3, y, target.blue_first ? 2 - i % 3 : i % 3));
+}
+
 /* 12-bit Bayer with a colour matrix, as the default properties develop it. */
 static const DevelopRecipe usual_recipe = {
   .levels = { .scale = { 2.0f / 4095, 1.0f / 4095, 2.0f / 4095 }, .ceiling = 1, .vivid_room = 1 },
@@ -217,6 +256,15 @@ bench_fixed (Bench *bench, RawPath path, int kernel)
 }
 
 static void
+bench_bilinear8 (Bench *bench, RawPath path, int unused)
+{
+  const RawDevelopKernels *kernels = &raw_kernels (path)->develop;
+
+  while (bench_next (bench, BENCH_WIDTH))
+    kernels->bilinear8 (&usual_source, &(DevelopTarget){ usual_picture }, 0);
+}
+
+static void
 bench_deep (Bench *bench, RawPath path, int kernel)
 {
   const RawDevelopKernels *kernels = &raw_kernels (path)->develop;
@@ -261,6 +309,7 @@ const KernelCase develop_cases[] = {
   FIXED ("pack", pack, PACK),
   FIXED ("keep-chroma", keep_chroma, KEEP_CHROMA),
   FIXED ("pack-chroma", pack_chroma, PACK_CHROMA),
+  { "develop/bilinear8", ENTRY (develop.bilinear8), 0, check_bilinear8, 300, bench_bilinear8 },
   DEEP ("deep-demosaic", deep_demosaic, DEEP_DEMOSAIC),
   DEEP ("deep-row", deep_row, DEEP_ROW),
   { NULL },

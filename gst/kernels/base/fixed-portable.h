@@ -19,16 +19,12 @@
     return first; \
   }
 
-#define SATURATE(value) CLAMP (value, G_MININT16, G_MAXINT16)
-
 LANE_OPERATION (words_mean, Words, guint16, int, (a + b + 1) >> 1)
 LANE_OPERATION (words_min, Words, guint16, guint16, MIN (a, b))
 LANE_OPERATION (words_max, Words, guint16, guint16, MAX (a, b))
 LANE_OPERATION (signed_min, Words, gint16, gint16, MIN (a, b))
 LANE_OPERATION (signed_max, Words, gint16, gint16, MAX (a, b))
-LANE_OPERATION (signed_add, Words, gint16, int, SATURATE (a + b))
-LANE_OPERATION (signed_subtract, Words, gint16, int, SATURATE (a - b))
-LANE_OPERATION (signed_scale, Words, gint16, int, ((a * b >> 14) + 1) >> 1)
+LANE_OPERATION (signed_multiply_high, Words, gint16, int, (a * b) >> 16)
 LANE_OPERATION (floats_min, Floats, float, float, MIN (a, b))
 LANE_OPERATION (floats_max, Floats, float, float, MAX (a, b))
 
@@ -36,6 +32,34 @@ VECTOR_INLINE Words
 words_add_clipped (Words a, Words b)
 {
   return (a + b) | (Words) (a + b < a);
+}
+
+/* A result can only overflow away from 0 on the side of `a`. */
+VECTOR_INLINE Words
+saturate_where (Words overflow_in_sign, Words a, Words result)
+{
+  const Words overflows = (Words) ((SignedWords) overflow_in_sign >> 15);
+
+  return result ^ ((result ^ (G_MAXINT16 + (a >> 15))) & overflows);
+}
+
+VECTOR_INLINE Words
+signed_add (Words a, Words b)
+{
+  return saturate_where (~(a ^ b) & (a ^ (a + b)), a, a + b);
+}
+
+VECTOR_INLINE Words
+signed_subtract (Words a, Words b)
+{
+  return saturate_where ((a ^ b) & (a ^ (a - b)), a, a - b);
+}
+
+/* (a * b + 2^14) >> 15, from the two halves of the product. */
+VECTOR_INLINE Words
+signed_scale (Words a, Words b)
+{
+  return (signed_multiply_high (a, b) << 1) + (((a * b >> 14) + 1) >> 1);
 }
 
 VECTOR_INLINE Words

@@ -73,6 +73,13 @@ ints_from_alternate_words (Words words, gboolean odd)
   return (Ints) (odd != IS_BIG_ENDIAN ? (Longs) words >> 16 : (Longs) words & G_MAXUINT16);
 }
 
+/* The even or the odd bytes, widened. */
+VECTOR_INLINE Words
+alternate_bytes (Words bytes, gboolean odd)
+{
+  return odd != IS_BIG_ENDIAN ? bytes >> 8 : bytes & G_MAXUINT8;
+}
+
 /* Values under 256, as the bytes even[0], odd[0], even[1] and so on. */
 VECTOR_INLINE Words
 bytes_in_turns (Words even, Words odd)

@@ -28,6 +28,9 @@ typedef struct {
   void (*pack_chroma) (const Strip *strip, const FixedRecipe *recipe, const int rows[4],
       const StripOutput *cb, const StripOutput *cr);
 
+  /* The bilinear demosaic and nothing else, from 8-bit Bayer to row y of RGB or BGR. */
+  void (*bilinear8) (const DevelopSource *source, const DevelopTarget *target, int y);
+
   /* For 16-bit output. The first gives the next row of a Bayer frame in `rgb`. */
   void (*deep_demosaic) (DeepDemosaic *demosaic, float *const rgb[DEVELOP_COLORS]);
   void (*deep_row) (DeepRows *rows, const DevelopRecipe *recipe, const DevelopSource *source,
@@ -43,5 +46,6 @@ RAW_DECLARE_BUILDS (RawDevelopInit, strip_demosaic_init);
 RAW_DECLARE_BUILDS (RawDevelopInit, strip_expose_init);
 RAW_DECLARE_BUILDS (RawDevelopInit, strip_display_init);
 RAW_DECLARE_BUILDS (RawDevelopInit, strip_pack_init);
+RAW_DECLARE_BUILDS (RawDevelopInit, bilinear8_init);
 RAW_DECLARE_BUILDS (RawDevelopInit, deep_demosaic_init);
 RAW_DECLARE_BUILDS (RawDevelopInit, deep_row_init);

@@ -56,6 +56,31 @@ render_band (gpointer data, int index, int first_row, int end_row)
         &band, &job->fixed, job->renderer->strips[index], &job->renderer->deep_rows[index]);
 }
 
+static gboolean
+is_bilinear8 (const DevelopRecipe *recipe, const DevelopSource *source, const DevelopTarget *target)
+{
+  const DevelopLevels *levels = &recipe->levels;
+
+  for (int site = 0; site < DEVELOP_SITES; site++)
+    if (levels->black_codes[site] != 0 ||
+        levels->scale[develop_color_of_site (site)] != 1.0f / G_MAXUINT8)
+      return FALSE;
+  return source->kind == DEVELOP_SOURCE_BAYER && source->planes[0].sample_bytes == 1 &&
+      source->bit_depth == 8 && source->width > 1 && source->height > 1 &&
+      target->layout == DEVELOP_LAYOUT_RGB8 && recipe->demosaic == DEMOSAIC_FAST &&
+      levels->ceiling == 1 && recipe->gain == 1 && !develop_recipe_needs_fit (recipe) &&
+      !recipe->srgb;
+}
+
+static void
+render_bilinear8 (gpointer data, int index, int first_row, int end_row)
+{
+  const DevelopBand *frame = data;
+
+  for (int y = first_row; y < end_row; y++)
+    frame->kernels->bilinear8 (frame->source, frame->target, y);
+}
+
 void
 develop_render (DevelopRenderer *self, RawWorkers *workers, const DevelopRecipe *recipe,
     const DevelopSource *source, const DevelopTarget *target)
@@ -64,6 +89,10 @@ develop_render (DevelopRenderer *self, RawWorkers *workers, const DevelopRecipe 
   Job job = { self, { &raw_kernels (recipe->path)->develop, recipe, source, target },
     develop_layout_is_deep (target->layout) };
 
+  if (is_bilinear8 (recipe, source, target)) {
+    raw_workers_run_balanced (workers, source->height, render_bilinear8, &job.frame);
+    return;
+  }
   if (job.is_deep) {
     fit_scratch (self, 0, n_bands, source->width);
   } else {
