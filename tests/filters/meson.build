@@ -1,5 +1,6 @@
 gst_controller_dep = dependency('gstreamer-controller-1.0', include_type: 'system')
-foreach name : ['rawfilter', 'rawblacklevel', 'rawbadpixel', 'rawlinearize', 'ramps', 'levels']
+foreach name : ['rawfilter', 'rawblacklevel', 'rawbadpixel', 'rawlinearize', 'ramps', 'levels',
+  'pooled-meta']
   test_programs += {'name': name, 'sources': files('test-' + name + '.c'),
     'dependencies': [test_support_dep, fileio_dep, gst_controller_dep]}
 endforeach

@@ -269,7 +269,7 @@ transform (GstBaseTransform *trans, GstBuffer *input, GstBuffer *output)
     PRIVATE (self)->retry = gst_buffer_ref (input);
     return GST_BASE_TRANSFORM_FLOW_DROPPED;
   }
-  raw_filter_stamp_output (self, output);
+  raw_filter_finish_metas (self, input, output);
   finish_frame (self);
   return GST_FLOW_OK;
 }

@@ -64,6 +64,8 @@ GstFlowReturn raw_filter_prepare (GstRawFilter *filter, GstBuffer *input);
 /* Brings the meta up to date with what stock elements did to the frame. May replace the buffer. */
 gboolean raw_filter_refresh_input (GstRawFilter *filter, GstBuffer **buffer, GError **error);
 void raw_filter_stamp_output (GstRawFilter *filter, GstBuffer *output);
+/* Stamps a processed frame, and lets an output buffer keep its metas for the next one. */
+void raw_filter_finish_metas (GstRawFilter *filter, GstBuffer *input, GstBuffer *output);
 /* Warns once if the samples plainly have another depth than stated. */
 void raw_filter_check_depth (GstRawFilter *filter, const RawFrame *stored);
 
@@ -75,6 +77,7 @@ void raw_filter_accept_changes (GstRawFilter *filter);
 gboolean raw_filter_reject_change (GstRawFilter *filter, GError **error);
 
 void raw_filter_install_buffer_handling (GstBaseTransformClass *transform_class);
+void raw_filter_install_meta_handling (GstBaseTransformClass *transform_class);
 void raw_filter_install_negotiation (GstBaseTransformClass *transform_class);
 /* The same caps in system memory. */
 GstCaps *raw_filter_plain_caps (const GstCaps *caps);

@@ -321,6 +321,7 @@ gst_raw_filter_class_init (GstRawFilterClass *klass)
   transform_class->submit_input_buffer = submit_input_buffer;
   raw_filter_install_negotiation (transform_class);
   raw_filter_install_buffer_handling (transform_class);
+  raw_filter_install_meta_handling (transform_class);
 
   gst_raw_filter_class_add_setting (klass, G_PRIVATE_OFFSET (GstRawFilter, bit_depth),
       g_param_spec_int ("bit-depth", "Bit depth",

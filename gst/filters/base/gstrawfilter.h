@@ -67,7 +67,8 @@ struct _GstRawFilterClass {
   gboolean (*is_idle) (GstRawFilter *filter, GstBuffer *buffer);
   /* Planes are native-endian and aligned. out->buffer is writable and has the input's meta. */
   gboolean (*process) (GstRawFilter *filter, const RawFrame *in, RawFrame *out, GError **error);
-  /* In place of `process`, where the output is ordinary video. */
+  /* In place of `process`, where the output is ordinary video. Its meta lacks the fields that
+   * describe raw samples. */
   gboolean (*process_video) (
       GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GError **error);
 

@@ -209,19 +209,6 @@ choose_color (GstRawDevelop *self, const RawFrame *in)
         "the frame has no as-shot balance, so auto-white-balance decides");
 }
 
-/* These described the raw samples. */
-static void
-remove_raw_fields (GstBuffer *buffer)
-{
-  static const char *const fields[] = { FRAME_META_BLACK_LEVEL, FRAME_META_BLACK_LEVELS,
-    FRAME_META_WHITE_LEVEL, FRAME_META_HEADROOM, FRAME_META_BLACK_SUBTRACTED,
-    FRAME_META_BREAKPOINTS, FRAME_META_CURVE_ORIGIN, FRAME_META_RED_GAIN, FRAME_META_BLUE_GAIN,
-    FRAME_META_COLOR_MATRIX, FRAME_META_WHITE_CURVE };
-
-  for (gsize i = 0; i < G_N_ELEMENTS (fields); i++)
-    frame_meta_remove_field (buffer, fields[i]);
-}
-
 static float
 advance_clock (GstRawDevelop *self, GstBuffer *buffer)
 {
@@ -283,7 +270,6 @@ process_video (GstRawFilter *filter, const RawFrame *in, GstVideoFrame *out, GEr
   if (target.layout == DEVELOP_LAYOUT_YUV420)
     log_yuv (self, level, &target.yuv);
   develop_render (self->renderer, gst_raw_filter_get_workers (filter), &recipe, &source, &target);
-  remove_raw_fields (out->buffer);
   if (gst_raw_filter_wants_messages (filter))
     post_report (filter, in->buffer, &report);
   return TRUE;
