@@ -99,17 +99,47 @@ test_paths (gconstpointer data)
   g_assert_cmpuint (corrected, >, 500);
 }
 
-/* More defects than the classifier's budget, as in a long exposure: 1 pixel in 64. */
+/* Against the count of those that come before each. */
 static void
-test_many_defects (void)
+test_highest_ranks (void)
 {
+  for (int round = 0; round < 300; round++) {
+    const int n = (int) random_up_to (200), most = (int) random_up_to (100);
+    const int range = G_MAXINT16 >> round % 15;
+    g_autofree int *got = g_new (int, most + 1);
+    int expected[200], count = 0;
+    RawRank ranks[200];
+
+    for (int i = 0; i < n; i++)
+      ranks[i] =
+          (RawRank) (random_up_to (9) ? g_test_rand_int_range (-range / 4 - 1, range + 1) : range);
+    for (int i = 0; i < n; i++) {
+      int before = 0;
+
+      for (int j = 0; j < n; j++)
+        before += ranks[j] > ranks[i] || (ranks[j] == ranks[i] && j < i);
+      if (ranks[i] >= 0 && before < most)
+        expected[count++] = i;
+    }
+
+    const int n_got = raw_select_highest (got, ranks, n, most);
+    g_assert_cmpmem (got, n_got * sizeof *got, expected, count * sizeof *got);
+  }
+}
+
+/* More defects than the classifier's budget, as in a long exposure: one in each square of this
+ * side. */
+static void
+test_many_defects (gconstpointer data)
+{
+  const int side = GPOINTER_TO_INT (data);
   const RawPlane plane = plane_new (1024, 96, 2);
   RawDefectRule rule = { .step = 2, .white = 4095, .detect = TRUE, .hot = -1, .cold = -1 };
 
   for (int i = 0; i < 1024 * 96; i++) {
     const int x = i % 1024, y = i / 1024;
 
-    raw_plane_set (&plane, x, y, (x % 8 == 4 && y % 8 == 4 ? 2000 : 300) + random_up_to (20));
+    raw_plane_set (&plane, x, y, (x % side == 4 && y % side == 4 ? 2000 : 300) + random_up_to (20));
   }
   raw_defect_rule_adapt (&rule, &plane);
   correct (rule, raw_path_best (), 2, &plane, &plane);
@@ -125,6 +155,8 @@ main (int argc, char **argv)
   g_test_add_data_func ("/badpixel/paths/8", GINT_TO_POINTER (1), test_paths);
   g_test_add_data_func ("/badpixel/paths/16", GINT_TO_POINTER (2), test_paths);
   g_test_add_data_func ("/badpixel/paths/32", GINT_TO_POINTER (4), test_paths);
-  g_test_add_func ("/badpixel/many-defects", test_many_defects);
+  g_test_add_func ("/badpixel/highest-ranks", test_highest_ranks);
+  g_test_add_data_func ("/badpixel/many-defects/8", GINT_TO_POINTER (8), test_many_defects);
+  g_test_add_data_func ("/badpixel/many-defects/5", GINT_TO_POINTER (5), test_many_defects);
   return g_test_run ();
 }

@@ -47,7 +47,8 @@ check_screen (RawPath path, int bytes)
   const int style = g_test_rand_int_range (0, 3);
   const guint32 white = G_MAXUINT32 >> (32 - 8 * bytes);
   const RawScreenLimits limits = { random_up_to (white / 9), random_up_to (white / 9),
-    random_up_to (white / 3), random_up_to (16383) & (bytes == 1 ? 0xff00 : 0xffff) };
+    random_up_to (white / 3),
+    random_up_to (random_up_to (3) ? 16383 : 65535) & (bytes == 1 ? 0xff00 : 0xffff) };
   guint16 expected[MAX_WIDTH], got[MAX_WIDTH];
   Row rows[3];
   int n = 0;
@@ -68,37 +69,138 @@ check_screen (RawPath path, int bytes)
   g_assert_cmpmem (got, count * sizeof *got, expected, n * sizeof *got);
 }
 
-/* Against a sum in 64 bits. Every other window is the one that drives some neuron highest. */
-static void
-check_prefilter (RawPath path, int unused)
+/* What the sieve should find for one candidate. FALSE if it is too near a limit to tell. */
+static gboolean
+sift (const RawSieve *sieve, const double taps[RAW_SIEVE_TAPS], double *distance, double *contrast)
 {
-  const RawPrefilter *prefilter =
-      &raw_prefilters[random_up_to (RAW_N_SITES - 1)][g_test_rand_bit ()];
-  const int favourite = 2 * g_test_rand_int_range (0, RAW_PREFILTER_NEURONS);
-  const guint16 zero = random_up_to (2) ? random_up_to (65535) : 0,
-                range = 65535 >> random_up_to (16);
-  guint16 window[7][7];
-  gint64 expected = 0;
+  double four[] = { taps[1], taps[2], taps[3], taps[4] };
+
+  qsort (four, 4, sizeof *four, compare_samples);
+
+  const double median = (four[1] + four[2]) / 2, size = fabs (taps[0] - median);
+  const double above_mean = taps[0] - (four[0] + four[1] + four[2] + four[3]) / 4;
+  const double noise = raw_levels_noise (&sieve->levels, (float) median);
+  double detail = 2 * (four[2] - four[1]);
+
+  for (int i = 5; i < RAW_SIEVE_TAPS; i += 2)
+    detail += fabs (taps[i] - taps[i + 1]);
+  *distance = above_mean > 0 ? size : -size;
+  *contrast = size / (detail / 8 + noise);
+
+  const double strength =
+      MIN (size / (4 * noise), MAX (*contrast / 3, size / (0.08 * sieve->span)));
+  if (strength < 1 && !(taps[0] > median ? sieve->keep_hot : sieve->keep_cold))
+    *contrast = 0;
+  return fabs (strength - 1) > 1e-3 && MIN (size, fabs (above_mean)) > 1e-3 * four[3];
+}
+
+typedef struct {
+  float distance[RAW_SIEVE_BATCH], contrast[RAW_SIEVE_BATCH];
+  RawRank rank[RAW_SIEVE_BATCH];
+} Sifted;
+
+static Sifted
+run_sieve (RawPath path, const RawSieveBatch *batch, int n, const RawSieve *sieve)
+{
+  Sifted out = { 0 };
+
+  raw_kernels (path)->badpixel.sieve (
+      &(RawSieveResults){ out.distance, out.contrast, out.rank }, batch, n, sieve);
+  return out;
+}
+
+/* Against a calculation in doubles, and the bits of the C reference. */
+static void
+check_sieve (RawPath path, int unused)
+{
+  const int bits = g_test_rand_int_range (8, 33),
+            n = g_test_rand_int_range (1, RAW_SIEVE_BATCH + 1);
+  const guint32 white = G_MAXUINT32 >> (32 - bits);
+  const float scale = (float) white, noise = scale / (float) g_test_rand_int_range (20, 500);
+  const RawSieve sieve = { { .dark = scale / 8, .variance = noise * noise, .gain = noise / 100 },
+    scale, !random_up_to (3), !random_up_to (3), bits == 32 };
+  RawSieveBatch batch;
+
+  fill (&(RawPlane){ (guint8 *) batch.taps, 0, RAW_SIEVE_TAPS * RAW_SIEVE_BATCH, 1, 4 },
+      g_test_rand_int_range (0, 3), white);
+  for (int i = 0; i < n; i += 2)
+    batch.taps[0][i] = white / 8 + random_up_to (white / 4);
+
+  const Sifted got = run_sieve (path, &batch, n, &sieve);
+  const Sifted reference = run_sieve (RAW_PATH_C, &batch, n, &sieve);
+  g_assert_cmpmem (got.distance, n * sizeof (float), reference.distance, n * sizeof (float));
+  g_assert_cmpmem (got.contrast, n * sizeof (float), reference.contrast, n * sizeof (float));
+  g_assert_cmpmem (got.rank, n * sizeof (RawRank), reference.rank, n * sizeof (RawRank));
+  for (int i = 0; i < n; i++) {
+    double taps[RAW_SIEVE_TAPS], distance, contrast;
+
+    for (int j = 0; j < RAW_SIEVE_TAPS; j++)
+      taps[j] = batch.taps[j][i];
+    if (!sift (&sieve, taps, &distance, &contrast))
+      continue;
+
+    const double merit = fabs (distance) * contrast * (distance > 0 ? 2 : 1);
+    g_assert_cmpfloat (fabs (got.distance[i] - distance), <=, 1e-3 * fabs (distance));
+    g_assert_cmpfloat (fabs (got.contrast[i] - contrast), <=, 1e-3 * contrast);
+    if (contrast > 0)
+      g_assert_cmpint (ABS (got.rank[i] - raw_rank_from_float ((float) merit)), <=, 1);
+    else
+      g_assert_cmpint (got.rank[i], <, 0);
+  }
+}
+
+/* As a sum in 64 bits. */
+static gint64
+prefilter_score (const RawPrefilter *prefilter, const RawPlane *window, guint32 zero)
+{
+  guint32 most = zero;
+  gint64 score = 0, unit = 1;
 
   for (int i = 0; i < 49; i++)
-    window[i / 7][i % 7] = random_up_to (range);
-  for (int neuron = g_test_rand_bit () ? -2 : 0; neuron < 2 * RAW_PREFILTER_NEURONS; neuron += 2) {
+    most = MAX (most, raw_plane_get (window, i % 7, i / 7));
+  while (most / unit > 65535)
+    unit *= 2;
+  for (int neuron = 0; neuron < 2 * RAW_PREFILTER_NEURONS; neuron += 2) {
     gint64 sum = 0;
 
     for (int i = 0; i < 2 * RAW_PREFILTER_PAIRS; i++) {
       const int *at = raw_prefilter_pairs[i / 2];
-      const gint64 weight = prefilter->weights[i / 2][(neuron < 0 ? favourite : neuron) + i % 2];
-      guint16 *sample = &window[3 + at[1]][3 + at[0] + i % 2];
 
-      if (neuron >= 0)
-        sum += weight * (*sample - zero);
-      else if (weight)
-        *sample = weight > 0 ? 65535 : 0;
+      sum += prefilter->weights[i / 2][neuron + i % 2] *
+          (raw_plane_get (window, 3 + at[0] + i % 2, 3 + at[1]) / unit - zero / unit);
     }
-    expected += MAX (sum, 0) * (neuron < RAW_PREFILTER_NEURONS ? 1 : -1);
+    score += MAX (sum, 0) * (neuron < RAW_PREFILTER_NEURONS ? 1 : -1);
   }
-  g_assert_cmpint (
-      raw_kernels (path)->badpixel.prefilter (prefilter, &window[3][3], 7, zero), ==, expected);
+  return score * unit;
+}
+
+/* Every other window is the one that drives some neuron highest. */
+static void
+check_prefilter (RawPath path, int bytes)
+{
+  const RawPrefilter *prefilter =
+      &raw_prefilters[random_up_to (RAW_N_SITES - 1)][g_test_rand_bit ()];
+  const int favourite = 2 * g_test_rand_int_range (0, RAW_PREFILTER_NEURONS);
+  const guint32 white = G_MAXUINT32 >> (32 - 8 * bytes),
+                range = white >> random_up_to (8 * bytes - 1);
+  const guint32 zero = random_up_to (2) ? random_up_to (g_test_rand_bit () ? white : range) : 0;
+  const int n_driven = g_test_rand_bit () ? 2 * RAW_PREFILTER_PAIRS : 0;
+  g_autofree guint8 *samples = g_malloc_n (49, bytes);
+  const RawPlane window = { samples, 7 * (gsize) bytes, 7, 7, bytes };
+
+  for (int i = 0; i < 49; i++)
+    raw_plane_set (&window, i % 7, i / 7, random_up_to (range));
+  for (int i = 0; i < n_driven; i++) {
+    const int *at = raw_prefilter_pairs[i / 2];
+    const int weight = prefilter->weights[i / 2][favourite + i % 2];
+
+    if (weight)
+      raw_plane_set (&window, 3 + at[0] + i % 2, 3 + at[1], weight > 0 ? white : 0);
+  }
+
+  const float got = raw_kernels (path)->badpixel.prefilter[raw_size_index (bytes)](
+      prefilter, raw_plane_window (&window, 3, 3, 1, 1).data, (gssize) window.stride, zero);
+  g_assert_cmpfloat (got, ==, (float) prefilter_score (prefilter, &window, zero));
 }
 
 /* Rounding to codes would hide a small difference between the classifiers. */
@@ -142,14 +244,30 @@ bench_screen (Bench *bench, RawPath path, int bytes)
 }
 
 static void
-bench_prefilter (Bench *bench, RawPath path, int unused)
+bench_sieve (Bench *bench, RawPath path, int unused)
 {
-  RawPrefilterFunc *prefilter = raw_kernels (path)->badpixel.prefilter;
-  guint16 window[7][7];
+  RawSieveFunc *sieve = raw_kernels (path)->badpixel.sieve;
+  const RawSieve settings = { { .variance = 16, .gain = 1 }, 4095 };
+  Sifted out;
+  const RawSieveResults results = { out.distance, out.contrast, out.rank };
+  RawSieveBatch batch;
 
-  bench_fill (window, 2, 49, 12);
+  bench_fill (batch.taps, 4, RAW_SIEVE_TAPS * RAW_SIEVE_BATCH, 12);
+  while (bench_next (bench, RAW_SIEVE_BATCH))
+    sieve (&results, &batch, RAW_SIEVE_BATCH, &settings);
+}
+
+static void
+bench_prefilter (Bench *bench, RawPath path, int bytes)
+{
+  RawPrefilterFunc *prefilter = raw_kernels (path)->badpixel.prefilter[raw_size_index (bytes)];
+  guint32 samples[49];
+  const RawPlane window = { (guint8 *) samples, 7 * (gsize) bytes, 7, 7, bytes };
+  gconstpointer middle = raw_plane_window (&window, 3, 3, 1, 1).data;
+
+  bench_fill (samples, bytes, 49, 6 * bytes);
   while (bench_next (bench, 1))
-    prefilter (&raw_prefilters[RAW_SITE_GREEN][0], &window[3][3], 7, 0);
+    prefilter (&raw_prefilters[RAW_SITE_GREEN][0], middle, (gssize) window.stride, 0);
 }
 
 static void
@@ -167,9 +285,14 @@ bench_classify (Bench *bench, RawPath path, int unused)
 const KernelCase badpixel_cases[] = {
   { "badpixel/screen/8", ENTRY (badpixel.screen[0]), 1, check_screen, 250, bench_screen },
   { "badpixel/screen/16", ENTRY (badpixel.screen[1]), 2, check_screen, 250, bench_screen },
-  { "badpixel/screen/32", ENTRY (badpixel.screen[2]), 4, check_screen, 250, bench_screen,
-      ALL_PATHS },
-  { "badpixel/prefilter", ENTRY (badpixel.prefilter), 0, check_prefilter, 1200, bench_prefilter },
+  { "badpixel/screen/32", ENTRY (badpixel.screen[2]), 4, check_screen, 250, bench_screen },
+  { "badpixel/sieve", ENTRY (badpixel.sieve), 0, check_sieve, 300, bench_sieve },
+  { "badpixel/prefilter/8", ENTRY (badpixel.prefilter[0]), 1, check_prefilter, 1200,
+      bench_prefilter },
+  { "badpixel/prefilter/16", ENTRY (badpixel.prefilter[1]), 2, check_prefilter, 1200,
+      bench_prefilter },
+  { "badpixel/prefilter/32", ENTRY (badpixel.prefilter[2]), 4, check_prefilter, 1200,
+      bench_prefilter },
   { "badpixel/classify", ENTRY (badpixel.classify), 0, check_classify, 300, bench_classify },
   { NULL },
 };

@@ -1,4 +1,4 @@
-"""Fits the networks of classifier-template.h, and writes their weights.
+"""Fits the networks of classifier.c, and writes their weights.
 
     /usr/bin/python3 train.py /usr/lib/python3/dist-packages/skimage/data \\
         ../../gst/kernels/badpixel/weights.inc

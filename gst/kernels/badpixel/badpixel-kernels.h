@@ -3,10 +3,12 @@
 
 #include "prefilter.h"
 #include "screen.h"
+#include "sieve.h"
 
 typedef struct {
   RawScreenFunc *screen[RAW_N_SAMPLE_SIZES];
-  RawPrefilterFunc *prefilter;
+  RawSieveFunc *sieve;
+  RawPrefilterFunc *prefilter[RAW_N_SAMPLE_SIZES];
   RawClassifierFunc *classify;
 } RawBadPixelKernels;
 

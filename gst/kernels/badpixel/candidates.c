@@ -3,40 +3,48 @@
 #include <string.h>
 
 #define REACH RAW_CLASSIFIER_REACH
-#define WINDOW_STRIDE 8
 
-static int
-screen_edge (const RawDefectRule *rule, const RawPlane *plane, int y, const int rows[2], int first,
-    int end, guint16 *columns)
+G_ALWAYS_INLINE static inline int
+screen_edge (
+    const RawScreenRow *row, int sample_bytes, int width, int first, int end, guint16 *columns)
 {
+  const RawPlane center = { (guint8 *) row->center, .sample_bytes = sample_bytes };
+  const RawPlane up = { (guint8 *) row->up, .sample_bytes = sample_bytes };
+  const RawPlane down = { (guint8 *) row->down, .sample_bytes = sample_bytes };
   int n = 0;
 
   for (int x = first; x < end; x++) {
-    const int left = raw_defect_reach_once (x, -rule->step, plane->width);
-    const int right = raw_defect_reach_once (x, rule->step, plane->width);
-
-    if (raw_screen_passes (&rule->limits, raw_plane_get (plane, x, y),
-            raw_plane_get (plane, left, y), raw_plane_get (plane, right, y),
-            raw_plane_get (plane, x, rows[0]), raw_plane_get (plane, x, rows[1])))
+    if (raw_screen_passes (&row->limits, raw_plane_get (&center, x, 0),
+            raw_plane_get (&center, raw_defect_reach_once (x, -row->step, width), 0),
+            raw_plane_get (&center, raw_defect_reach_once (x, row->step, width), 0),
+            raw_plane_get (&up, x, 0), raw_plane_get (&down, x, 0)))
       columns[n++] = x;
   }
   return n;
 }
 
+G_ALWAYS_INLINE static inline int
+screen_row (
+    RawScreenFunc *screen, const RawScreenRow *row, int sample_bytes, int width, guint16 *columns)
+{
+  const int first = MIN (row->step, width), end = MAX (width - row->step, first);
+  int n = screen_edge (row, sample_bytes, width, 0, first, columns);
+
+  n += screen (columns + n, row, first, end);
+  return n + screen_edge (row, sample_bytes, width, end, width, columns + n);
+}
+
 int
 raw_candidates_screen (const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns)
 {
-  const int step = rule->step, first = MIN (step, plane->width);
-  const int end = MAX (plane->width - step, first);
-  const int rows[2] = { raw_defect_reach_once (y, -step, plane->height),
-    raw_defect_reach_once (y, step, plane->height) };
-  const RawScreenRow row = { raw_plane_row (plane, y), raw_plane_row (plane, rows[0]),
-    raw_plane_row (plane, rows[1]), raw_plane_row (plane, MIN (y + REACH + 1, plane->height - 1)),
-    step, rule->limits };
-  int n = screen_edge (rule, plane, y, rows, 0, first, columns);
+  const RawScreenRow row = { raw_plane_row (plane, y),
+    raw_plane_row (plane, raw_defect_reach_once (y, -rule->step, plane->height)),
+    raw_plane_row (plane, raw_defect_reach_once (y, rule->step, plane->height)),
+    raw_plane_row (plane, MIN (y + REACH + 1, plane->height - 1)), rule->step, rule->limits };
 
-  n += rule->screen (columns + n, &row, first, end);
-  return n + screen_edge (rule, plane, y, rows, end, plane->width, columns + n);
+  return plane->sample_bytes == 2
+      ? screen_row (rule->screen, &row, 2, plane->width, columns)
+      : screen_row (rule->screen, &row, plane->sample_bytes, plane->width, columns);
 }
 
 /* The mask's bits for `count` pixels, at most 56, from (x, y) on. */
@@ -64,50 +72,13 @@ raw_candidates_known (const RawDefectRule *rule, const RawPlane *plane, int y, g
 }
 
 gboolean
-raw_candidate_is_clear (const RawDefectRule *rule, const RawPlane *plane, int x, int y)
+raw_candidate_is_near_known (const RawDefectRule *rule, const RawPlane *plane, int x, int y)
 {
-  if (x < REACH || y < REACH || x >= plane->width - REACH || y >= plane->height - REACH)
-    return FALSE;
-  for (int dy = -REACH; rule->known && dy <= REACH; dy++) {
-    if (known_bits (rule, plane, x - REACH, y + dy, 2 * REACH + 1) & ~(dy ? 0u : 1u << REACH))
-      return FALSE;
-  }
-  return TRUE;
-}
-
-static inline float
-score (
-    const RawDefectRule *rule, RawSite site, const guint16 *candidate, gssize stride, guint16 zero)
-{
-  const gssize across = rule->step, down = across * stride;
-  const gboolean is_hot =
-      4 * *candidate > candidate[-across] + candidate[across] + candidate[-down] + candidate[down];
-
-  return (float) rule->prefilter (&raw_prefilters[site][is_hot], candidate, stride, zero);
-}
-
-float
-raw_candidate_score (const RawDefectRule *rule, const RawPlane *plane, int x, int y)
-{
-  const RawSite site = raw_candidate_site (rule, x, y);
-  guint32 wide[2 * REACH + 1][WINDOW_STRIDE] = { 0 }, any = rule->bottom;
-  guint16 window[(2 * REACH + 1) * WINDOW_STRIDE];
-
-  if (plane->sample_bytes == 2)
-    return score (rule, site, (const guint16 *) raw_plane_row (plane, y) + x,
-        (gssize) plane->stride / 2, rule->bottom);
   for (int dy = -REACH; dy <= REACH; dy++) {
-    for (int dx = -REACH; dx <= REACH; dx++)
-      any |= wide[dy + REACH][dx + REACH] = raw_plane_get (plane, x + dx, y + dy);
+    if (known_bits (rule, plane, x - REACH, y + dy, 2 * REACH + 1) & ~(dy ? 0u : 1u << REACH))
+      return TRUE;
   }
-
-  /* Each window keeps its own highest 16 bits, so the shadows of a wide frame keep their detail. */
-  const int dropped_bits = MAX ((int) g_bit_storage (any) - 16, 0);
-  for (guint i = 0; i < G_N_ELEMENTS (window); i++)
-    window[i] = wide[i / WINDOW_STRIDE][i % WINDOW_STRIDE] >> dropped_bits;
-  return (float) (1 << dropped_bits) *
-      score (rule, site, &window[REACH * WINDOW_STRIDE + REACH], WINDOW_STRIDE,
-          rule->bottom >> dropped_bits);
+  return FALSE;
 }
 
 G_ALWAYS_INLINE static inline void
@@ -119,6 +90,23 @@ gather_clear (RawPlane window, int sample_bytes, int dropped_bits, RawBatch *bat
     batch->taps[i][place] = raw_plane_get (&window, REACH + raw_classifier_taps[i][0],
                                 REACH + raw_classifier_taps[i][1]) >>
         dropped_bits;
+}
+
+guint32
+raw_candidate_median (const RawDefectRule *rule, const RawPlane *plane, int x, int y)
+{
+  guint64 most[2] = { 0, 0 }, least[2] = { G_MAXUINT32, G_MAXUINT32 };
+
+  for (int i = 0; i < 4; i++) {
+    const int is_vertical = i / 2, distance = i % 2 ? rule->step : -rule->step;
+    const guint32 sample = is_vertical
+        ? raw_plane_get (plane, x, raw_defect_reach_once (y, distance, plane->height))
+        : raw_plane_get (plane, raw_defect_reach_once (x, distance, plane->width), y);
+
+    most[is_vertical] = MAX (most[is_vertical], sample);
+    least[is_vertical] = MIN (least[is_vertical], sample);
+  }
+  return (MIN (most[0], most[1]) + MAX (least[0], least[1])) / 2;
 }
 
 /* An estimate stands in for a known defect, and for the candidate where a tiny frame reflects it.

@@ -36,18 +36,34 @@ int raw_candidates_screen (
 int raw_candidates_known (
     const RawDefectRule *rule, const RawPlane *plane, int y, guint16 *columns);
 
-/* The prefilter's score for a pixel that raw_candidate_is_clear (). */
-float raw_candidate_score (const RawDefectRule *rule, const RawPlane *plane, int x, int y);
-
 static inline RawSite
 raw_candidate_site (const RawDefectRule *rule, int x, int y)
 {
   return rule->step == 1 ? RAW_SITE_MONO : RAW_SITE_GREEN + ((x + y + rule->green_parity) & 1);
 }
 
-/* Whether all that the classifier reads lies in the frame, with no known defect but the pixel
- * itself. */
-gboolean raw_candidate_is_clear (const RawDefectRule *rule, const RawPlane *plane, int x, int y);
+/* Whether all that the classifier reads lies in the frame. */
+static inline gboolean
+raw_candidate_is_inside (const RawPlane *plane, int x, int y)
+{
+  return x >= RAW_CLASSIFIER_REACH && y >= RAW_CLASSIFIER_REACH &&
+      x < plane->width - RAW_CLASSIFIER_REACH && y < plane->height - RAW_CLASSIFIER_REACH;
+}
+
+/* For a pixel that is inside, and a rule that has a mask. */
+gboolean raw_candidate_is_near_known (
+    const RawDefectRule *rule, const RawPlane *plane, int x, int y);
+
+/* Whether it is inside, with no known defect round it. */
+static inline gboolean
+raw_candidate_is_clear (const RawDefectRule *rule, const RawPlane *plane, int x, int y)
+{
+  return raw_candidate_is_inside (plane, x, y) &&
+      !(rule->known && raw_candidate_is_near_known (rule, plane, x, y));
+}
+
+/* Of the four nearest pixels of its colour. */
+guint32 raw_candidate_median (const RawDefectRule *rule, const RawPlane *plane, int x, int y);
 
 /* Puts a pixel and its neighbours into a place of the batch. */
 void raw_candidate_gather (

@@ -58,7 +58,8 @@ raw_defect_rule_set_path (RawDefectRule *rule, int sample_bytes, RawPath path)
   const RawBadPixelKernels *kernels = &raw_kernels (path)->badpixel;
 
   rule->screen = kernels->screen[raw_size_index (sample_bytes)];
-  rule->prefilter = kernels->prefilter;
+  rule->sieve = kernels->sieve;
+  rule->prefilter = kernels->prefilter[raw_size_index (sample_bytes)];
   rule->classify = kernels->classify;
 }
 
@@ -229,13 +230,13 @@ detect_in_group (const RawCorrector *self, Band *band, int first_row, int end_ro
   RawShortlist *list = &band->shortlist;
 
   raw_shortlist_fill (list, rule, self->in, first_row, end_row);
-  for (int i = 0; i < list->n; i++) {
-    const RawSuspect suspect = list->suspects[i];
+  for (int i = 0; i < list->n_chosen; i++)
+    enqueue (self, band, list->chosen[i].x, list->chosen[i].y, FALSE);
+  for (int i = 0; i < list->n_spare; i++) {
+    const int x = list->spare[i].x, y = list->spare[i].y;
 
-    if (list->keys[i] >= list->least_key)
-      enqueue (self, band, suspect.x, suspect.y, FALSE);
-    else if (suspect.is_plain && list->is_crowded)
-      add_fix (self, band, suspect.x, suspect.y, suspect.median >> rule->shift << rule->shift);
+    add_fix (self, band, x, y,
+        raw_candidate_median (rule, self->in, x, y) >> rule->shift << rule->shift);
   }
 }
 

@@ -7,6 +7,7 @@
 #include "levels.h"
 #include "screen.h"
 #include "prefilter.h"
+#include "sieve.h"
 
 typedef struct {
   int step; /* 2 for a Bayer mosaic, else 1 */
@@ -20,6 +21,7 @@ typedef struct {
   guint32 bottom, top; /* the samples that the networks take for zero and full scale */
   RawScreenLimits limits;
   RawScreenFunc *screen;
+  RawSieveFunc *sieve;
   RawPrefilterFunc *prefilter;
   RawClassifierFunc *classify;
   const guint8 *known; /* NULL, or a bit for each pixel: set for those known to be bad */

@@ -1,4 +1,4 @@
-/* The second look: it lets go of candidates that are plainly detail, in a fifth of the classifier's
+/* The third look: it lets go of candidates that are plainly detail, in a fifth of the classifier's
  * time.
  *
  * One layer of rectified neurons reads the samples as they lie in the frame. Half of them speak for
@@ -25,8 +25,19 @@ typedef struct {
 /* For a candidate below the mean of its four nearest, and for one above. */
 extern const RawPrefilter raw_prefilters[RAW_N_SITES][2];
 
-/* Negative for detail. `stride` is in samples, and `zero` is subtracted from each. */
-typedef gint32 RawPrefilterFunc (
-    const RawPrefilter *prefilter, const guint16 *candidate, gssize stride, guint16 zero);
+/* What brings every bit of `any` into the low 16. */
+static inline int
+raw_prefilter_dropped_bits (guint32 any)
+{
+  return 16 - __builtin_clz (any | G_MAXUINT16);
+}
 
-RAW_DECLARE_BUILDS (RawPrefilterFunc, raw_prefilter);
+/* The score, which is negative for detail. `stride` is in bytes, and `zero` is subtracted from each
+ * sample. Of wider samples, the 7x7 round the candidate and `zero` keep their own highest 16 bits,
+ * so the shadows of a wide frame keep their detail. */
+typedef float RawPrefilterFunc (
+    const RawPrefilter *prefilter, gconstpointer candidate, gssize stride, guint32 zero);
+
+RAW_DECLARE_BUILDS (RawPrefilterFunc, raw_prefilter_8);
+RAW_DECLARE_BUILDS (RawPrefilterFunc, raw_prefilter_16);
+RAW_DECLARE_BUILDS (RawPrefilterFunc, raw_prefilter_32);

@@ -1,63 +1,68 @@
 /* raw_screen_passes () on vectors, for screen-vector.c and base/each-sample-size.h. */
-#if BITS < 32
 
-static inline guint64
-NAME (mask_at) (const RawScreenRow *row, gssize x)
+typedef SAMPLE VECTOR __attribute__ ((vector_size (VECTOR_BYTES)));
+
+VECTOR_INLINE VECTOR
+NAME (load) (gconstpointer row, gssize x)
 {
-  const SAMPLE *center = (const SAMPLE *) row->center + x;
-  const VECTOR left = LOAD (center - row->step), right = LOAD (center + row->step);
-  const VECTOR up = LOAD ((const SAMPLE *) row->up + x);
-  const VECTOR down = LOAD ((const SAMPLE *) row->down + x);
-  const VECTOR most[2] = { GREATER (left, right), GREATER (up, down) };
-  const VECTOR least[2] = { LESSER (left, right), LESSER (up, down) };
-  const VECTOR a = LESSER (most[0], most[1]), b = GREATER (least[0], least[1]);
-  const VECTOR lowest = LESSER (least[0], least[1]), low = LESSER (a, b);
-  const VECTOR highest = GREATER (most[0], most[1]), high = GREATER (a, b);
+  VECTOR samples;
 
-  const VECTOR growth = SHARE (MINUS (high, ALL (row->limits.base)), row->limits.slope);
-  const VECTOR above = PLUS (PLUS (growth, ALL (row->limits.hot)), HALF (MINUS (high, lowest)));
-  const VECTOR below = PLUS (PLUS (growth, ALL (row->limits.cold)), HALF (MINUS (highest, low)));
-  const VECTOR value = LOAD (center);
-
-  return OUTSIDE (value, MINUS (low, below), PLUS (high, above));
+  memcpy (&samples, (const SAMPLE *) row + x, sizeof samples);
+  KEEP_IN_REGISTER (samples);
+  return samples;
 }
 
-static inline int
-NAME (list) (guint16 *columns, int n, guint64 mask, gssize x)
+VECTOR_INLINE guint64
+NAME (mask_at) (const RawScreenRow *row, gssize x)
 {
-  for (mask &= G_MAXUINT64 / ((1u << MASK_BITS) - 1); mask; mask &= mask - 1)
-    columns[n++] = x + __builtin_ctzll (mask) / MASK_BITS;
-  return n;
+  const VECTOR zero = { 0 }, value = NAME (load) (row->center, x);
+  const VECTOR left = NAME (load) ((const SAMPLE *) row->center - row->step, x);
+  const VECTOR right = NAME (load) ((const SAMPLE *) row->center + row->step, x);
+  const VECTOR up = NAME (load) (row->up, x), down = NAME (load) (row->down, x);
+  const VECTOR least[2] = { LESSER (left, right), LESSER (up, down) };
+  const VECTOR most[2] = { OTHER (left, right, least[0]), OTHER (up, down, least[1]) };
+  const VECTOR lowest = LESSER (least[0], least[1]), b = OTHER (least[0], least[1], lowest);
+  const VECTOR a = LESSER (most[0], most[1]), highest = OTHER (most[0], most[1], a);
+  const VECTOR low = LESSER (a, b), high = OTHER (a, b, low);
+
+  const VECTOR light = MINUS (high, zero + (SAMPLE) row->limits.base);
+  const VECTOR growth = SHARE (light, row->limits.slope);
+  const VECTOR above = MINUS (MINUS (value, high), HALF (high - lowest));
+  const VECTOR below = MINUS (MINUS (low, value), HALF (highest - low));
+
+  /* At most one of the two is not zero. */
+  return EXCEEDS (MINUS (above, zero + (SAMPLE) row->limits.hot) |
+          MINUS (below, zero + (SAMPLE) row->limits.cold),
+      growth);
 }
 
 int
 VECTOR_NAME (NAME (raw_screen)) (guint16 *columns, const RawScreenRow *shared, int first, int end)
 {
   const RawScreenRow row = *shared; /* no store can change a copy, so it stays in registers */
-  const int lanes = sizeof (VECTOR) / sizeof (SAMPLE);
-  gssize x = first;
-  int n = 0;
+  const gssize lanes = sizeof (VECTOR) / sizeof (SAMPLE), last = end - lanes;
+  Hits hits;
+  guint16 *next = columns;
 
-  if (end - first < lanes)
+  if (first > last)
     return G_PASTE (NAME (raw_screen), _c) (columns, shared, first, end);
 
   /* A short first step puts the loads on whole cache lines, in most frames those of all three rows.
    */
   const int head =
-      -(guintptr) ((const SAMPLE *) row.center + x) % sizeof (VECTOR) / sizeof (SAMPLE);
-  n = NAME (list) (
-      columns, n, NAME (mask_at) (&row, x) & ((G_GUINT64_CONSTANT (1) << head * MASK_BITS) - 1), x);
-  for (x += head; x + lanes <= end; x += lanes) {
-    const guint64 mask = NAME (mask_at) (&row, x);
-
-    __builtin_prefetch ((const SAMPLE *) row.ahead + x);
-    if (G_UNLIKELY (mask))
-      n = NAME (list) (columns, n, mask, x);
+      -(guintptr) ((const SAMPLE *) row.center + first) % sizeof (VECTOR) / sizeof (SAMPLE);
+  gsize n = add_hit (&hits, 0,
+      NAME (mask_at) (&row, first) & ((G_GUINT64_CONSTANT (1) << head * MASK_BITS) - 1), first);
+  for (gssize x = first + head; x < end; n = 0) {
+    for (const gssize stop = MIN (last, x + (MOST_HITS - 1) * lanes); x <= stop; x += lanes) {
+      __builtin_prefetch ((const SAMPLE *) row.ahead + x);
+      n = add_hit (&hits, n, NAME (mask_at) (&row, x), x);
+    }
+    if (x > last && x < end) {
+      n = add_hit (&hits, n, NAME (mask_at) (&row, last) >> (x - last) * MASK_BITS, x);
+      x = end;
+    }
+    next = list_hits (next, &hits, n, MASK_BITS);
   }
-  if (x < end)
-    n = NAME (list) (
-        columns, n, NAME (mask_at) (&row, end - lanes) >> (x + lanes - end) * MASK_BITS, x);
-  return n;
+  return (int) (next - columns);
 }
-
-#endif

@@ -43,4 +43,4 @@ typedef int RawScreenFunc (guint16 *columns, const RawScreenRow *row, int first,
 
 RAW_DECLARE_BUILDS (RawScreenFunc, raw_screen_8);
 RAW_DECLARE_BUILDS (RawScreenFunc, raw_screen_16);
-RawScreenFunc raw_screen_32_c;
+RAW_DECLARE_BUILDS (RawScreenFunc, raw_screen_32);

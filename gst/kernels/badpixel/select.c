@@ -38,3 +38,49 @@ raw_select (guint64 *keys, int n, int rank)
   }
   return keys[rank];
 }
+
+static int
+count_above (const RawRank *ranks, int n, RawRank bound)
+{
+  RawRank counts __attribute__ ((vector_size (16))) = { 0 };
+  const int lanes = sizeof counts / sizeof *ranks;
+  int count = 0, i = 0;
+
+#pragma GCC unroll 4
+  for (; i + lanes <= n; i += lanes) {
+    __typeof__ (counts) some;
+
+    memcpy (&some, ranks + i, sizeof some);
+    counts -= some > bound;
+  }
+  for (; i < n; i++)
+    count += ranks[i] > bound;
+  for (i = 0; i < lanes; i++)
+    count += counts[i];
+  return count;
+}
+
+/* Counting takes so few instructions that 15 counts are faster than raw_select (). */
+int
+raw_select_highest (int *indices, const RawRank *ranks, int n, int most)
+{
+  int bound = -1, n_equal = 0, count = 0;
+
+  if (n > most && count_above (ranks, n, -1) > most) {
+    for (int step = 1 << 14; step > 0; step /= 2)
+      bound += count_above (ranks, n, (RawRank) (bound + step)) > most ? step : 0;
+    n_equal = most - count_above (ranks, n, (RawRank) ++bound);
+  }
+
+  int i = 0;
+  for (; n_equal > 0; i++) {
+    indices[count] = i;
+    count += ranks[i] >= bound;
+    n_equal -= ranks[i] == bound;
+  }
+  for (; i < n; i++) {
+    indices[count] = i;
+    count += ranks[i] > bound;
+  }
+  return count;
+}

@@ -28,3 +28,18 @@ raw_key_to_float (guint64 key)
   memcpy (&number, &bits, sizeof number);
   return number;
 }
+
+/* The high half of a float, which orders those that are not negative to within 1 %. */
+typedef gint16 RawRank;
+#define RAW_RANK_SHIFT 16
+#define RAW_MOST_RANKS (8 * G_MAXINT16)
+
+static inline RawRank
+raw_rank_from_float (float number)
+{
+  return (RawRank) (raw_key_from_float (number) >> RAW_RANK_SHIFT);
+}
+
+/* Lists, in order, the indices of the `most` highest ranks that are not negative, and gives their
+ * number. Of equal ranks the first win. `indices` has room for `most` + 1. */
+int raw_select_highest (int *indices, const RawRank *ranks, int n, int most);

@@ -8,17 +8,24 @@
 
 typedef struct {
   guint16 x, y;
-  guint32 median; /* of its four nearest neighbours */
-  gboolean is_plain; /* it stands alone, far from its neighbours */
-} RawSuspect;
+} RawPlace;
 
 typedef struct {
+  /* The results: those for the classifier, and plain defects that it has no time for. */
+  RawPlace *chosen, *spare;
+  int n_chosen, n_spare;
+
   guint16 *columns; /* room for a row */
-  RawSuspect *suspects; /* in raster order */
-  guint64 *keys, *scratch;
-  int n, n_plain;
-  gboolean is_crowded; /* with plain defects, which then are repaired even beyond the budget */
-  guint64 least_key; /* of the suspects that are within the budget */
+
+  /* Those that pass the screen, in raster order. The last of them wait in `batch`. */
+  RawPlace *places;
+  RawSieveResults sifted;
+  RawSieveBatch batch;
+  int n_screened;
+
+  /* Those of them that the prefilter sees, and those of these that are chosen. */
+  int *scored, *best;
+  RawRank *ranks;
 } RawShortlist;
 
 void raw_shortlist_init (RawShortlist *list, int width);

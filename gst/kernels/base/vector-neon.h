@@ -51,13 +51,6 @@ words_add_where_greater (Words sum, Words a, Words b, Words step)
 }
 
 VECTOR_INLINE Ints
-ints_multiply_pairs (Words a, Words b)
-{
-  return vpaddq_s32 (vmull_s16 (vget_low_s16 ((int16x8_t) a), vget_low_s16 ((int16x8_t) b)),
-      vmull_high_s16 ((int16x8_t) a, (int16x8_t) b));
-}
-
-VECTOR_INLINE Ints
 ints_load_words (const guint16 *memory)
 {
   return (Ints) vmovl_u16 (vld1_u16 (memory));

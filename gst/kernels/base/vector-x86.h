@@ -28,12 +28,6 @@ WORDS_OPERATION (words_min, min_epu16)
 WORDS_OPERATION (words_multiply_high, mulhi_epu16)
 WORDS_OPERATION (parts_shuffle, shuffle_epi8)
 
-VECTOR_INLINE Ints
-ints_multiply_pairs (Words a, Words b)
-{
-  return (Ints) X86 (madd_epi16) ((Native) a, (Native) b);
-}
-
 VECTOR_INLINE Longs
 words_zip (Words low, Words high, int half)
 {

@@ -89,7 +89,6 @@ narrow_words (guint8 *restrict bytes, const guint16 *restrict words, int n)
  *   words_add_clipped, words_subtract_clipped, words_min, words_multiply_high: all unsigned
  *   UNSIGNED_MAX (bits, a, b): for lanes of 8, 16 or 32 bits
  *   words_add_where_greater (sum, a, b, step): compares as signed
- *   ints_multiply_pairs (a, b): the signed products, each two side by side added
  *   ints_sum (a): of the lanes
  *   ints_load_words (memory): half a vector of samples, widened
  *   words_from_floats (low, high, top): cut to whole numbers within 0 and top
