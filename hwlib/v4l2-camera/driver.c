@@ -157,8 +157,7 @@ unpack (const ImagerFormat *format, ImagerCaptureBuffer *buffer, GError **error)
   }
 
   ImagerCaptureBuffer unpacked = { frame->pixels.planes[0], frame->pixels.strides[0], 2 };
-  RawUnpackKernels kernels;
-  RAW_FILL_KERNELS (&kernels, raw_path_best (), raw_unpack_init, NULL);
+  const RawUnpackKernels kernels = unpack_kernels (raw_path_best ());
   UnpackFindings findings = { 0 };
 
   for (int y = 0; y < format->height; y++)

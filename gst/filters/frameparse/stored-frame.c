@@ -1,7 +1,7 @@
 #include "stored-frame.h"
 
 #include "common/raw-stride.h"
-#include "kernels/base/kernels.h"
+#include "kernels/unpack/unpack.h"
 
 #define PAGE_BYTES 4096
 
@@ -222,7 +222,7 @@ stored_frame_unpack (const StoredFrame *frame, const guint8 *data, const RawFram
 {
   const RawPlane *plane = &out->planes[0];
   UnpackFindings findings = { 0 };
-  UnpackFunc *unpack_row = raw_kernels (raw_path_best ())->unpack.row;
+  UnpackFunc *unpack_row = unpack_kernels (raw_path_best ()).row;
 
   for (int y = 0; y < plane->height; y++) {
     unpack_row (&frame->stored, data + frame->header_bytes + y * frame->stride_bytes,

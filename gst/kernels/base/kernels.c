@@ -10,7 +10,7 @@ fill (RawKernels *kernels, RawPath path)
   RAW_FILL_KERNELS (&kernels->develop, path, raw_develop_init, NULL);
   RAW_FILL_KERNELS (&kernels->linearize, path, raw_linearize_init, NULL);
   RAW_FILL_KERNELS (kernels->shading, path, raw_shading_init, raw_shading_init_orc);
-  RAW_FILL_KERNELS (&kernels->unpack, path, raw_unpack_init, NULL);
+  kernels->unpack = unpack_kernels (path);
   RAW_FILL_KERNELS (&kernels->survey, path, survey_init, NULL);
   RAW_FILL_KERNELS (&kernels->balance, path, balance_init, NULL);
   RAW_FILL_KERNELS (&kernels->tone, path, tone_init, NULL);

@@ -194,3 +194,12 @@ raw_unpack_init_c (RawUnpackKernels *kernels)
 {
   kernels->row = unpack_in_c;
 }
+
+RawUnpackKernels
+unpack_kernels (RawPath path)
+{
+  RawUnpackKernels kernels;
+
+  RAW_FILL_KERNELS (&kernels, path, raw_unpack_init, NULL);
+  return kernels;
+}

@@ -56,3 +56,6 @@ typedef struct {
 
 typedef void RawUnpackInit (RawUnpackKernels *kernels);
 RAW_DECLARE_BUILDS (RawUnpackInit, raw_unpack_init);
+
+/* This part of raw_kernels () alone, for programs that link no other kernels. */
+RawUnpackKernels unpack_kernels (RawPath path);
