@@ -59,7 +59,7 @@ class Dependencies(unittest.TestCase):
     def test_calls(self):
         """Includes do not show a call that goes up through a public header."""
         homes = {name: get_part(path) for path, text in SOURCES.items() if path.suffix == ".c"
-                 for name in re.findall(r"^(?!static)\w.*\n(\w+) \(", text, re.M)}
+                 for name in re.findall(r"^(?!.*\bstatic\b|VECTOR_INLINE)\w.*\n(\w+) \(", text, re.M)}
         self.check((path, name, homes[name]) for path, text in SOURCES.items()
                    if path.suffix == ".c" and "hwlib" in path.relative_to(ROOT).parts
                    and get_part(path) != "tools"

@@ -157,7 +157,7 @@ add_wish (Chain *self, GRand *rand)
 
   if (g_rand_int_range (rand, 0, 4) == 0) {
     g_string_append_printf (
-        self->wanted_caps, "video/x-raw,format=%s;", must_fit ? "BGRx" : "I420");
+        self->wanted_caps, "video/x-raw,format=%s;", must_fit ? "BGRx" : "YUY2");
     self->is_possible |= must_fit && self->develops;
     return;
   }

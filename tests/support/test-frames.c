@@ -91,7 +91,9 @@ GstHarness *
 test_harness_new (const char *element, const char *in_caps)
 {
   g_autoptr (GError) error = NULL;
-  g_autoptr (GstElement) parsed = gst_parse_launch (element, &error);
+  g_autoptr (GstElement) parsed = strstr (element, " ! ")
+      ? gst_parse_bin_from_description (element, TRUE, &error)
+      : gst_parse_launch (element, &error);
   g_autoptr (GstBus) bus = gst_bus_new ();
   g_autoptr (GstCaps) caps = test_caps (in_caps);
 

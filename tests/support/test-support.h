@@ -23,7 +23,8 @@ GstBuffer *test_buffer_new (const RawFormat *format, const guint32 *samples);
 GstBuffer *test_buffer_new_flat (const RawFormat *format, guint32 sample);
 guint32 *test_buffer_read (const RawFormat *format, GstBuffer *buffer);
 
-/* A harness round one element, such as "rawblacklevel level=64", with a bus for its messages. */
+/* A harness round an element, such as "rawblacklevel level=64", or a chain of them, with a bus for
+ * their messages. */
 GstHarness *test_harness_new (const char *element, const char *in_caps);
 /* The format that the element has negotiated for its output. */
 RawFormat test_harness_out_format (GstHarness *harness);
