@@ -30,7 +30,7 @@ load_codes (const guint8 *samples, int sample_bytes, guint shift, int half, gboo
     memcpy (&words, samples, VECTOR_BYTES);
   else
     words = words_load_bytes (samples);
-  return __builtin_convertvector(ints_from_alternate_words (words, odd) >> shift, Floats);
+  return __builtin_convertvector(ints_from_alternate_words (words >> shift, odd), Floats);
 }
 
 /* How far a share of the top lies under the middle, by the bits of its float: Q11 stops. */
@@ -40,16 +40,23 @@ rough_depth (Floats share)
   return (FLOAT_ONE_BITS - (MIDDLE_STOPS << FLOAT_FRACTION_BITS) + (1 << 11) - (Ints) share) >> 12;
 }
 
-/* FIXED_TOP_LEVEL times the fourth root of the share, to 1 in 5000. Two square roots would take
- * several times as long. A cubic straightens the logarithm, and a quartic gives the 16th root. */
+/* A cubic straightens the logarithm. */
 VECTOR_INLINE Words
-root_from_depth (Words rough)
+true_depth (Words rough)
 {
   const Words fraction = rough << 5 ^ SIGN_BIT;
   const Words arch =
       G_MAXINT16 - signed_scale (fraction, signed_max (fraction, signed_all (-G_MAXINT16)));
-  const Words depth =
-      signed_subtract (rough, signed_scale (arch, 175 + signed_scale (fraction, words_all (40))));
+
+  return signed_subtract (
+      rough, signed_scale (arch, 175 + signed_scale (fraction, words_all (40))));
+}
+
+/* FIXED_TOP_LEVEL times the fourth root of the share, to 1 in 5000. Two square roots would take
+ * several times as long. A quartic gives the 16th root. */
+VECTOR_INLINE Words
+root_from_depth (Words depth)
+{
   Words root = signed_scale (depth, words_all (149)) - 879;
 
   root = signed_scale (depth, root) + 3761;
@@ -59,6 +66,7 @@ root_from_depth (Words rough)
   return signed_scale (root, root);
 }
 
+/* In place of roots, it gives rough depths. */
 VECTOR_INLINE Words
 levels_from_codes (const Floats codes[2], FixedSite site, gboolean are_roots, float least)
 {
@@ -75,7 +83,28 @@ levels_from_codes (const Floats codes[2], FixedSite site, gboolean are_roots, fl
   }
 
   const Words words = signed_from_ints (halves[0], halves[1]);
-  return signed_min (are_roots ? root_from_depth (words) : words, words_all (site.limit));
+  return are_roots ? words : signed_min (words, words_all (site.limit));
+}
+
+#define EACH_HALF _Pragma ("GCC unroll 2") for (int odd = 0; odd < 2; odd++)
+
+VECTOR_INLINE void
+take_roots (guint16 *const out[2], const FixedSite sites[2], int pairs)
+{
+  for (gssize i = 0; i < pairs; i += LANES) {
+    EACH_HALF
+    {
+      words_store (out[odd] + i, true_depth (words_load (out[odd] + i)));
+    }
+  }
+  for (gssize i = 0; i < pairs; i += LANES) {
+    EACH_HALF
+    {
+      const Words root = root_from_depth (words_load (out[odd] + i));
+
+      words_store (out[odd] + i, signed_min (root, words_all (sites[odd].limit)));
+    }
+  }
 }
 
 VECTOR_INLINE void
@@ -93,14 +122,16 @@ load_as (const FixedLevels *levels, const StripInput *input, guint16 *const halv
 
     for (int line = 0; line < 2 * LANES * BYTES_OF (sample_bytes); line += CACHE_LINE_BYTES)
       __builtin_prefetch (next + at + line);
-#pragma GCC unroll 2
-    for (int odd = 0; odd < 2; odd++) {
+    EACH_HALF
+    {
       const Floats codes[] = { load_codes (samples + at, sample_bytes, shift, 0, odd),
         load_codes (samples + at, sample_bytes, shift, 1, odd) };
 
       words_store (out[odd] + i, levels_from_codes (codes, sites[odd], are_roots, least));
     }
   }
+  if (are_roots)
+    take_roots (out, sites, pairs);
 }
 
 VECTOR_INLINE void
