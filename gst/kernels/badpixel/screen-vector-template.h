@@ -54,10 +54,16 @@ VECTOR_NAME (NAME (raw_screen)) (guint16 *columns, const RawScreenRow *shared, i
   gsize n = add_hit (&hits, 0,
       NAME (mask_at) (&row, first) & ((G_GUINT64_CONSTANT (1) << head * MASK_BITS) - 1), first);
   for (gssize x = first + head; x < end; n = 0) {
+    guint64 masks[MOST_HITS];
+    const gssize start = x;
+    gssize count = 0;
+
     for (const gssize stop = MIN (last, x + (MOST_HITS - 1) * lanes); x <= stop; x += lanes) {
       __builtin_prefetch ((const SAMPLE *) row.ahead + x);
-      n = add_hit (&hits, n, NAME (mask_at) (&row, x), x);
+      masks[count++] = NAME (mask_at) (&row, x);
     }
+    for (gssize i = 0; i < count; i++)
+      n = add_hit (&hits, n, masks[i], start + i * lanes);
     if (x > last && x < end) {
       n = add_hit (&hits, n, NAME (mask_at) (&row, last) >> (x - last) * MASK_BITS, x);
       x = end;
