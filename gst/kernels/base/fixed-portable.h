@@ -25,6 +25,7 @@ LANE_OPERATION (words_max, Words, guint16, guint16, MAX (a, b))
 LANE_OPERATION (signed_min, Words, gint16, gint16, MIN (a, b))
 LANE_OPERATION (signed_max, Words, gint16, gint16, MAX (a, b))
 LANE_OPERATION (signed_multiply_high, Words, gint16, int, (a * b) >> 16)
+LANE_OPERATION (words_multiply_high, Words, guint16, guint32, (a * b) >> 16)
 LANE_OPERATION (floats_min, Floats, float, float, MIN (a, b))
 LANE_OPERATION (floats_max, Floats, float, float, MAX (a, b))
 

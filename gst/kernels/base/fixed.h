@@ -19,7 +19,7 @@ typedef struct {
 
 /* Each of these three files defines:
  *
- *   words_mean: rounds up; words_min, words_max, words_add_clipped: unsigned
+ *   words_mean: rounds up; words_min, words_max, words_add_clipped, words_multiply_high: unsigned
  *   signed_min, signed_max, signed_abs; signed_add, signed_subtract: these two saturate
  *   signed_scale (a, q15): rounds; not for two factors of -32768
  *   signed_any_greater (a, b); words_where_equal (a, b, then, otherwise)

@@ -7,6 +7,8 @@
 /* Roots resolve a code of the output while the brightest light is at most this many times white.
  * Light beyond that is clipped. */
 #define WIDEST_RANGE 65536.0f
+/* Under the top of 15 bits, for the roundings of a gain and the matrix. */
+#define ROUNDING_ROOM 4
 
 /* How light maps to levels. */
 typedef struct {
@@ -142,7 +144,9 @@ init_exposure (FixedExposure *self, const Scale *scale, float unit)
 
   self->whole_gain = (guint16) gain;
   self->fraction_gain_q15 = to_signed ((gain - (float) self->whole_gain) * Q15);
-  self->highest_level = (guint16) MIN ((G_MAXINT16 - 1) / gain, G_MAXINT16 - 1);
+  self->root_shift = g_bit_nth_msf (self->whole_gain, -1) + 1;
+  self->root_gain_q16 = (guint16) MIN (ldexpf (gain, 16 - self->root_shift) + 0.5f, G_MAXUINT16);
+  self->highest_level = (guint16) MIN ((G_MAXINT16 - ROUNDING_ROOM) / gain, G_MAXINT16 - 1);
   self->black = to_signed (scale->offset * unit);
   self->to_full_scale = full / (scale->are_roots ? top * top * top * top : top);
   self->offset = scale->offset / self->to_full_scale;

@@ -35,9 +35,9 @@ typedef struct {
 } FixedLevels;
 
 typedef struct {
-  /* Without a tone grid: a factor for levels, the highest level that it suits, and black after it.
-   */
-  guint16 whole_gain, fraction_gain_q15, highest_level, black;
+  /* Without a tone grid: a factor for levels, in one form for even steps and one for roots, the
+   * highest level that it suits, and black after it. */
+  guint16 whole_gain, fraction_gain_q15, root_shift, root_gain_q16, highest_level, black;
   /* For floats: a level, or its fourth power, less `offset` is light after these factors. */
   float offset, to_full_scale, to_light;
   gboolean has_matrix;

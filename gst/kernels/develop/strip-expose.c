@@ -138,7 +138,7 @@ matrix_of (const FixedExposure *exposure)
 }
 
 VECTOR_INLINE Colors
-apply_matrix (const Matrix *matrix, Colors in)
+apply_matrix (const Matrix *matrix, Colors in, gboolean may_overflow)
 {
   Colors out;
 
@@ -147,10 +147,10 @@ apply_matrix (const Matrix *matrix, Colors in)
   EACH_COLOR (DEVELOP_COLORS)
   {
     const Words *row = matrix->rows[c].of;
+    const Words red = signed_scale (in.of[0], row[0]), green = signed_scale (in.of[1], row[1]);
+    const Words blue = signed_scale (in.of[2], row[2]);
 
-    out.of[c] =
-        signed_add (signed_add (signed_scale (in.of[0], row[0]), signed_scale (in.of[1], row[1])),
-            signed_scale (in.of[2], row[2]));
+    out.of[c] = may_overflow ? signed_add (signed_add (red, green), blue) : red + green + blue;
   }
   return out;
 }
@@ -172,9 +172,8 @@ note_bright (Bright *bright, int count, const Strip *strip, int odd, int i, Word
 }
 
 VECTOR_INLINE void
-store_light (Strip *strip, int odd, int i, const Matrix *matrix, Colors light, int count)
+store_light (Strip *strip, int odd, int i, Colors light, int count)
 {
-  light = count > 1 ? apply_matrix (matrix, light) : light;
   EACH_COLOR (count)
   {
     words_store (strip->rgb[c][odd] + i, light.of[c]);
@@ -188,6 +187,8 @@ expose_as (Strip *strip, const FixedRecipe *recipe, int count, gboolean are_root
   const Matrix matrix = matrix_of (exposure);
   const Words whole = words_all (exposure->whole_gain), black = words_all (exposure->black);
   const Words fraction = words_all (exposure->fraction_gain_q15);
+  const Words root_gain = words_all (exposure->root_gain_q16);
+  const int shift = exposure->root_shift;
   const Words highest = words_all (exposure->highest_level);
   const Floats gain = floats_all (exposure->to_light);
   Bright bright;
@@ -203,16 +204,20 @@ expose_as (Strip *strip, const FixedRecipe *recipe, int count, gboolean are_root
           &bright, n_bright, strip, odd, i, strongest_of (colors, !are_roots), highest, gain, gain);
     EACH_COLOR (count)
     {
-      Words value = are_roots ? signed_max (colors.of[c], words_all (0)) : colors.of[c];
+      Words value = colors.of[c];
 
-      value = value * whole + signed_scale (value, fraction);
       if (are_roots) {
+        value = words_multiply_high (signed_max (value, words_all (0)) << shift, root_gain);
         value = signed_scale (value, value);
         value = signed_scale (value, value) - black;
+      } else {
+        value = value * whole + signed_scale (value, fraction);
       }
       colors.of[c] = value;
     }
-    store_light (strip, odd, i, &matrix, colors, count);
+    /* What black takes from the top of a root's light is all that it can lie under 0. */
+    store_light (
+        strip, odd, i, count > 1 ? apply_matrix (&matrix, colors, !are_roots) : colors, count);
   }
   if (n_bright > 0)
     mend_bright (strip, recipe, odd, &bright, n_bright);
@@ -361,7 +366,6 @@ keep_convertible (Floats light, gboolean are_roots)
   return floats_min (are_roots ? light : floats_max (light, -most), most);
 }
 
-/* Three loops, as in one each vector would wait for too long a chain of results. */
 VECTOR_INLINE void
 map_tones_as (Strip *strip, const FixedRecipe *recipe, int count, gboolean are_roots,
     const ToneLine *line, int odd)
@@ -391,7 +395,8 @@ map_tones_as (Strip *strip, const FixedRecipe *recipe, int count, gboolean are_r
     if (count > 1)
       n_bright = note_bright (&bright, n_bright, strip, odd, k * LANES,
           strongest_of (light, !are_roots), words_all (G_MAXINT16 - 1), first, second);
-    store_light (strip, odd, k * LANES, &matrix, light, count);
+    store_light (
+        strip, odd, k * LANES, count > 1 ? apply_matrix (&matrix, light, TRUE) : light, count);
   }
   if (n_bright > 0)
     mend_bright (strip, recipe, odd, &bright, n_bright);

@@ -1,14 +1,17 @@
 /* The rows in which a frame is developed to 8 bits. It is done in upright strips, so that they
- * stay in the first-level cache whatever the frame's width.
+ * stay in the cache whatever the frame's width.
  *
  * A row is stored as its even and its odd columns, so that the pixels of one colour lie side by
  * side. Every stage works on whole rows of the strip, and reads its neighbours one place off. The
- * wrong values that this brings in at both ends never get further than the margins. */
+ * wrong values that this brings in at both ends never get further than the margins.
+ *
+ * Long stages are cut into several loops over a row. In one loop, each vector would wait for too
+ * long a chain of results. */
 #pragma once
 
 #include "fixed-recipe.h"
 
-#define STRIP_PAIRS 256
+#define STRIP_PAIRS 512
 #define STRIP_MARGIN_PAIRS 8
 #define STRIP_OUTPUT_PAIRS (STRIP_PAIRS - 2 * STRIP_MARGIN_PAIRS)
 /* A strip has a multiple of this many pairs, which fill the widest vector. */
