@@ -2,7 +2,7 @@
  * output of 16 bits, which comes from floats and shares no kernel with it. */
 #include "picture.h"
 
-/* Two strips and a bit. */
+/* A strip and a bit. */
 #define WIDTH 1000
 #define HEIGHT 48
 #define SIZE ",width=" G_STRINGIFY (WIDTH) ",height=" G_STRINGIFY (HEIGHT)
@@ -39,7 +39,7 @@ lamp (int x, int y, int color)
 {
   static const double orange[] = { 0.8, 0.3, 0.02 };
 
-  return x >= 470 && x < 490 && y >= 20 && y < 34 ? orange[color] : dim (x, y, color);
+  return x >= 978 && x < 998 && y >= 20 && y < 34 ? orange[color] : dim (x, y, color);
 }
 
 static const struct {

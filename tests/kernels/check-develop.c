@@ -6,7 +6,7 @@
 #include "develop/band.h"
 
 /* Pixels: three strips. */
-#define MOST_WIDTH 1000
+#define MOST_WIDTH (4 * STRIP_OUTPUT_PAIRS + 40)
 #define MOST_HEIGHT 7
 #define MOST_PIXEL_BYTES 8
 #define STRIDE (MOST_WIDTH * MOST_PIXEL_BYTES + 1)
