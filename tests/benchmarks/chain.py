@@ -1,6 +1,7 @@
 """Whole chains from a raw frame to a picture, beside what a user would otherwise run."""
 import os
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from statistics import median
 
@@ -8,7 +9,7 @@ import numpy as np
 
 import frames
 import peers
-from harness import Contender, Element, Frame, Key, memcpy, paths, probe, race
+from harness import Contender, Element, Frame, Key, blank_like, memcpy, paths, probe, race
 from markdown import ABSENT, figure, paragraphs, table, verdict
 from speed import FULL_HD
 
@@ -99,11 +100,25 @@ def beside_peers(chains: list[Chain]) -> str:
                       "" if any("LibRaw" in name for name in columns[0]) else peers.NO_LIBRAW)
 
 
+def side_by_side(chain: Chain, thread: ThreadPoolExecutor) -> Contender:
+    """Two chains at once, each with a frame of its own."""
+    first, second = chain.element("NV12"), chain.element("NV12")
+    other = blank_like(chain.frame)
+
+    def run(work: Frame) -> int:
+        np.copyto(other, work)
+        pushed = thread.submit(probe().probe_push, second.handle, other.ctypes.data, other.nbytes)
+        return max(first(work), int(pushed.result()))
+    return run
+
+
 def thread_row(chain: Chain) -> list[str]:
-    ms = medians_ms(chain.frame, {n: chain.element("NV12", f"n-threads={n}") for n in (1, 2)})
-    gain = ms[1] / ms[2]
-    return [f"{chain.kind}, {chain.camera}", figure(ms[1]), figure(ms[2]), figure(gain),
-            verdict(THREADS_TARGET, gain >= THREADS_TARGET)]
+    contenders: dict[str, Contender] = {n: chain.element("NV12", f"n-threads={n}") for n in "12"}
+    with ThreadPoolExecutor(1) as thread:
+        ms = medians_ms(chain.frame, contenders | {"both": side_by_side(chain, thread)})
+    gain = ms["1"] / ms["2"]
+    return [f"{chain.kind}, {chain.camera}", figure(ms["1"]), figure(ms["2"]), figure(gain),
+            verdict(THREADS_TARGET, gain >= THREADS_TARGET), figure(2 * ms["1"] / ms["both"])]
 
 
 def report() -> str:
@@ -113,7 +128,7 @@ def report() -> str:
     return paragraphs(
         table(head, [row for chain in chains for row in path_rows(chain)]),
         beside_peers([chain for chain in chains if chain.kind == "plain"]),
-        table(["To NV12", "1 thread, ms", "2 threads, ms", "Speed-up", "Target"],
+        table(["To NV12", "1 thread, ms", "2 threads, ms", "Speed-up", "Target", "Two chains"],
               [thread_row(chain) for chain in chains]),
         f"Two threads need two idle cores. The load average was {os.getloadavg()[0]:.1f}, "
         "the benchmark included.")
