@@ -283,36 +283,47 @@ arch_of (Words q10, float share)
       signed_scale (fraction, G_MAXINT16 - fraction), words_all ((guint16) (share * Q10 + 0.5f)));
 }
 
-/* As tone_level_of (), in Q10. */
+/* These two make tone_level_of (), in Q10. */
 VECTOR_INLINE Words
-tone_levels_of (const Floats brightness[2])
+rough_levels_of (const Floats brightness[2])
 {
   const gint32 lowest = (FLOAT_EXPONENT_BIAS + TONE_LOW_STOPS) * Q10;
-  const Words rough = signed_clamp (signed_from_zipped (((Ints) brightness[0] >> 13) - lowest,
-                                        ((Ints) brightness[1] >> 13) - lowest),
-      0, (TONE_LEVELS - 1) * Q10 - 2);
 
+  return signed_from_zipped (
+      ((Ints) brightness[0] >> 13) - lowest, ((Ints) brightness[1] >> 13) - lowest);
+}
+
+VECTOR_INLINE Words
+true_levels_of (Words rough)
+{
+  rough = signed_clamp (rough, 0, (TONE_LEVELS - 1) * Q10 - 2);
   return rough + arch_of (rough, TO_STOPS_ARCH);
 }
 
-/* A column counts for nothing from one column away, so it does no harm that wider vectors visit
- * more of them. */
+VECTOR_INLINE Words
+gains_at (const guint16 *gains, Words level)
+{
+  return words_mix (long_table_get (gains, level >> 10), long_table_get (gains + 1, level >> 10),
+      level << 6 >> 1);
+}
+
+/* Adds up the steps from column to column. A step counts exactly in full, or for nothing, outside
+ * its own pixels. So it does no harm that wider vectors visit more of them. */
 VECTOR_INLINE Words
 look_up_gains (const ToneLine *line, const guint16 *grid_x, Words level)
 {
-  const Words below = level >> 10, share = level << 6 >> 1, x = words_load (grid_x);
-  const int last = (grid_x[LANES - 1] >> STRIP_GRID_BITS) + 1;
-  Words stops = { 0 };
+  const gssize first = grid_x[0] >> STRIP_GRID_BITS, last = grid_x[LANES - 1] >> STRIP_GRID_BITS;
+  const guint16 *gains = line->gains + first * TONE_LEVELS;
+  Words ahead = words_load (grid_x) - (words_all (grid_x[0]) & words_all (-STRIP_GRID_COLUMN));
+  Words before = gains_at (gains, level), stops = before;
 
-  for (int column = grid_x[0] >> STRIP_GRID_BITS; column <= last; column++) {
-    const guint16 *gains = line->gains + (gssize) column * TONE_LEVELS;
-    const Words distance = words_min (
-        signed_abs (x - words_all (column << STRIP_GRID_BITS)), words_all (STRIP_GRID_COLUMN));
-    const Words minus_weight = distance << (15 - STRIP_GRID_BITS) ^ SIGN_BIT;
+  for (gssize column = first; column <= last; column++) {
+    const Words after = gains_at (gains += TONE_LEVELS, level);
+    const Words part = words_min (ahead, words_all (STRIP_GRID_COLUMN));
 
-    stops -= signed_scale (
-        words_mix (long_table_get (gains, below), long_table_get (gains + 1, below), share),
-        minus_weight);
+    stops += signed_scale (before - after, -(part << (15 - STRIP_GRID_BITS)));
+    ahead -= part;
+    before = after;
   }
   return stops;
 }
@@ -331,6 +342,7 @@ gains_from_stops (Words stops, int half)
 typedef struct {
   Floats rgb[2][DEVELOP_COLORS];
   Words stops; /* of brightness, and then of gain */
+  Floats gains[2];
 } Toned;
 
 VECTOR_INLINE void
@@ -354,7 +366,7 @@ rate_brightness (
                                         floats_max (rgb[0], floats_max (rgb[1], rgb[2]))) *
             (0.5f * exposure->to_full_scale);
   }
-  toned->stops = tone_levels_of (brightness);
+  toned->stops = rough_levels_of (brightness);
 }
 
 /* Roots are never far under black. */
@@ -381,10 +393,17 @@ map_tones_as (Strip *strip, const FixedRecipe *recipe, int count, gboolean are_r
     rate_brightness (
         &toned[k], load_colors (strip, odd, k * LANES, count), &exposure, count, are_roots);
   for (int k = 0; k < vectors; k++)
+    toned[k].stops = true_levels_of (toned[k].stops);
+  for (int k = 0; k < vectors; k++)
     toned[k].stops = look_up_gains (line, strip->grid_x[odd] + (gssize) k * LANES, toned[k].stops);
   for (int k = 0; k < vectors; k++) {
-    const Floats first = gains_from_stops (toned[k].stops, 0) * exposure.to_light;
-    const Floats second = gains_from_stops (toned[k].stops, 1) * exposure.to_light;
+    const Words stops = toned[k].stops;
+
+    toned[k].gains[0] = gains_from_stops (stops, 0) * exposure.to_light;
+    toned[k].gains[1] = gains_from_stops (stops, 1) * exposure.to_light;
+  }
+  for (int k = 0; k < vectors; k++) {
+    const Floats first = toned[k].gains[0], second = toned[k].gains[1];
     Colors light = { 0 };
 
     EACH_COLOR (count)
