@@ -71,11 +71,7 @@ luma_at (const Shown *shown, const FixedYuv *yuv, int odd, int i)
 VECTOR_INLINE guint8 *
 place_for (const StripOutput *output, int x, int count, int pixel_bytes, guint8 *spare)
 {
-  guint8 *place = output->data + (gssize) x * pixel_bytes;
-
-  for (int line = 0; line < count * pixel_bytes; line += CACHE_LINE_BYTES)
-    __builtin_prefetch (place + output->stride_bytes + line, 1);
-  return x + count <= output->room_pixels ? place : spare;
+  return x + count <= output->room_pixels ? output->data + (gssize) x * pixel_bytes : spare;
 }
 
 VECTOR_INLINE void

@@ -157,7 +157,7 @@ load_planes (const Pass *self, int y)
 {
   static const int sites[DEVELOP_COLORS][2] = { { 0, 0 }, { 1, 1 }, { 3, 3 } };
   HalfRow (*rgb)[2] = self->strip->rgb;
-  const int colors = self->fixed->colors_in;
+  const int colors = self->fixed->colors_in > 1 ? DEVELOP_COLORS : 1;
 
   for (int color = 0; color < colors; color++)
     load_plane (self, color, y, sites[color], rgb[color][0], rgb[color][1]);
@@ -169,24 +169,6 @@ load_planes (const Pass *self, int y)
   }
 }
 
-static void
-show_row (Pass *self, int y)
-{
-  const DevelopBand *band = &self->band;
-
-  if (self->fixed->demosaics_in_floats)
-    demosaic_row_in_floats (self);
-  else if (band->source->kind == DEVELOP_SOURCE_BAYER)
-    demosaic_row (self, y);
-  else
-    load_planes (self, y);
-  if (self->fixed->tone_grid)
-    band->kernels->map_tones (self->strip, self->fixed, tone_grid_row_of (y, band->source->height));
-  else
-    band->kernels->expose (self->strip, self->fixed);
-  band->kernels->display (self->strip, self->fixed);
-}
-
 /* The strips go from left to right, so each may spill over into the next. */
 static StripOutput
 output_at (const Pass *self, guint8 *data, gssize stride_bytes, int y, int pixel_bytes, int shift)
@@ -194,20 +176,52 @@ output_at (const Pass *self, guint8 *data, gssize stride_bytes, int y, int pixel
   const int x = self->x >> shift, width = (self->band.source->width + shift) >> shift;
 
   return (StripOutput){ data + y * stride_bytes + (gssize) x * pixel_bytes,
-    (self->pixels + shift) >> shift, width - x, stride_bytes };
+    (self->pixels + shift) >> shift, width - x };
 }
 
-static void
-write_row (const Pass *self, int y)
+static int
+pixel_bytes_of (DevelopLayout layout)
+{
+  return layout == DEVELOP_LAYOUT_RGBA8 ? 4 : layout == DEVELOP_LAYOUT_RGB8 ? 3 : 1;
+}
+
+static StripOutput
+output_row (const Pass *self, int y)
 {
   const DevelopTarget *target = self->band.target;
-  const int pixel_bytes = target->layout == DEVELOP_LAYOUT_RGBA8 ? 4
-      : target->layout == DEVELOP_LAYOUT_RGB8                    ? 3
-                                                                 : 1;
-  const StripOutput output =
-      output_at (self, target->data, target->stride_bytes, y, pixel_bytes, 0);
 
-  self->band.kernels->pack (self->strip, self->fixed, target, &output);
+  return output_at (
+      self, target->data, target->stride_bytes, y, pixel_bytes_of (target->layout), 0);
+}
+
+static inline void
+prefetch (const guint8 *row, int first_byte, int end_byte)
+{
+  for (int at = first_byte; at < end_byte; at += CACHE_LINE_BYTES)
+    __builtin_prefetch (row + at, 1);
+}
+
+/* Meanwhile it fetches the output row into the cache. All of that at once would stall. */
+static void
+show_row (Pass *self, int y, const StripOutput *output)
+{
+  const DevelopBand *band = &self->band;
+  const int bytes = output->pixels * pixel_bytes_of (band->target->layout);
+
+  prefetch (output->data, 0, bytes / 3);
+  if (self->fixed->demosaics_in_floats)
+    demosaic_row_in_floats (self);
+  else if (band->source->kind == DEVELOP_SOURCE_BAYER)
+    demosaic_row (self, y);
+  else
+    load_planes (self, y);
+  prefetch (output->data, bytes / 3, 2 * bytes / 3);
+  if (self->fixed->tone_grid)
+    band->kernels->map_tones (self->strip, self->fixed, tone_grid_row_of (y, band->source->height));
+  else
+    band->kernels->expose (self->strip, self->fixed);
+  prefetch (output->data, 2 * bytes / 3, bytes);
+  band->kernels->display (self->strip, self->fixed);
 }
 
 /* The rows whose mean is a row of chroma, from the top down. */
@@ -237,6 +251,7 @@ write_chroma (Pass *self, int y)
 {
   const DevelopBand *band = &self->band;
   const DevelopYuv *yuv = &band->target->yuv;
+  const int pixel_bytes = yuv->is_interleaved ? 2 : 1;
   /* Two fields of an odd number of rows each end with a row of chroma. */
   const int end_row = band->end_row +
       (yuv->rows == DEVELOP_CHROMA_BY_FIELD && band->end_row == band->source->height &&
@@ -250,9 +265,10 @@ write_chroma (Pass *self, int y)
 
     if (rows.of[3] > y)
       return;
-    for (int i = 0; i < (yuv->is_interleaved ? 1 : 2); i++)
-      planes[i] = output_at (
-          self, yuv->chroma[i], yuv->stride_bytes[i], row, yuv->is_interleaved ? 2 : 1, 1);
+    for (int i = 0; i < (yuv->is_interleaved ? 1 : 2); i++) {
+      planes[i] = output_at (self, yuv->chroma[i], yuv->stride_bytes[i], row, pixel_bytes, 1);
+      prefetch (planes[i].data + yuv->stride_bytes[i], 0, planes[i].pixels * pixel_bytes);
+    }
     band->kernels->pack_chroma (
         self->strip, self->fixed, rows.of, &planes[0], yuv->is_interleaved ? NULL : &planes[1]);
   }
@@ -286,9 +302,11 @@ run_strip (Pass *self)
   self->next_input_row = first - demosaic_reach (band->recipe->demosaic);
   self->next_chroma_row = band->first_row / 2;
   for (int y = first; y < end; y++) {
-    show_row (self, y);
+    const StripOutput output = output_row (self, y);
+
+    show_row (self, y, &output);
     if (y >= band->first_row && y < band->end_row)
-      write_row (self, y);
+      band->kernels->pack (self->strip, self->fixed, band->target, &output);
     if (has_chroma)
       write_chroma (self, y);
   }

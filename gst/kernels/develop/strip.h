@@ -82,5 +82,4 @@ typedef struct {
   guint8 *data;
   int pixels;
   int room_pixels; /* these may be overwritten */
-  gssize stride_bytes;
 } StripOutput;
