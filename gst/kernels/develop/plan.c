@@ -43,12 +43,12 @@ typedef struct {
 } History;
 
 struct DevelopPlanner {
+  Survey survey;
   History history;
   float follow_share;
   float black_codes; /* of this frame, as the mean of the colours */
   float doubt_codes;
   ColorRatios kept_warmth; /* the light, after this frame's balance */
-  Survey survey;
   ToneCensus census;
   ToneCurve curve;
   ToneGrid grid;

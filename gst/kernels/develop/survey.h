@@ -17,6 +17,7 @@ typedef struct {
   int columns;
   int rows;
   int count;
+  float faintest; /* the least brightness above 0, and at most 1 */
   /* One 2x2 cell a point, in sensor codes. */
   SurveyPlane rgb[DEVELOP_COLORS];
   /* One draw of the noise at each point, in codes and without its sign. Edges add to it. */
@@ -33,7 +34,6 @@ typedef struct {
       SurveyPlane strongest, brightness; /* after survey_find_light () */
     };
   };
-  float faintest; /* the least brightness above 0, and at most 1 */
 } Survey;
 
 void survey_take (Survey *self, const DevelopSource *source, RawPath path);

@@ -26,8 +26,8 @@ static void
 tally_row (guint64 *tallies, const int *first_slots, const float *brightness, int columns)
 {
   const int quarter = (columns + 3) / 4;
-  guint64 terms[SURVEY_COLUMNS];
-  guint32 slots[SURVEY_COLUMNS];
+  guint64 terms[SURVEY_COLUMNS] = { 0 };
+  guint32 slots[SURVEY_COLUMNS] = { 0 };
 
   EACH_LANE (i, columns)
   {
@@ -40,8 +40,6 @@ tally_row (guint64 *tallies, const int *first_slots, const float *brightness, in
         (guint64) (guint32) (gint32) (upper * (1 - upper) * ONE) << FIELD_BITS |
         (guint32) (gint32) (upper * ONE);
   }
-  for (int i = columns; i < 4 * quarter; i++)
-    terms[i] = slots[i] = 0;
   /* Neighbours would wait for each other's addition. */
   for (int i = 0; i < quarter; i++)
     for (int part = 0; part < 4; part++)
