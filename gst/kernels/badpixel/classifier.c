@@ -61,14 +61,14 @@ load (const gint32 *samples)
 static inline Floats
 limit (Floats a, float bound)
 {
-  return lesser (greater (a, ALL (-bound)), ALL (bound));
+  return floats_min (floats_max (a, ALL (-bound)), ALL (bound));
 }
 
 static inline Floats
 median (const Floats *taps, int a, int b, int c, int d)
 {
-  return (lesser (greater (taps[a], taps[b]), greater (taps[c], taps[d])) +
-             greater (lesser (taps[a], taps[b]), lesser (taps[c], taps[d]))) *
+  return (floats_min (floats_max (taps[a], taps[b]), floats_max (taps[c], taps[d])) +
+             floats_max (floats_min (taps[a], taps[b]), floats_min (taps[c], taps[d]))) *
       0.5f;
 }
 
@@ -98,9 +98,9 @@ to_words (Words *pairs, const Floats *in, int n, gboolean is_signed)
 
   UNROLLED
   for (int i = 0; i < n; i++)
-    most[i % 4] = greater (most[i % 4], is_signed ? size_of (in[i]) : in[i]);
+    most[i % 4] = floats_max (most[i % 4], is_signed ? size_of (in[i]) : in[i]);
 
-  const Floats greatest = greater (greater (most[0], most[1]), greater (most[2], most[3]));
+  const Floats greatest = floats_max (floats_max (most[0], most[1]), floats_max (most[2], most[3]));
   const Floats scale = G_MAXINT16 / greatest;
 
   pairs[0] = pairs_from_floats (scale, in[0] * scale);
@@ -134,7 +134,7 @@ layer (Floats *out, int n_out, const Floats *in, int n_in, const gint16 *rows, i
     for (int j = 0; j < group; j++) {
       const Floats sum = __builtin_convertvector(pair_sums_total (sums[j]), Floats) * unit;
 
-      out[first + j] = depth < 2 ? greater (sum, ALL (0)) : sum;
+      out[first + j] = depth < 2 ? floats_max (sum, ALL (0)) : sum;
     }
   }
 }
@@ -149,7 +149,7 @@ mean_size (const Floats *offsets, Floats most)
 
   UNROLLED
   for (int i = 0; i < TAPS; i++)
-    sums[i % 4] += lesser (size_of (offsets[i]), most);
+    sums[i % 4] += floats_min (size_of (offsets[i]), most);
   return (sums[0] + sums[1] + (sums[2] + sums[3])) * (1.0f / TAPS);
 }
 
@@ -202,7 +202,7 @@ predict (const RawNetworks *networks, const Context *c)
   LAYER (second, first, networks->predictor_second, 1);
   LAYER (out, second, networks->predictor_last, 2);
   return (Prediction){
-    lesser (greater (c->levels[0] + (c->spread - LEAST_SPREAD) * out[0], ALL (0)), ALL (1)),
+    floats_min (floats_max (c->levels[0] + (c->spread - LEAST_SPREAD) * out[0], ALL (0)), ALL (1)),
     positive (out[1]) * c->spread, positive (out[2]) * c->spread
   };
 }
@@ -217,11 +217,11 @@ compare (Floats *input, const Context *c, Floats value, Floats error)
   UNROLLED
   for (int i = 0; i < TAPS; i++) {
     *input++ = limit (c->offsets[i] * gain, 6);
-    most = greater (most, c->taps[i]);
-    least = lesser (least, c->taps[i]);
+    most = floats_max (most, c->taps[i]);
+    least = floats_min (least, c->taps[i]);
     if (place_of (i) == 0) {
-      own_most = greater (own_most, c->taps[i]);
-      own_least = lesser (own_least, c->taps[i]);
+      own_most = floats_max (own_most, c->taps[i]);
+      own_least = floats_min (own_least, c->taps[i]);
     }
   }
 
@@ -240,7 +240,7 @@ weigh (const RawNetworks *networks, const Context *c, Prediction p, Floats value
   const Floats error = value - p.expected, size = size_of (error);
   const Floats scales = size / pick (error > 0, p.up, p.down), z_squared = scales * scales;
   const Floats density = pick (error > 0, ALL (1), 1 / (p.expected + 0.05f));
-  const Floats tail = 1 + lesser (z_squared, ALL (1e5)) / DEGREES_OF_FREEDOM;
+  const Floats tail = 1 + floats_min (z_squared, ALL (1e5)) / DEGREES_OF_FREEDOM;
   Floats odds = DEFECT_RATE * density * (p.up + p.down) * tail * tail * tail;
   const Ints is_clipped = value > 0.99999f;
   Floats inputs[DETECTOR_INPUTS], first[FIRST_LAYER], second[SECOND_LAYER], out[1];
@@ -252,7 +252,7 @@ weigh (const RawNetworks *networks, const Context *c, Prediction p, Floats value
   *input++ = 2 * odds / (odds + 1);
   *input++ = 2 * value;
   *input++ = pick (is_clipped, ALL (2), ALL (0));
-  *input++ = 4 * lesser (value / (p.expected + 0.002f), ALL (1));
+  *input++ = 4 * floats_min (value / (p.expected + 0.002f), ALL (1));
   *input++ = 4 * size;
   *input = 4 * size / (size + 0.05f);
 
@@ -298,20 +298,21 @@ load_candidates (Context *c, Window *window, const RawBatch *batch, int first, R
 
   for (int i = 0; i < TAPS; i++) {
     c->taps[i] = load (batch->taps[i] + first);
-    least = lesser (least, c->taps[i]);
-    most = greater (most, c->taps[i]);
+    least = floats_min (least, c->taps[i]);
+    most = floats_max (most, c->taps[i]);
   }
 
   const float whole = span.top - span.bottom;
-  const Floats local = greater (LOCAL_SPAN * (most - span.bottom), ALL (LEAST_SPAN_SHARE * whole));
+  const Floats local =
+      floats_max (LOCAL_SPAN * (most - span.bottom), ALL (LEAST_SPAN_SHARE * whole));
   const Floats top =
-      greater (least + HEADROOM * (most - least), span.bottom + lesser (local, ALL (whole)));
-  *window = (Window){ least, greater (lesser (top, ALL (span.white)) - least, ALL (1)) };
+      floats_max (least + HEADROOM * (most - least), span.bottom + floats_min (local, ALL (whole)));
+  *window = (Window){ least, floats_max (floats_min (top, ALL (span.white)) - least, ALL (1)) };
 
   const Floats scale = 1 / window->size;
   for (int i = 0; i < TAPS; i++)
-    c->taps[i] = lesser ((c->taps[i] - least) * scale, ALL (1));
-  return lesser (greater ((load (batch->value + first) - least) * scale, ALL (0)), ALL (1));
+    c->taps[i] = floats_min ((c->taps[i] - least) * scale, ALL (1));
+  return floats_min (floats_max ((load (batch->value + first) - least) * scale, ALL (0)), ALL (1));
 }
 
 void
@@ -332,7 +333,7 @@ VECTOR_NAME (raw_classify) (RawBatch *batch, int n, RawSite site, RawSpan span)
     const Floats probability =
         pick (is_dead, ALL (1), weigh (networks, &context, prediction, value));
     const Floats least = pick (is_dead, level - 2 * context.mean_deviation, ALL (0));
-    const Floats expected = greater (prediction.expected, least) * window.size + window.bottom;
+    const Floats expected = floats_max (prediction.expected, least) * window.size + window.bottom;
 
     store (batch->expected + first, expected);
     store (batch->probability + first, probability);

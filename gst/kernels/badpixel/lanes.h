@@ -5,7 +5,7 @@
 #include <math.h>
 
 #include "base/path.h"
-#include "base/vector.h"
+#include "base/fixed.h"
 
 #define CANDIDATES (VECTOR_BYTES / 4)
 #define ALL(number) ((Floats){ 0 } + (float) (number))
@@ -31,29 +31,13 @@ size_of (Floats a)
 #if defined(VECTOR_PORTABLE)
 
 VECTOR_INLINE Floats
-lesser (Floats a, Floats b)
-{
-  return pick (a < b, a, b);
-}
-
-VECTOR_INLINE Floats
-greater (Floats a, Floats b)
-{
-  return pick (a > b, a, b);
-}
-
-VECTOR_INLINE Floats
 root (Floats a)
 {
   return (Floats){ sqrtf (a[0]), sqrtf (a[1]), sqrtf (a[2]), sqrtf (a[3]) };
 }
 
 #elif RAW_HAVE_X86
-#define lesser(a, b) ((Floats) X86 (min_ps) (a, b))
-#define greater(a, b) ((Floats) X86 (max_ps) (a, b))
 #define root(a) ((Floats) X86 (sqrt_ps) (a))
 #else
-#define lesser(a, b) ((Floats) vminq_f32 (a, b))
-#define greater(a, b) ((Floats) vmaxq_f32 (a, b))
 #define root(a) ((Floats) vsqrtq_f32 (a))
 #endif

@@ -1,8 +1,7 @@
 /* Order statistics without a full sort. */
 #pragma once
 
-#include <glib.h>
-#include <string.h>
+#include "../base/float-bits.h"
 
 /* Moves the key of that rank, counted from 0, to keys[rank], with none greater before it and none
  * smaller after it. Gives that key. */
@@ -12,21 +11,14 @@ guint64 raw_select (guint64 *keys, int n, int rank);
 static inline guint64
 raw_key_from_float (float number)
 {
-  guint32 bits;
-
-  memcpy (&bits, &number, sizeof bits);
-  return bits;
+  return (guint32) float_to_bits (number);
 }
 
 /* Of the key's low half. */
 static inline float
 raw_key_to_float (guint64 key)
 {
-  const guint32 bits = (guint32) key;
-  float number;
-
-  memcpy (&number, &bits, sizeof number);
-  return number;
+  return float_from_bits ((gint32) key);
 }
 
 /* The high half of a float, which orders those that are not negative to within 1 %. */

@@ -17,7 +17,7 @@ typedef RawRank Ranks __attribute__ ((vector_size (CANDIDATES * sizeof (RawRank)
 VECTOR_INLINE Floats
 noise_at (const RawLevels *levels, Floats level)
 {
-  return root (greater (
+  return root (floats_max (
       levels->variance + levels->gain * (level - levels->dark), ALL (levels->variance / 4)));
 }
 
@@ -35,8 +35,8 @@ sift (const RawSieveResults *results, const RawSieveBatch *batch, int first, con
     taps[i] = __builtin_convertvector((Ints) (samples >> sieve->dropped_bits) & G_MAXINT32, Floats);
   }
 
-  const Floats a = lesser (greater (taps[1], taps[2]), greater (taps[3], taps[4]));
-  const Floats b = greater (lesser (taps[1], taps[2]), lesser (taps[3], taps[4]));
+  const Floats a = floats_min (floats_max (taps[1], taps[2]), floats_max (taps[3], taps[4]));
+  const Floats b = floats_max (floats_min (taps[1], taps[2]), floats_min (taps[3], taps[4]));
   const Floats median = (a + b) / 2, distance = unit * size_of (taps[0] - median);
   const Floats noise = noise_at (&sieve->levels, unit * median);
   Floats detail = 2 * size_of (a - b);

@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include "../base/float-bits.h"
 #include "../base/path.h"
 
 #include <math.h>
@@ -14,25 +15,6 @@
 #else
 #define EACH_LANE(i, count) _Pragma ("GCC ivdep") for (int i = 0; i < (count); i++)
 #endif
-
-#define FLOAT_FRACTION_BITS 23
-#define FLOAT_EXPONENT_BIAS 127
-
-static inline gint32
-float_to_bits (float value)
-{
-  gint32 bits;
-  memcpy (&bits, &value, sizeof bits);
-  return bits;
-}
-
-static inline float
-float_from_bits (gint32 bits)
-{
-  float value;
-  memcpy (&value, &bits, sizeof value);
-  return value;
-}
 
 /* Floats order as their bits do where at most one is negative. Comparing them as floats could trap,
  * which keeps GCC from vectorising the loop. */
