@@ -78,6 +78,24 @@ GST_START_TEST (test_white_balance_follows_with_its_time_constant)
 }
 GST_END_TEST
 
+static double
+capped_lens (int x, int y, int color)
+{
+  return 0;
+}
+
+/* A frame that shows no light keeps the last balance, unless each is to stand on its own. */
+GST_START_TEST (test_no_adaptation_time_means_no_memory)
+{
+  g_autoptr (Developer) developer = developer_new (
+      __i__ ? "post-messages=true" : "post-messages=true adaptation-time=0", BAYER, NULL);
+
+  developer_show (developer, red_wall);
+  developer_show (developer, capped_lens);
+  assert_near (developer_statistic (developer, "red-gain"), __i__ ? 2 : 1, 0.05);
+}
+GST_END_TEST
+
 GST_START_TEST (test_exposure_and_black_are_found)
 {
   g_autoptr (Developer) developer = developer_new ("adaptation-time=0", BAYER, NULL);
@@ -231,6 +249,7 @@ automatic_suite (void)
   suite_add_tcase (suite, tests);
   tcase_add_test (tests, test_white_balance_ignores_a_colored_wall);
   tcase_add_test (tests, test_white_balance_follows_with_its_time_constant);
+  tcase_add_loop_test (tests, test_no_adaptation_time_means_no_memory, 0, 2);
   tcase_add_test (tests, test_exposure_and_black_are_found);
   tcase_add_loop_test (tests, test_clipped_highlights_are_white, 0, 2);
   tcase_add_test (tests, test_wide_range_shows_detail_everywhere_without_halos);

@@ -352,6 +352,8 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
   gboolean needs_light =
       settings->auto_exposure || (tones != DEVELOP_TONE_OFF && tones != DEVELOP_TONE_GLOBAL);
 
+  if (settings->adaptation_s <= 0)
+    develop_planner_forget (self);
   self->follow_share =
       settings->adaptation_s > 0 ? 1 - expf (-elapsed_s / settings->adaptation_s) : 1;
   self->survey.count = 0;
