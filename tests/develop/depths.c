@@ -8,6 +8,8 @@
 #define SIZE ",width=" G_STRINGIFY (WIDTH) ",height=" G_STRINGIFY (HEIGHT)
 #define BAYER_12 "video/x-bayer,format=gbrg12le" SIZE
 #define BAYER_19 "video/x-linear,format=rggb32le,bpp=19" SIZE
+#define BAYER_32 "video/x-linear,format=rggb32le" SIZE
+#define MONO_32 "video/x-linear,format=gray32le" SIZE
 #define MONO_16 "video/x-raw,format=GRAY16_LE" SIZE
 #define MATRIX "black-level=0 color-matrix=<1.8,-0.6,-0.2,-0.3,1.6,-0.3,0.0,-0.7,1.7> "
 
@@ -42,6 +44,15 @@ lamp (int x, int y, int color)
   return x >= 978 && x < 998 && y >= 20 && y < 34 ? orange[color] : dim (x, y, color);
 }
 
+/* Local tone mapping brings this one down by more stops than the fixed point has. */
+static double
+lamp_in_the_night (int x, int y, int color)
+{
+  if (x >= 900 && x < 998 && y >= 10 && y < 40)
+    return textured (x, y, color);
+  return textured (x, y, color) * exp2 (-21 + 6.0 * x / WIDTH);
+}
+
 static const struct {
   const char *properties, *caps;
   Scene scene;
@@ -69,6 +80,9 @@ static const struct {
   { "black-level=0", MONO_16, lamp },
   { "black-level=0 tone-mapping=local", MONO_16, wide_range },
   { "tone-mapping=stretch", MONO_16, dim },
+  { "black-level=0", MONO_32, lamp_in_the_night },
+  { MATRIX, BAYER_32, lamp_in_the_night },
+  { MATRIX "demosaic=fast", BAYER_32, lamp_in_the_night },
 };
 
 static void
@@ -167,6 +181,24 @@ GST_START_TEST (test_the_display_curve_rises_from_black_to_white)
 GST_END_TEST
 
 static double
+burnt_out (int x, int y, int color)
+{
+  return 1;
+}
+
+/* The saturation and the matrix would show the least difference between the colours. */
+GST_START_TEST (test_clipped_white_has_no_tint)
+{
+  g_autofree char *properties = g_strdup_printf (MATRIX "saturation=4 red-gain=%de-1", 10 + __i__);
+  g_autoptr (Developer) developer = developer_new (properties, BAYER_12, "RGB");
+
+  developer_show (developer, burnt_out);
+  for (int n = 0; n < 12; n++)
+    assert_near (developer_pixel (developer, 20 + n % 2, 20 + n / 2 % 2, n / 4), 1, 0);
+}
+GST_END_TEST
+
+static double
 every_byte (int x, int y, int color)
 {
   return (x * 7 + y * 31) % 256 / 255.0;
@@ -196,6 +228,7 @@ depths_suite (void)
 
   suite_add_tcase (suite, tests);
   tcase_add_loop_test (tests, test_8_bits_are_within_a_code_of_16, 0, G_N_ELEMENTS (cases));
+  tcase_add_loop_test (tests, test_clipped_white_has_no_tint, 0, 40);
   tcase_add_loop_test (tests, test_a_dark_ramp_has_no_bands, 0, 6);
   tcase_add_loop_test (tests, test_the_display_curve_rises_from_black_to_white, 0, 13);
   tcase_add_loop_test (tests, test_bytes_pass_unchanged_when_every_stage_is_off, 0, 3);

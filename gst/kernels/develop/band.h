@@ -12,7 +12,7 @@ typedef struct {
   int end_row;
 } DevelopBand;
 
-/* To a layout of 8 bits. The deep rows have to fit a strip if the recipe demosaics in floats. */
+/* To a layout of 8 bits. The deep rows have to fit a strip if the recipe uses floats. */
 void develop_band_fixed (
     const DevelopBand *band, const FixedRecipe *fixed, Strip *strip, DeepRows *deep);
 

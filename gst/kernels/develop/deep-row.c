@@ -31,8 +31,9 @@ load_plane (const DevelopSource *source, const DevelopLevels *levels, int plane,
 
 /* Turns a row of tone levels into gains in stops. */
 static inline void
-look_up_gains (const ToneGrid *grid, const DevelopSource *source, int y, float *row)
+look_up_gains (const DeepRows *self, const ToneGrid *grid, const DevelopSource *source, int y)
 {
+  float *row = self->tone_row;
   float grid_y = tone_grid_row_of (y, source->height);
   int above = MIN ((int) grid_y, TONE_ROWS - 2);
   float line[TONE_COLUMNS * TONE_LEVELS];
@@ -43,11 +44,11 @@ look_up_gains (const ToneGrid *grid, const DevelopSource *source, int y, float *
     line[i] = mix (upper[i], lower[i], grid_y - (float) above);
   }
 
-  int width = source->width;
-  float columns_a_pixel = (TONE_COLUMNS - 1) / (float) width;
+  int width = source->width, before = self->columns_before;
+  float columns_a_pixel = (TONE_COLUMNS - 1) / (float) (before + width + self->columns_after);
   EACH_LANE (x, width)
   {
-    float grid_x = ((float) x + 0.5f) * columns_a_pixel;
+    float grid_x = ((float) (before + x) + 0.5f) * columns_a_pixel;
     int left = MIN ((int) grid_x, TONE_COLUMNS - 2);
     int level = (int) row[x], cell = left * TONE_LEVELS + level;
     float share = row[x] - (float) level;
@@ -68,7 +69,7 @@ map_tones (DeepRows *self, const ToneGrid *grid, const DevelopSource *source, in
     {
       row[x] = tone_level_of (red[x]);
     }
-    look_up_gains (grid, source, y, row);
+    look_up_gains (self, grid, source, y);
     EACH_LANE (x, width)
     {
       red[x] *= from_stops (row[x]);
@@ -79,7 +80,7 @@ map_tones (DeepRows *self, const ToneGrid *grid, const DevelopSource *source, in
   {
     row[x] = tone_level_of (at_least (brightness_of (red[x], green[x], blue[x]), 0));
   }
-  look_up_gains (grid, source, y, row);
+  look_up_gains (self, grid, source, y);
   EACH_LANE (x, width)
   {
     float gain = from_stops (row[x]);

@@ -36,6 +36,7 @@ deep_demosaic_start (
 void
 develop_band_deep (const DevelopBand *band, DeepRows *rows)
 {
+  rows->columns_before = rows->columns_after = 0;
   deep_demosaic_start (&rows->demosaic, band->recipe, band->source, band->first_row);
   for (int y = band->first_row; y < band->end_row; y++) {
     if (band->source->kind == DEVELOP_SOURCE_BAYER)

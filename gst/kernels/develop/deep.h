@@ -24,6 +24,7 @@ typedef struct {
   DeepDemosaic demosaic;
   float *rgb[DEVELOP_COLORS];
   float *tone_row;
+  int columns_before, columns_after; /* of the frame, where the source is only a strip of it */
 } DeepRows;
 
 /* Starts from rows that are all 0, and keeps them while the width stays. A width of 0 frees them.

@@ -7,6 +7,11 @@
 /* Roots resolve a code of the output while the brightest light is at most this many times white.
  * Light beyond that is clipped. */
 #define WIDEST_RANGE 65536.0f
+/* A tone grid brings bright light down. With a greater lift than this, light that was clipped could
+ * come into view. */
+#define GREATEST_LIFT (WIDEST_RANGE / 16)
+/* How far a root may fall short, as a share. */
+#define ROOT_ERROR 0.0005f
 /* Under the top of 15 bits, for the roundings of a gain and the matrix. */
 #define ROUNDING_ROOM 4
 
@@ -68,7 +73,9 @@ init_vivid_room (FixedLevels *self, const DevelopLevels *levels, const Scale *sc
   const float whole = scale->top_level - ceiling;
   const float half = level_of (scale, levels->ceiling * (1 + levels->vivid_room / 2)) - ceiling;
 
-  self->ceiling = to_signed (ceiling);
+  /* Clipped green has to close the room, whatever the error of its root. */
+  self->ceiling =
+      to_signed (scale->are_roots && levels->vivid_room > 0 ? ceiling * (1 - ROOT_ERROR) : ceiling);
   self->closing_span = MAX (to_signed (span), 1);
   self->closing_to_q15 = G_MAXINT16 / self->closing_span;
 
@@ -224,6 +231,9 @@ fixed_recipe_init (FixedRecipe *self, const DevelopRecipe *recipe, const Develop
   self->colors_in = source->kind == DEVELOP_SOURCE_MONO ? 1 : DEVELOP_COLORS;
   self->colors_out = target->layout == DEVELOP_LAYOUT_GRAY8 ? 1 : self->colors_in;
   self->demosaics_in_floats = scale.are_roots && fixed_recipe_may_need_floats (recipe, source);
+  self->is_all_in_floats = recipe->tone_grid &&
+      recipe->shadow_gain > GREATEST_LIFT * recipe->gain &&
+      recipe->shadow_gain * develop_recipe_top_light (recipe) > WIDEST_RANGE;
   init_levels (&self->levels, &recipe->levels, source, &scale);
   init_display (&self->display, recipe);
   init_exposure (&self->exposure, &scale,

@@ -68,6 +68,7 @@ typedef struct {
 typedef struct {
   int colors_in, colors_out; /* 1 or 3, before and after the matrix */
   gboolean demosaics_in_floats;
+  gboolean is_all_in_floats; /* up to what is shown */
   FixedLevels levels;
   const ToneGrid *tone_grid;
   FixedExposure exposure;

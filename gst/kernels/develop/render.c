@@ -97,8 +97,9 @@ develop_render (DevelopRenderer *self, RawWorkers *workers, const DevelopRecipe 
     fit_scratch (self, 0, n_bands, source->width);
   } else {
     fixed_recipe_init (&job.fixed, recipe, source, target);
-    fit_scratch (self, n_bands, fixed_recipe_may_need_floats (recipe, source) ? n_bands : 0,
-        2 * STRIP_PAIRS);
+    const gboolean uses_floats =
+        job.fixed.is_all_in_floats || fixed_recipe_may_need_floats (recipe, source);
+    fit_scratch (self, n_bands, uses_floats ? n_bands : 0, 2 * STRIP_PAIRS);
   }
   raw_workers_run (workers, source->height, render_band, &job);
 }

@@ -52,7 +52,7 @@ true_depth (Words rough)
       rough, signed_scale (arch, 175 + signed_scale (fraction, words_all (40))));
 }
 
-/* FIXED_TOP_LEVEL times the fourth root of the share, to 1 in 5000. Two square roots would take
+/* FIXED_TOP_LEVEL times the fourth root of the share, to 1 in 2000. Two square roots would take
  * several times as long. A quartic gives the 16th root. */
 VECTOR_INLINE Words
 root_from_depth (Words depth)

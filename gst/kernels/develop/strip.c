@@ -11,7 +11,7 @@ typedef struct {
   const FixedRecipe *fixed;
   Strip *strip;
   DeepRows *deep;
-  DevelopSource window; /* the strip, for the demosaic in floats */
+  DevelopSource window; /* the strip, for the stages in floats */
   int x, pixels; /* of the output */
   int next_input_row, next_chroma_row;
 } Pass;
@@ -125,8 +125,11 @@ start_in_floats (Pass *self, int first_row)
 
   self->window = *source;
   self->window.width = MIN (left_edge (self) + 2 * self->strip->pairs, source->width) - left;
-  self->window.planes[0] =
-      raw_plane_window (&source->planes[0], left, 0, self->window.width, source->height);
+  for (int i = 0; i < (source->kind == DEVELOP_SOURCE_PLANAR ? DEVELOP_COLORS : 1); i++)
+    self->window.planes[i] =
+        raw_plane_window (&source->planes[i], left, 0, self->window.width, source->height);
+  self->deep->columns_before = left;
+  self->deep->columns_after = source->width - left - self->window.width;
   deep_demosaic_start (&self->deep->demosaic, self->band.recipe, &self->window, first_row);
 }
 
@@ -149,6 +152,29 @@ demosaic_row_in_floats (const Pass *self)
       rows[color][outside - 1] = rows[color][outside + 1];
     self->band.kernels->load (
         levels, &input, (guint16 *[]){ halves[0], halves[1] }, self->strip->pairs);
+  }
+}
+
+/* By way of a 16-bit row. Chroma needs one pixel more on each side. */
+static void
+show_row_in_floats (const Pass *self, int y)
+{
+  const DevelopBand *band = &self->band;
+  const int colors = self->fixed->colors_out, channels = colors > 1 ? 4 : 1;
+  guint16 words[2 * STRIP_PAIRS * 4];
+  const DevelopTarget row = { (guint8 *) words, 0,
+    colors > 1 ? DEVELOP_LAYOUT_RGBA16_LE : DEVELOP_LAYOUT_GRAY16_LE };
+
+  if (band->source->kind == DEVELOP_SOURCE_BAYER)
+    band->kernels->deep_demosaic (&self->deep->demosaic, self->deep->rgb);
+  band->kernels->deep_row (self->deep, band->recipe, &self->window, &row, y);
+  for (int x = self->x - 1; x <= self->x + self->pixels; x++) {
+    const int from = develop_reflect (x, band->source->width) - self->deep->columns_before;
+    const int to = x - left_edge (self);
+
+    for (int color = 0; color < colors; color++)
+      self->strip->rgb[color][to % 2][to / 2] =
+          (GUINT16_FROM_LE (words[from * channels + color]) * (FIXED_WHITE + 1u)) >> 16;
   }
 }
 
@@ -297,14 +323,17 @@ run_strip (Pass *self)
   }
   if (self->fixed->tone_grid)
     place_in_grid (self);
-  if (self->fixed->demosaics_in_floats)
+  if (self->fixed->demosaics_in_floats || self->fixed->is_all_in_floats)
     start_in_floats (self, first);
   self->next_input_row = first - demosaic_reach (band->recipe->demosaic);
   self->next_chroma_row = band->first_row / 2;
   for (int y = first; y < end; y++) {
     const StripOutput output = output_row (self, y);
 
-    show_row (self, y, &output);
+    if (self->fixed->is_all_in_floats)
+      show_row_in_floats (self, y);
+    else
+      show_row (self, y, &output);
     if (y >= band->first_row && y < band->end_row)
       band->kernels->pack (self->strip, self->fixed, band->target, &output);
     if (has_chroma)
