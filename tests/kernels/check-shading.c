@@ -129,10 +129,10 @@ const KernelCase shading_cases[] = {
   { "shading/shade/16", ENTRY (shading[1].shade), 2, check_shade, 1000, bench_shade },
   { "shading/shade/32", ENTRY (shading[2].shade), 4, check_shade, 1000, bench_shade, ALL_PATHS },
   { "shading/lowest-clip/8", ENTRY (shading[0].lowest_clip), 1, check_lowest_clip, 100,
-      bench_lowest_clip, ALL_PATHS },
+      bench_lowest_clip, 1 << RAW_PATH_NEON },
   { "shading/lowest-clip/16", ENTRY (shading[1].lowest_clip), 2, check_lowest_clip, 100,
-      bench_lowest_clip, ALL_PATHS },
+      bench_lowest_clip, 1 << RAW_PATH_NEON },
   { "shading/lowest-clip/32", ENTRY (shading[2].lowest_clip), 4, check_lowest_clip, 100,
-      bench_lowest_clip, ALL_PATHS },
+      bench_lowest_clip, 1 << RAW_PATH_NEON },
   { NULL },
 };

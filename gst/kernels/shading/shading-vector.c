@@ -73,4 +73,5 @@ VECTOR_NAME (raw_shading_init) (RawShadingKernels kernels[RAW_N_SAMPLE_SIZES])
 {
   kernels[0].shade = shade_bytes;
   kernels[1].shade = shade_words;
+  VECTOR_NAME (raw_shading_clip_init) (kernels);
 }

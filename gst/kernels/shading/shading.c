@@ -3,18 +3,6 @@
 #include "shading-orc.h"
 #include "shading-vector.h"
 
-/* The samples that are tested for clipping at a time. Even. */
-#define BLOCK 128
-/* A gain below this share of both neighbours' comes from a hot pixel in the white reference. */
-#define OUTLIER_SHARE 0.875f
-
-static gboolean
-is_outlier (const float *gains, int x, int step, int n)
-{
-  return n > step && (x < step || gains[x] < OUTLIER_SHARE * gains[x - step]) &&
-      (x + step >= n || gains[x] < OUTLIER_SHARE * gains[x + step]);
-}
-
 #define RAW_TEMPLATE "shading/shading-template.h"
 #include "base/each-sample-size.h"
 
@@ -28,9 +16,10 @@ raw_shade_words (gpointer out, gconstpointer in, const float *darks, const float
 void
 raw_shading_init_c (RawShadingKernels kernels[RAW_N_SAMPLE_SIZES])
 {
-  kernels[0] = (RawShadingKernels){ shade_8, lowest_clip_8 };
-  kernels[1] = (RawShadingKernels){ shade_16, lowest_clip_16 };
-  kernels[2] = (RawShadingKernels){ shade_32, lowest_clip_32 };
+  kernels[0].shade = shade_8;
+  kernels[1].shade = shade_16;
+  kernels[2].shade = shade_32;
+  raw_shading_clip_init_c (kernels);
 }
 
 void
