@@ -9,6 +9,7 @@ from harness import Contender, Element, Frame, probe, race
 from markdown import figure, table, verdict
 
 TARGET = 2
+MARGIN_COLUMNS = 16
 
 
 def filter_lines(folder: Path) -> dict[str, str]:
@@ -16,7 +17,7 @@ def filter_lines(folder: Path) -> dict[str, str]:
     width, height = speed.FULL_HD
     by_column, by_pixel = (speed.shading_line(folder, width, rows) for rows in (2, height))
     _, dark, white = by_pixel.split(" ", 2)
-    black = "rawblacklevel black-left=16 level=150 white-level=4000"
+    black = f"rawblacklevel black-left={MARGIN_COLUMNS} level=150 white-level=4000"
     return {"rawblacklevel": black,
             "rawblacklevel, dark frame": f"{black} {dark.replace('dark-file', 'dark-frame')}",
             "rawbadpixel": "rawbadpixel hot-threshold=140 cold-threshold=10",
@@ -74,6 +75,7 @@ def worst_change(line: str, name: str, values: list[Any], frame: Frame) -> tuple
 
 def report() -> str:
     frame, rows = frames.make(*speed.FULL_HD), []
+    frame[:, :MARGIN_COLUMNS] = 150 + frame[:, :MARGIN_COLUMNS] % 8
     with tempfile.TemporaryDirectory() as folder:
         for title, line in filter_lines(Path(folder)).items():
             results = {name: worst_change(line, name, values, frame)
