@@ -61,7 +61,7 @@ load (const gint32 *samples)
 static inline Floats
 limit (Floats a, float bound)
 {
-  return floats_min (floats_max (a, ALL (-bound)), ALL (bound));
+  return floats_min (floats_max (a, floats_all (-bound)), floats_all (bound));
 }
 
 static inline Floats
@@ -94,7 +94,7 @@ place_of (int tap)
 G_ALWAYS_INLINE static inline Floats
 to_words (Words *pairs, const Floats *in, int n, gboolean is_signed)
 {
-  Floats most[4] = { ALL (1), ALL (1), ALL (1), ALL (1) };
+  Floats most[4] = { floats_all (1), floats_all (1), floats_all (1), floats_all (1) };
 
   UNROLLED
   for (int i = 0; i < n; i++)
@@ -106,7 +106,7 @@ to_words (Words *pairs, const Floats *in, int n, gboolean is_signed)
   pairs[0] = pairs_from_floats (scale, in[0] * scale);
   UNROLLED
   for (int i = 1; i < n; i += 2)
-    *++pairs = pairs_from_floats (in[i] * scale, i + 1 < n ? in[i + 1] * scale : ALL (0));
+    *++pairs = pairs_from_floats (in[i] * scale, i + 1 < n ? in[i + 1] * scale : floats_all (0));
   return greatest;
 }
 
@@ -134,7 +134,7 @@ layer (Floats *out, int n_out, const Floats *in, int n_in, const gint16 *rows, i
     for (int j = 0; j < group; j++) {
       const Floats sum = __builtin_convertvector(pair_sums_total (sums[j]), Floats) * unit;
 
-      out[first + j] = depth < 2 ? floats_max (sum, ALL (0)) : sum;
+      out[first + j] = depth < 2 ? floats_max (sum, floats_all (0)) : sum;
     }
   }
 }
@@ -170,7 +170,7 @@ describe (Context *c, gboolean bayer)
   for (int i = 0; i < TAPS; i++)
     c->offsets[i] = c->taps[i] - levels[place_of (i)];
 
-  Floats spread = c->mean_deviation = mean_size (c->offsets, ALL (1));
+  Floats spread = c->mean_deviation = mean_size (c->offsets, floats_all (1));
   for (int round = 0; round < 2; round++)
     spread = mean_size (c->offsets, 4 * spread);
   c->spread = spread += LEAST_SPREAD;
@@ -202,7 +202,8 @@ predict (const RawNetworks *networks, const Context *c)
   LAYER (second, first, networks->predictor_second, 1);
   LAYER (out, second, networks->predictor_last, 2);
   return (Prediction){
-    floats_min (floats_max (c->levels[0] + (c->spread - LEAST_SPREAD) * out[0], ALL (0)), ALL (1)),
+    floats_min (floats_max (c->levels[0] + (c->spread - LEAST_SPREAD) * out[0], floats_all (0)),
+        floats_all (1)),
     positive (out[1]) * c->spread, positive (out[2]) * c->spread
   };
 }
@@ -212,7 +213,8 @@ static inline Floats *
 compare (Floats *input, const Context *c, Floats value, Floats error)
 {
   const Floats gain = 4 / (size_of (error) + 2 * c->spread);
-  Floats own_most = ALL (0), own_least = ALL (1), most = ALL (0), least = ALL (1);
+  Floats own_most = floats_all (0), own_least = floats_all (1), most = floats_all (0),
+         least = floats_all (1);
 
   UNROLLED
   for (int i = 0; i < TAPS; i++) {
@@ -239,8 +241,8 @@ weigh (const RawNetworks *networks, const Context *c, Prediction p, Floats value
 {
   const Floats error = value - p.expected, size = size_of (error);
   const Floats scales = size / pick (error > 0, p.up, p.down), z_squared = scales * scales;
-  const Floats density = pick (error > 0, ALL (1), 1 / (p.expected + 0.05f));
-  const Floats tail = 1 + floats_min (z_squared, ALL (1e5)) / DEGREES_OF_FREEDOM;
+  const Floats density = pick (error > 0, floats_all (1), 1 / (p.expected + 0.05f));
+  const Floats tail = 1 + floats_min (z_squared, floats_all (1e5)) / DEGREES_OF_FREEDOM;
   Floats odds = DEFECT_RATE * density * (p.up + p.down) * tail * tail * tail;
   const Ints is_clipped = value > 0.99999f;
   Floats inputs[DETECTOR_INPUTS], first[FIRST_LAYER], second[SECOND_LAYER], out[1];
@@ -251,8 +253,8 @@ weigh (const RawNetworks *networks, const Context *c, Prediction p, Floats value
   *input++ = 4 * z_squared / (z_squared + 50);
   *input++ = 2 * odds / (odds + 1);
   *input++ = 2 * value;
-  *input++ = pick (is_clipped, ALL (2), ALL (0));
-  *input++ = 4 * floats_min (value / (p.expected + 0.002f), ALL (1));
+  *input++ = pick (is_clipped, floats_all (2), floats_all (0));
+  *input++ = 4 * floats_min (value / (p.expected + 0.002f), floats_all (1));
   *input++ = 4 * size;
   *input = 4 * size / (size + 0.05f);
 
@@ -260,10 +262,11 @@ weigh (const RawNetworks *networks, const Context *c, Prediction p, Floats value
   LAYER (second, first, networks->detector_second, 1);
   LAYER (out, second, networks->detector_last, 2);
   odds *= PRIOR_ODDS_FACTOR * exponential (out[0]);
-  odds *= pick (is_clipped, ALL (CLIPPED_ODDS_FACTOR), ALL (1));
+  odds *= pick (is_clipped, floats_all (CLIPPED_ODDS_FACTOR), floats_all (1));
 
   const Ints is_dip = (error < 0) & (size < value) & (size < DIP_DEVIATIONS * c->mean_deviation);
-  return pick (is_dip, ALL (0), pick (scales > CERTAIN_SCALES (size), ALL (1), odds / (odds + 1)));
+  return pick (is_dip, floats_all (0),
+      pick (scales > CERTAIN_SCALES (size), floats_all (1), odds / (odds + 1)));
 }
 
 /* Dark, in quiet surroundings in which no more than a twin has lost a quarter of its light. */
@@ -294,7 +297,7 @@ typedef struct {
 static inline Floats
 load_candidates (Context *c, Window *window, const RawBatch *batch, int first, RawSpan span)
 {
-  Floats least = ALL (span.bottom), most = ALL (0);
+  Floats least = floats_all (span.bottom), most = floats_all (0);
 
   for (int i = 0; i < TAPS; i++) {
     c->taps[i] = load (batch->taps[i] + first);
@@ -304,15 +307,17 @@ load_candidates (Context *c, Window *window, const RawBatch *batch, int first, R
 
   const float whole = span.top - span.bottom;
   const Floats local =
-      floats_max (LOCAL_SPAN * (most - span.bottom), ALL (LEAST_SPAN_SHARE * whole));
-  const Floats top =
-      floats_max (least + HEADROOM * (most - least), span.bottom + floats_min (local, ALL (whole)));
-  *window = (Window){ least, floats_max (floats_min (top, ALL (span.white)) - least, ALL (1)) };
+      floats_max (LOCAL_SPAN * (most - span.bottom), floats_all (LEAST_SPAN_SHARE * whole));
+  const Floats top = floats_max (
+      least + HEADROOM * (most - least), span.bottom + floats_min (local, floats_all (whole)));
+  *window = (Window){ least,
+    floats_max (floats_min (top, floats_all (span.white)) - least, floats_all (1)) };
 
   const Floats scale = 1 / window->size;
   for (int i = 0; i < TAPS; i++)
-    c->taps[i] = floats_min ((c->taps[i] - least) * scale, ALL (1));
-  return floats_min (floats_max ((load (batch->value + first) - least) * scale, ALL (0)), ALL (1));
+    c->taps[i] = floats_min ((c->taps[i] - least) * scale, floats_all (1));
+  return floats_min (
+      floats_max ((load (batch->value + first) - least) * scale, floats_all (0)), floats_all (1));
 }
 
 void
@@ -331,8 +336,8 @@ VECTOR_NAME (raw_classify) (RawBatch *batch, int n, RawSite site, RawSpan span)
     const Floats level = context.levels[0];
     const Ints is_dead = is_dead_in_the_open (&context, value, site != RAW_SITE_MONO);
     const Floats probability =
-        pick (is_dead, ALL (1), weigh (networks, &context, prediction, value));
-    const Floats least = pick (is_dead, level - 2 * context.mean_deviation, ALL (0));
+        pick (is_dead, floats_all (1), weigh (networks, &context, prediction, value));
+    const Floats least = pick (is_dead, level - 2 * context.mean_deviation, floats_all (0));
     const Floats expected = floats_max (prediction.expected, least) * window.size + window.bottom;
 
     store (batch->expected + first, expected);

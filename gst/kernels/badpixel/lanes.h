@@ -8,7 +8,6 @@
 #include "base/fixed.h"
 
 #define CANDIDATES (VECTOR_BYTES / 4)
-#define ALL(number) ((Floats){ 0 } + (float) (number))
 
 VECTOR_INLINE void
 store (float *memory, Floats a)

@@ -18,7 +18,7 @@ VECTOR_INLINE Floats
 noise_at (const RawLevels *levels, Floats level)
 {
   return root (floats_max (
-      levels->variance + levels->gain * (level - levels->dark), ALL (levels->variance / 4)));
+      levels->variance + levels->gain * (level - levels->dark), floats_all (levels->variance / 4)));
 }
 
 VECTOR_INLINE void
@@ -52,11 +52,12 @@ sift (const RawSieveResults *results, const RawSieveBatch *batch, int first, con
       ((contrast < FAINT_CONTRAST) & (distance < FAINT_SHARE * sieve->span));
   const Ints is_dropped = is_weak & ~is_kept;
   const Ints is_hot = 4 * taps[0] > taps[1] + taps[2] + taps[3] + taps[4];
-  const Floats merit = distance * contrast * pick (is_hot, ALL (HOT_RANK_FACTOR), ALL (1));
+  const Floats merit =
+      distance * contrast * pick (is_hot, floats_all (HOT_RANK_FACTOR), floats_all (1));
   const Ranks rank = __builtin_convertvector(((Ints) merit | is_dropped) >> RAW_RANK_SHIFT, Ranks);
 
   store (results->distance + first, pick (is_hot, distance, -distance));
-  store (results->contrast + first, pick (is_dropped, ALL (0), contrast));
+  store (results->contrast + first, pick (is_dropped, floats_all (0), contrast));
   memcpy (results->rank + first, &rank, sizeof rank);
 }
 
