@@ -85,7 +85,8 @@ propose (GstStructure *offer, const char *field, const char *text)
     gst_structure_set_value (offer, field, &value);
 }
 
-/* What GStreamer assumes for this format and height where caps say nothing. */
+/* What GStreamer assumes for this format and height where caps say nothing. On 1.26,
+ * gst_video_info_set_format () would leave out the chroma siting. */
 static GstVideoInfo
 get_defaults (const GstStructure *offer)
 {

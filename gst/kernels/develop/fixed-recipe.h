@@ -1,15 +1,15 @@
 /* A recipe in the 16-bit numbers that develop a frame to 8 bits. A sample goes through three forms:
  *
- *   level    balanced light or its fourth root, scaled so that the frame's brightest fills the
- * range light    after all gains and the matrix, scaled so that the display's range does shown the
- * output code, in Q7 */
+ * - A level is balanced light or its fourth root, scaled so that the brightest fills the range.
+ * - Light comes after all gains and the matrix, and is scaled to the display's range.
+ * - What is shown is the output code, in Q7. */
 #pragma once
 
 #include "recipe.h"
 
 /* The range of levels. Differences of differences need room for 2.8 times as much. */
 #define FIXED_TOP_LEVEL (255 * 45)
-/* Where none are taken. Both are whole steps of an 8-bit code. */
+/* For a demosaic that takes no differences. Both are whole steps of an 8-bit code. */
 #define FIXED_PLAIN_TOP_LEVEL (255 * 128)
 #define FIXED_WHITE (255 * 128)
 

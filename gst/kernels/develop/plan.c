@@ -354,8 +354,8 @@ develop_plan (DevelopPlanner *self, const DevelopSettings *settings, const Devel
 
   if (settings->adaptation_s <= 0)
     develop_planner_forget (self);
-  self->follow_share =
-      settings->adaptation_s > 0 ? 1 - expf (-elapsed_s / settings->adaptation_s) : 1;
+  else
+    self->follow_share = 1 - expf (-elapsed_s / settings->adaptation_s);
   self->survey.count = 0;
   if (needs_light || settings->auto_white_balance)
     survey_take (&self->survey, source, settings->path);
